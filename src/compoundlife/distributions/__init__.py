@@ -1,0 +1,1 @@
+"""Baselines, count laws, their composition into systems, and the properties of those."""

@@ -1,0 +1,175 @@
+"""The number of components: each law's theta, and its strength in the kernels."""
+
+import functools
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from compoundlife.distributions.domains import (
+    FRACTION,
+    NON_NEGATIVE,
+    POSITIVE,
+    Domain,
+    whole_number,
+)
+from compoundlife.kernels import counts as passes
+from compoundlife.kernels import series
+from compoundlife.kernels.block import MOST_COMPONENTS
+
+
+@dataclass(frozen=True)
+class CountLaw:
+    name: str
+    domain: Domain
+    kernel: Callable[[Any], None]
+    strength: Callable[[float], float] = math.log1p
+    theta: Callable[[Any], Any] = np.expm1  # takes arrays, and complex numbers for derivatives
+    strongest: float = 600.0  # where a search stops
+    # log a_n for n = 0, 1, ..., if the law is summed term by term.
+    log_coefficients: tuple[float, ...] = field(default=(), repr=False)
+    # The series system's log u and log s from its log F and log S, where there is a closed form.
+    inverse: Callable[[float, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]] | None = None
+
+    def least(self, k: int) -> int:
+        """The smallest possible count of k or more."""
+        if not self.log_coefficients:
+            return k
+        for n in range(k, len(self.log_coefficients)):
+            if self.log_coefficients[n] > -math.inf:
+                return n
+        raise ValueError(f"the {self.name} count never reaches {k}, so there is no k{k} system")
+
+
+def _fraction_strength(theta: float) -> float:
+    return -math.log1p(-theta)
+
+
+def _fraction(strength: Any) -> Any:
+    return -np.expm1(-strength)
+
+
+def _invert_geometric(
+    strength: float, log_cdf: np.ndarray, log_sf: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    logit = log_cdf - log_sf - strength
+    return -np.logaddexp(0.0, -logit), -np.logaddexp(0.0, logit)
+
+
+def _invert_poisson(
+    strength: float, log_cdf: np.ndarray, log_sf: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    theta = math.expm1(strength)
+    if theta < 1e-17:
+        return log_cdf, log_sf
+    # exp(-theta u) = S + F exp(-theta), and exp(theta s) = F + S exp(theta).
+    reached = -math.expm1(-theta)
+    early = -np.log1p(-np.exp(log_cdf) * reached)
+    u = np.where(log_cdf < log_sf, early, -np.logaddexp(log_sf, log_cdf - theta))
+    u = early / theta if theta < 1 else u / theta
+    s = np.logaddexp(0.0, log_sf + theta + math.log(reached)) / theta
+    return np.where(u < s, np.log(u), np.log1p(-s)), np.where(u < s, np.log1p(-u), np.log(s))
+
+
+def _lindley_theta(strength: Any) -> Any:
+    return np.exp(-strength) / _fraction(strength)
+
+
+GEOMETRIC = CountLaw(
+    "geometric",
+    FRACTION,
+    passes.geometric,
+    _fraction_strength,
+    _fraction,
+    1e5,
+    (),
+    _invert_geometric,
+)
+POISSON = CountLaw("poisson", NON_NEGATIVE, passes.poisson, inverse=_invert_poisson)
+LOGARITHMIC = CountLaw(
+    "logarithmic", FRACTION, passes.logarithmic, _fraction_strength, _fraction, 1e5
+)
+LINDLEY = CountLaw(
+    "lindley", POSITIVE, passes.lindley, lambda theta: math.log1p(1 / theta), _lindley_theta, 1e5
+)
+
+_BUILT_IN = {law.name: law for law in (GEOMETRIC, POISSON, LOGARITHMIC, LINDLEY)}
+_ADDED: dict[str, CountLaw] = {}
+
+
+def count_law(name: str) -> CountLaw | None:
+    if match := re.fullmatch(r"binomial(\d*)", name):
+        if not match[1]:
+            raise ValueError(
+                "a binomial count needs its number of trials, as in binomial5 or LFRB5"
+            )
+        return _binomial(whole_number("the number of trials", int(match[1]), 1, MOST_COMPONENTS))
+    return _BUILT_IN.get(name) or _ADDED.get(name)
+
+
+def count_names() -> list[str]:
+    return [*_BUILT_IN, "binomialM", *_ADDED]
+
+
+@functools.cache
+def _binomial(trials: int) -> CountLaw:
+    logs = (-math.inf, *(math.log(math.comb(trials, n)) for n in range(1, trials + 1)))
+    return CountLaw(f"binomial{trials}", NON_NEGATIVE, series.power_series, log_coefficients=logs)
+
+
+def power_series(name: str, coefficients: Mapping[int, float] | Callable[[int], float]) -> None:
+    """Add the count law P(N = n) = a_n theta^n / C(theta), for use in model names.
+
+    `coefficients` gives a_n for n >= 1: a mapping for a polynomial, or a function of n for an
+    endless series. That is cut at 1,000 terms, and theta is limited to where the cut is harmless.
+
+    >>> power_series("twenty", {1: 1, 20: 1})  # C(theta) = theta + theta^20, as in "lfr-twenty"
+    """
+    name = name.lower()
+    if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+        raise ValueError(f"a count law's name is a letter, then letters, digits or _; got {name!r}")
+    if name in _BUILT_IN or re.fullmatch(r"binomial\d*|parallel|series|k\d+", name):
+        raise ValueError(f"{name!r} already has a meaning in model names")
+    if callable(coefficients):
+        logs = _tabulate(coefficients)
+        largest = _largest_theta(logs)
+    else:
+        powers = [whole_number("each power", n, 1, MOST_COMPONENTS) for n in coefficients]
+        logs = [_log(n, coefficients.get(n, 0)) for n in range(max(powers, default=0) + 1)]
+        largest = math.inf
+    if max(logs) == -math.inf:
+        raise ValueError("a power series needs at least one positive coefficient")
+    domain = Domain(0.0, largest, includes_lower=True)
+    strongest = min(600.0, math.log1p(largest) * (1 - 1e-12))
+    _ADDED[name] = CountLaw(
+        name, domain, series.power_series, strongest=strongest, log_coefficients=tuple(logs)
+    )
+
+
+def _log(n: int, coefficient: float) -> float:
+    if not (isinstance(coefficient, int) and coefficient > 0):  # an integer may exceed a float
+        coefficient = NON_NEGATIVE.check(f"the coefficient of theta^{n}", coefficient)
+    return math.log(coefficient) if coefficient else -math.inf
+
+
+def _tabulate(coefficient: Callable[[int], float]) -> list[float]:
+    logs = [-math.inf]
+    for n in range(1, MOST_COMPONENTS + 1):
+        logs.append(_log(n, coefficient(n)))
+        if -math.inf < logs[-1] < -650 or 650 < logs[-1]:  # the next may not fit in a float
+            break
+    return logs
+
+
+def _largest_theta(logs: list[float]) -> float:
+    """The theta at which the last tenth of the table comes within 1e-18 of its largest term."""
+    n, cut = np.arange(len(logs)), len(logs) * 9 // 10
+    head, tail = np.array(logs[:cut]), np.array(logs[cut:])
+    if not (np.isfinite(tail).any() and np.isfinite(head).any()):
+        return math.inf
+    i, j = n[:cut][np.isfinite(head), None], n[cut:][np.isfinite(tail)]
+    table = np.array(logs)
+    return math.exp(((table[i] - table[j] + math.log(1e-18)) / (j - i)).max(axis=0).min())

@@ -1,0 +1,1 @@
+"""Everything that numba compiles: the formulas, the likelihood and the maximiser."""

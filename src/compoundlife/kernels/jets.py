@@ -1,0 +1,167 @@
+"""Numbers that carry their first and second derivatives in up to three variables.
+
+A formula written once on jets gives the value, the score and the information. The compiler
+removes whichever derivatives a caller does not read.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from numba.extending import overload
+
+from compoundlife.kernels import elementary
+from compoundlife.kernels.compilation import ARITHMETIC, arithmetic, inlined, summing
+
+
+class Jet(NamedTuple):
+    value: float
+    x: float
+    y: float
+    z: float
+    xx: float
+    xy: float
+    yy: float
+    xz: float
+    yz: float
+    zz: float
+
+    if TYPE_CHECKING:  # the operators exist in compiled code only
+
+        def __add__(self, other: "Jet | float") -> "Jet": ...  # type: ignore[override]
+        def __radd__(self, other: float) -> "Jet": ...
+        def __sub__(self, other: "Jet | float") -> "Jet": ...
+        def __rsub__(self, other: float) -> "Jet": ...
+        def __mul__(self, other: "Jet | float") -> "Jet": ...  # type: ignore[override]
+        def __rmul__(self, other: float) -> "Jet": ...  # type: ignore[override]
+        def __neg__(self) -> "Jet": ...
+
+
+@arithmetic
+def constant(value: float) -> Jet:
+    return Jet(value, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+
+@arithmetic
+def variables(x: float, y: float, z: float) -> tuple[Jet, Jet, Jet]:
+    return (
+        Jet(x, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0),
+        Jet(y, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0),
+        Jet(z, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0),
+    )
+
+
+@arithmetic
+def chain(a: Jet, value: float, first: float, second: float) -> Jet:
+    """f(a), given f, f' and f'' at a's value."""
+    x, y, z = second * a.x, second * a.y, second * a.z
+    return Jet(
+        value,
+        first * a.x,
+        first * a.y,
+        first * a.z,
+        first * a.xx + x * a.x,
+        first * a.xy + x * a.y,
+        first * a.yy + y * a.y,
+        first * a.xz + x * a.z,
+        first * a.yz + y * a.z,
+        first * a.zz + z * a.z,
+    )
+
+
+def _sum(a: Jet, b: Jet) -> Jet:
+    return Jet(
+        a.value + b.value,
+        a.x + b.x,
+        a.y + b.y,
+        a.z + b.z,
+        a.xx + b.xx,
+        a.xy + b.xy,
+        a.yy + b.yy,
+        a.xz + b.xz,
+        a.yz + b.yz,
+        a.zz + b.zz,
+    )
+
+
+def _product(a: Jet, b: Jet) -> Jet:
+    p, q = a.value, b.value
+    return Jet(
+        p * q,
+        p * b.x + q * a.x,
+        p * b.y + q * a.y,
+        p * b.z + q * a.z,
+        p * b.xx + q * a.xx + 2.0 * a.x * b.x,
+        p * b.xy + q * a.xy + a.x * b.y + a.y * b.x,
+        p * b.yy + q * a.yy + 2.0 * a.y * b.y,
+        p * b.xz + q * a.xz + a.x * b.z + a.z * b.x,
+        p * b.yz + q * a.yz + a.y * b.z + a.z * b.y,
+        p * b.zz + q * a.zz + 2.0 * a.z * b.z,
+    )
+
+
+accumulate = summing(_sum)
+
+
+def _is_jet(kind: Any) -> bool:
+    return getattr(kind, "instance_class", None) is Jet
+
+
+def _define(symbol: Any, both: Any, jet_first: Any, jet_second: Any) -> None:
+    cases = {(True, True): both, (True, False): jet_first, (False, True): jet_second}
+
+    @overload(symbol, jit_options=ARITHMETIC, strict=False)
+    def choose(a: Any, b: Any) -> Callable[..., Jet] | None:
+        return cases.get((_is_jet(a), _is_jet(b)))
+
+
+_define(operator.add, _sum, lambda a, b: chain(a, a.value + b, 1.0, 0.0), lambda a, b: b + a)
+_define(operator.sub, *[lambda a, b: a + (-b)] * 3)
+_define(operator.mul, _product, lambda a, b: chain(a, a.value * b, b, 0.0), lambda a, b: b * a)
+
+
+@overload(operator.neg, jit_options=ARITHMETIC, strict=False)
+def _negative(a: Any) -> Callable[..., Jet] | None:
+    return (lambda a: a * -1.0) if _is_jet(a) else None
+
+
+@inlined
+def reciprocal(a: Jet) -> Jet:
+    r = 1.0 / a.value
+    return chain(a, r, -r * r, 2.0 * r * r * r)
+
+
+@inlined
+def exp(a: Jet) -> Jet:
+    value = elementary.exp(a.value)
+    return chain(a, value, value, value)
+
+
+@inlined
+def expm1(a: Jet) -> Jet:
+    slope = elementary.exp(a.value)
+    return chain(a, elementary.expm1(a.value), slope, slope)
+
+
+@inlined
+def log(a: Jet) -> Jet:
+    # Dividing first keeps the square of a tiny argument out of the second derivative.
+    return chain(a * (1.0 / a.value), elementary.log(a.value), 1.0, -1.0)
+
+
+@inlined
+def log1p(a: Jet) -> Jet:
+    r = 1.0 / (1.0 + a.value)
+    return chain(a, elementary.log1p(a.value), r, -r * r)
+
+
+@inlined
+def logaddexp(a: Jet, b: Jet) -> Jet:
+    larger, smaller = (a, b) if a.value > b.value else (b, a)
+    return larger + log1p(exp(smaller - larger))
+
+
+@inlined
+def log_complement(a: Jet) -> Jet:
+    """log(1 - exp(a)), for exp(a) up to about a half."""
+    return log1p(-exp(a))

@@ -1,0 +1,150 @@
+"""Newton's method inside a box: the climb to the nearest peak."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from compoundlife.kernels.block import Block
+from compoundlife.kernels.compilation import called, inlined
+from compoundlife.kernels.likelihood import Rows, State, copy, evaluate
+
+# NumPy scalars, because numba compiles a function anew for each Python constant passed to it.
+PEAK, RISING, STUCK = np.arange(3)
+HOLD, RELEASE = np.True_, np.False_  # the strength
+STRENGTH = 3
+TOLERANCE = 1e-9  # on the gain that one more step promises; that step is still taken
+_MOST_STEPS = 1000
+
+
+class Problem(NamedTuple):
+    block: Block
+    rows: Rows
+    lower: np.ndarray  # a coordinate with equal bounds is fixed
+    upper: np.ndarray
+    states: np.ndarray  # working space; a climb moves states[0] and tries steps in states[1]
+
+
+@inlined
+def _reach(state: State, j: int) -> float:
+    """The longest step in one coordinate. The strength's is short, so as not to jump a peak."""
+    size = abs(state.point[j])
+    return max(0.7, 0.5 * size) if j == STRENGTH else 2.0 + 0.5 * size
+
+
+@inlined
+def _solve(state: State, free: int) -> None:
+    """Gaussian elimination on the coordinates in the bit mask `free`.
+
+    A pivot that is negative, or so small that the step would be out of reach, is raised: the step
+    is then uphill everywhere. The strength comes last, so its row holds the profile's slope.
+    """
+    a = state.factor
+    for i in range(4):
+        a[i, 4] = state.gradient[i]
+        for j in range(4):
+            a[i, j] = -state.hessian[i, j]
+    state.gain = 0.0
+    for j in range(4):
+        pivot = max(abs(a[j, j]), abs(a[j, 4]) / _reach(state, j), 1e-100)
+        a[j, j] = 1.0 / pivot if free >> j & 1 else 0.0
+        state.gain += 0.5 * a[j, 4] * a[j, 4] * a[j, j]
+        for i in range(j + 1, 4):
+            for column in range(i, 5):
+                a[i, column] -= a[j, i] * a[j, j] * a[j, column]
+    state.slope = a[STRENGTH, 4]
+    state.step[STRENGTH], state.tangent[STRENGTH] = state.slope * a[STRENGTH, STRENGTH], 1.0
+    for j in (2, 1, 0):
+        step, tangent = a[j, 4], 0.0
+        for i in range(j + 1, 4):
+            step -= a[j, i] * state.step[i]
+            tangent -= a[j, i] * state.tangent[i]
+        state.step[j], state.tangent[j] = step * a[j, j], tangent * a[j, j]
+
+
+@inlined
+def _is_blocked(problem: Problem, state: State, j: int, direction: float) -> bool:
+    if direction > 0.0:
+        return state.point[j] >= problem.upper[j]
+    return state.point[j] <= problem.lower[j]
+
+
+@called
+def plan(problem: Problem, state: State, hold_strength: np.bool_) -> None:
+    """Choose a step, holding each coordinate that presses on its bound."""
+    free = 0
+    for j in range(3 if hold_strength else 4):
+        if not _is_blocked(problem, state, j, state.gradient[j]):
+            free |= 1 << j
+    while True:
+        _solve(state, free)
+        before = free
+        for j in range(4):
+            if state.step[j] != 0.0 and _is_blocked(problem, state, j, state.step[j]):
+                free &= ~(1 << j)
+        if free == before:
+            return
+
+
+@called
+def _move(problem: Problem, state: State, length: float, to: State) -> float:
+    """Go `length` steps, or to the first bound on the way and exactly onto it. Say how far."""
+    landed, edge = -1, 0.0
+    for j in range(4):
+        bound = problem.upper[j] if state.step[j] > 0.0 else problem.lower[j]
+        if state.step[j] != 0.0 and abs(bound - state.point[j]) <= length * abs(state.step[j]):
+            landed, edge, length = j, bound, (bound - state.point[j]) / state.step[j]
+    for j in range(4):
+        target = edge if j == landed else state.point[j] + length * state.step[j]
+        to.point[j] = min(max(target, problem.lower[j]), problem.upper[j])
+    return length
+
+
+@called
+def _advance(problem: Problem, stretch: float) -> float:
+    """Step uphill, backing off as needed. Return the length to try next, or 0 if stuck."""
+    state, trial = problem.states[0], problem.states[1]
+    length = stretch
+    for j in range(4):
+        length = min(length, 2.0 * _reach(state, j) / abs(state.step[j]))
+    length = min(length, _reach(state, STRENGTH) / abs(state.step[STRENGTH]))
+    noise = 1e-14 * (abs(state.value) + problem.rows.time.size)
+    for _ in range(50):
+        length = _move(problem, state, length, trial)
+        evaluate(problem.block, problem.rows, trial)
+        rise, promised = trial.value - state.value, 2.0 * state.gain * length
+        if rise >= 1e-4 * promised - noise:
+            # Far down an exponential's side, Newton steps stay one unit long: lengthen them.
+            crawling = length >= 1.0 and rise > 1.2 * state.gain > 100.0
+            copy(trial, state)
+            return 2.0 * length if crawling else 1.0
+        length *= max(0.1, 0.5 * promised / (promised - rise))
+        if length * state.gain < noise:
+            break
+    return 0.0
+
+
+@called
+def climb(problem: Problem, hold_strength: np.bool_, tolerance: float) -> int:
+    """Climb from the point in states[0], and leave the end there."""
+    state, stretch = problem.states[0], 1.0
+    evaluate(problem.block, problem.rows, state)
+    if state.value == -math.inf:
+        return STUCK
+    for _ in range(_MOST_STEPS):
+        plan(problem, state, hold_strength)
+        if state.gain < tolerance:
+            break
+        stretch = _advance(problem, stretch)
+        if stretch == 0.0:
+            return PEAK if state.gain < 1e-6 else STUCK
+    else:
+        return RISING
+    for j in range(4):
+        # A long step that gains nothing: the likelihood levels off towards a limit.
+        far = problem.upper[j] if state.step[j] > 0.0 else problem.lower[j]
+        if state.gain < TOLERANCE and abs(state.step[j]) > 0.05 and abs(far - state.point[j]) > 2.0:
+            return RISING
+    length = _move(problem, state, 1.0, state)
+    state.value += state.gain * length * (2.0 - length)
+    return PEAK

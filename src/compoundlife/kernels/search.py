@@ -1,0 +1,148 @@
+"""The highest peak: scan the profile likelihood in the strength, and polish each candidate."""
+
+import math
+
+import numpy as np
+
+from compoundlife.kernels.compilation import called, entry
+from compoundlife.kernels.likelihood import Rows, State, copy
+from compoundlife.kernels.newton import (
+    HOLD,
+    PEAK,
+    RELEASE,
+    RISING,
+    STRENGTH,
+    STUCK,
+    TOLERANCE,
+    Problem,
+    climb,
+)
+
+# Places in `Problem.states`.
+_NOW, _TRIAL, _HERE, _BEFORE, _BEST = range(5)
+STATES = 5
+
+_SCAN_TOLERANCE = 1e-4
+_LEVEL = 1e-7  # a profile with a smaller slope has reached its limit
+_TIE = 1e-8  # a later candidate must be this much higher, so ties go to the simpler model
+
+
+@called
+def _next_strength(strength: float) -> float:
+    return strength + 0.4 if strength < 3.9 else 1.4 * strength
+
+
+@called
+def _predict(problem: Problem, here: State, before: State, strength: float) -> None:
+    """Extrapolate the ridge to a new strength, into states[0]."""
+    now, at, earlier = problem.states[_NOW], here.point[STRENGTH], before.point[STRENGTH]
+    ahead = strength - at
+    for j in range(STRENGTH):
+        tangent, previous = here.tangent[j], before.tangent[j]
+        if earlier < at and tangent * previous > 0.0:
+            # Ridges run like a power of the strength; take the tangent half way.
+            power = math.log(tangent / previous) / math.log((at + 1.0) / (earlier + 1.0))
+            tangent *= ((at + 1.0 + 0.5 * ahead) / (at + 1.0)) ** min(max(power, -8.0), 2.0)
+        target = here.point[j] + tangent * ahead
+        now.point[j] = min(max(target, problem.lower[j]), problem.upper[j])
+    now.point[STRENGTH] = strength
+
+
+@called
+def _hidden_peak(before: State, here: State) -> float:
+    """Where, as a fraction of the way, the cubic through two profile points peaks; else -1."""
+    width = here.point[STRENGTH] - before.point[STRENGTH]
+    first, last, rise = before.slope * width, here.slope * width, here.value - before.value
+    a, b = 3.0 * (first + last - 2.0 * rise), 2.0 * (3.0 * rise - 2.0 * first - last)
+    root = math.sqrt(b * b - 4.0 * a * first)
+    where = 2.0 * first / (root - b)
+    if 0.0 <= where <= 1.0:
+        return where
+    return 0.5 if first > 0.0 >= last else -1.0
+
+
+@called
+def _keep(problem: Problem, outcome: int, best: int) -> int:
+    """Make states[0] the best so far if it is; return the best one's outcome."""
+    states = problem.states
+    if states[_NOW].value > states[_BEST].value + _TIE:
+        copy(states[_NOW], states[_BEST])
+        return outcome
+    return best
+
+
+@called
+def _scan(problem: Problem, best: int) -> int:
+    """Follow the ridge from states[0], at the least strength, to where it ends."""
+    states = problem.states
+    now, here, before = states[_NOW], states[_HERE], states[_BEFORE]
+    outcome = climb(problem, HOLD, TOLERANCE)
+    copy(now, here)
+    copy(now, before)
+    last = problem.upper[STRENGTH]
+    if outcome != PEAK or now.point[STRENGTH] >= last:
+        return _keep(problem, outcome, best)
+    if now.slope <= _LEVEL:
+        best = _keep(problem, PEAK, best)
+    highest, depth = now.value, 20.0
+    for row in range(problem.rows.starts[4]):
+        depth += problem.rows.weight[row]
+    while here.point[STRENGTH] < last:
+        strength = min(_next_strength(here.point[STRENGTH]), last)
+        _predict(problem, here, before, strength)
+        tolerance = min(_SCAN_TOLERANCE, max(0.01 * abs(here.slope), TOLERANCE))
+        outcome = climb(problem, HOLD, tolerance)
+        if outcome == STUCK:  # the prediction may have overshot
+            copy(here, now)
+            now.point[STRENGTH] = strength
+            outcome = climb(problem, HOLD, tolerance)
+        if outcome == STUCK:
+            break
+        copy(here, before)
+        copy(now, here)
+        where = _hidden_peak(before, here)
+        if where >= 0.0 and max(before.value, here.value) > highest - 0.1 * depth:
+            for j in range(4):
+                now.point[j] = before.point[j] + where * (here.point[j] - before.point[j])
+            best = _keep(problem, climb(problem, RELEASE, TOLERANCE), best)
+        highest = max(highest, here.value)
+        if strength > 5.0 and (abs(here.slope) < _LEVEL or here.value < highest - depth):
+            break
+    if here.value > states[_BEST].value + _TIE:  # no peak is as high as the end of the ridge
+        copy(here, now)
+        climb(problem, HOLD, TOLERANCE)
+        for j in range(4):
+            now.step[j] = now.tangent[j]
+        best = _keep(problem, RISING if here.point[STRENGTH] > 5.0 else STUCK, best)
+    return best
+
+
+@entry
+def maximise(
+    blocks: np.ndarray,
+    samples: Rows,
+    bounds: np.ndarray,
+    starts: np.ndarray,
+    scan: bool,
+    states: np.ndarray,
+    found: np.ndarray,
+) -> None:
+    """Fit each sample: one row of `samples.time`, with starts[i] as its starting points.
+
+    found[i] gets the point (4), the last direction of travel (4), the value and the outcome.
+    """
+    for i in range(found.shape[0]):
+        rows = Rows(samples.time[i], samples.log_time[i], samples.weight, samples.starts)
+        problem = Problem(blocks[0], rows, bounds[0], bounds[1], states)
+        best, outcome = states[_BEST], STUCK
+        best.value = -math.inf
+        for start in range(starts.shape[1]):
+            for j in range(4):
+                states[_NOW].point[j] = starts[i, start, j]
+            if scan:
+                outcome = _scan(problem, outcome)
+            else:
+                outcome = _keep(problem, climb(problem, RELEASE, TOLERANCE), outcome)
+        for j in range(4):
+            found[i, j], found[i, 4 + j] = best.point[j], best.step[j]
+        found[i, 8], found[i, 9] = best.value, outcome

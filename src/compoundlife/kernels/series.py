@@ -1,0 +1,94 @@
+"""A count law given by the coefficients of its power series, summed term by term.
+
+The strength is log(1 + theta). `systems` says what weight, lower and upper are.
+"""
+
+import math
+from typing import NamedTuple
+
+from compoundlife.kernels.block import LOG_ZERO, Block
+from compoundlife.kernels.compilation import called
+from compoundlife.kernels.jets import Jet, chain, constant, exp, expm1, log
+from compoundlife.kernels.systems import Component, fill, strength
+
+
+class Law(NamedTuple):
+    block: Block
+    least: int  # the smallest n >= k with a coefficient
+    theta: Jet
+    log_norm: Jet
+
+
+class Sum(NamedTuple):
+    """total exp(shift): terms span more than floating point does."""
+
+    total: Jet
+    shift: float
+
+
+@called
+def _add(law: Law, running: Sum, n: int, log_factor: Jet) -> Sum:
+    """Add a_n theta^(n - least) exp(log_factor)."""
+    if law.block.log_coefficient[n] < LOG_ZERO:
+        return running
+    # Differentiating the power itself, not its log, stays exact as theta tends to 0.
+    theta, power = max(law.theta.value, 1e-100), float(n - law.least)
+    relative = chain(law.theta * (1.0 / theta), 1.0, power, power * (power - 1.0))
+    log_term = log_factor + (law.block.log_coefficient[n] + power * math.log(theta))
+    shift = max(running.shift, log_term.value)
+    total = running.total * math.exp(running.shift - shift) + relative * exp(log_term - shift)
+    return Sum(total, shift)
+
+
+@called
+def _finish(law: Law, running: Sum) -> Jet:
+    return log(running.total) + running.shift - law.log_norm
+
+
+@called
+def _add_failed(law: Law, running: Sum, c: Component, failed: int, fewer: int, by: Jet) -> Sum:
+    """Add the sum over n of a_n theta^n C(n, failed) s^(n - fewer) exp(by)."""
+    log_choices = 0.0
+    for n in range(failed, law.block.degree + 1):
+        if n >= law.least:
+            running = _add(law, running, n, c.log_s * float(n - fewer) + by + log_choices)
+        log_choices += math.log((n + 1) / (n + 1 - failed))
+    return running
+
+
+@called
+def _weight(law: Law, c: Component) -> Jet:
+    k = law.block.k
+    running = _add_failed(law, Sum(constant(0.0), -math.inf), c, k, k, constant(math.log(k)))
+    return _finish(law, running) + c.log_u * (k - 1.0)
+
+
+@called
+def _lower(law: Law, c: Component) -> Jet:
+    # P(k or more of n have failed) = u^k times the sum over i <= n - k of C(k - 1 + i, i) s^i.
+    k, running = law.block.k, Sum(constant(0.0), -math.inf)
+    term, reached = constant(1.0), constant(0.0)
+    for n in range(k, law.block.degree + 1):
+        reached = reached + term
+        running = _add(law, running, n, log(reached))
+        term = term * c.s * (n / (n - k + 1))
+    return _finish(law, running) + c.log_u * (k - 1.0)
+
+
+@called
+def _upper(law: Law, c: Component) -> Jet:
+    running = Sum(constant(0.0), -math.inf)
+    for failed in range(law.block.k):
+        running = _add_failed(law, running, c, failed, failed + 1, c.log_u * float(failed))
+    return _finish(law, running)
+
+
+def power_series(block: Block) -> None:
+    least = block.k
+    while block.log_coefficient[least] < LOG_ZERO:
+        least += 1
+    law = Law(block, least, expm1(strength(block)), constant(0.0))
+    running = Sum(constant(0.0), -math.inf)
+    for n in range(least, block.degree + 1):
+        running = _add(law, running, n, constant(0.0))
+    fill(block, Law(block, least, law.theta, _finish(law, running)), _weight, _lower, _upper)
