@@ -10,19 +10,20 @@ if TYPE_CHECKING:
     from compoundlife.distributions.counts import power_series
     from compoundlife.distributions.distribution import distribution
     from compoundlife.estimation.batches import fit_many
+    from compoundlife.estimation.bayes import fit_bayes
+    from compoundlife.estimation.em import fit_em
     from compoundlife.estimation.fitting import fit
+    from compoundlife.estimation.goodness import goodness_of_fit
+    from compoundlife.estimation.information import expected_information
+    from compoundlife.estimation.moments import fit_moments
+    from compoundlife.estimation.nesting import likelihood_ratio_test
 
 __version__ = "0.1.0"
 
 # Imported on first use, so that a job that only draws a figure does not wait for numba.
-_HOMES = {
-    "distribution": "distributions.distribution",
-    "fit": "estimation.fitting",
-    "fit_many": "estimation.batches",
-    "power_series": "distributions.counts",
-}
+_HOMES = {'distribution': 'distributions.distribution', 'expected_information': 'estimation.information', 'fit': 'estimation.fitting', 'fit_bayes': 'estimation.bayes', 'fit_em': 'estimation.em', 'fit_many': 'estimation.batches', 'fit_moments': 'estimation.moments', 'goodness_of_fit': 'estimation.goodness', 'likelihood_ratio_test': 'estimation.nesting', 'power_series': 'distributions.counts'}
 
-__all__ = ["distribution", "fit", "fit_many", "power_series"]
+__all__ = ['distribution', 'expected_information', 'fit', 'fit_bayes', 'fit_em', 'fit_many', 'fit_moments', 'goodness_of_fit', 'likelihood_ratio_test', 'power_series']
 
 
 def __getattr__(name: str) -> Any:

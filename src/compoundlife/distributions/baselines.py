@@ -45,6 +45,8 @@ class Baseline:
     final_hazard: Callable[[Parameters], float]
     # Scaled time from log F and log S, where there is a closed form.
     quantile: Callable[[Position, np.ndarray, np.ndarray], np.ndarray] | None = None
+    # Values at which to hold the second coordinate for a search of its own.
+    shares_to_try: tuple[float, ...] = ()
 
     @property
     def has_share(self) -> bool:
@@ -210,8 +212,9 @@ _FAMILIES = (
             "shape": np.exp(log_shape),
         },
         rescale=_rescale_linear,
+        starts=lambda _: [(-0.5, 0.0, 0.0), (-0.5, 1.0, -0.5)],
         # The shape can stand in for either term of the hazard, which makes several peaks.
-        starts=lambda _: [(-0.5, 0.0, 0.0), (-0.5, 0.5, 0.0), (-0.5, 1.0, -0.5)],
+        shares_to_try=(0.0, 0.25, 0.6, 0.95, 1.0),
         onset=lambda p: p["shape"] * (1.0 if p["a"] else 2.0),
         final_hazard=lambda p: math.inf if p["b"] else p["a"],
     ),

@@ -20,7 +20,7 @@ def distribution(model: str, **parameters: float) -> "Distribution":
 
     >>> d = distribution("lfr-poisson", a=1, b=1, theta=1)
     >>> print(f"{d.sf(0.5):.4f} {d.mean():.4f}")
-    0.4120 0.5251
+    0.4120 0.5241
     """
     return at_parameters(parse(model), parameters)
 

@@ -1,0 +1,100 @@
+"""Maximum likelihood for many samples at once."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from compoundlife.distributions.models import parse
+from compoundlife.estimation import maximiser, scaled
+from compoundlife.estimation.fitting import FrozenDict, fit_record
+from compoundlife.lifetimes.record import check_times, lifetimes, numbers
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Fits:
+    """What `fit_many` found: one entry a sample, and nan where the status is `failed`."""
+
+    model: str
+    parameters: dict[str, np.ndarray]
+    loglik: np.ndarray
+    status: np.ndarray
+
+
+def fit_many(samples: ArrayLike, model: str, start: Mapping[str, float] | None = None) -> Fits:
+    """Fit a model to each row of complete failure times, as `fit` would.
+
+    >>> many = fit_many([[1, 2, 3], [2, 4, 6]], "exponential")
+    >>> print(many.parameters["rate"])
+    [0.5  0.25]
+    """
+    parsed, table = parse(model), as_samples(samples)
+    values = np.empty((len(parsed.domains), len(table)))
+    loglik, status = np.empty(len(table)), np.empty(len(table), "U10")
+    for part in portions(len(table), 50_000 // table.shape[1], f"Fitting {parsed.name}"):
+        with_zero = np.flatnonzero(table[part].min(axis=1) == 0) + part.start
+        data = scaled.from_samples(
+            np.where(table[part], table[part], 1.0) if with_zero.size else table[part]
+        )
+        found = maximiser.maximise(parsed, data, start)
+        values[:, part] = list(parsed.parameters(data.unit, found.point.T).values())
+        loglik[part], status[part] = found.loglik, found.status
+        for row in with_zero:
+            try:
+                one = fit_record(lifetimes(table[row]), parsed, start)
+            except ValueError as error:
+                raise ValueError(f"samples[{row}]: {error}") from None
+            values[:, row] = list(one.parameters.values())
+            loglik[row], status[row] = one.loglik, one.status
+    return Fits(
+        model=parsed.name,
+        parameters=named(parsed.domains, values),
+        loglik=result(loglik),
+        status=result(status),
+    )
+
+
+def as_samples(samples: ArrayLike, allow_one: bool = False) -> np.ndarray:
+    table = np.ascontiguousarray(numbers("samples", samples))
+    if table.size == 0 or table.ndim not in ((1, 2) if allow_one else (2,)):
+        raise ValueError(f"samples must be a table with one row a sample; got shape {table.shape}")
+    check_times("samples", table)
+    return np.atleast_2d(table)
+
+
+def result(values: np.ndarray, one: bool = False) -> Any:
+    """Read-only, and without the axis of samples if the caller gave one sample alone."""
+    values.flags.writeable = False
+    if not one:
+        return values
+    return values[0].item() if values.ndim == 1 else values[0]
+
+
+def named(names: Iterable[str], rows: np.ndarray, one: bool = False) -> dict[str, Any]:
+    return FrozenDict({name: result(row, one) for name, row in zip(names, rows, strict=True)})
+
+
+def portions(total: int, size: int, description: str) -> Iterator[slice]:
+    """Slices that cover range(total). After a second, a terminal shows a progress bar."""
+    size, began = max(size, 1), time.monotonic()
+    parts = (slice(start, min(start + size, total)) for start in range(0, total, size))
+    for part in parts:
+        yield part
+        if (
+            part.stop < total
+            and time.monotonic() - began > 1
+            and sys.stderr
+            and sys.stderr.isatty()
+        ):
+            from rich.console import Console
+            from rich.progress import Progress
+
+            with Progress(console=Console(stderr=True), transient=True) as progress:
+                task = progress.add_task(description, total=total, completed=part.stop)
+                for later in parts:
+                    yield later
+                    progress.update(task, completed=later.stop)

@@ -1,0 +1,84 @@
+"""The one route to the compiled maximiser, and the reading of what it found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from compoundlife.distributions.counts import LINDLEY
+from compoundlife.distributions.distribution import at_parameters
+from compoundlife.distributions.models import Model
+from compoundlife.estimation.scaled import Scaled
+from compoundlife.kernels import likelihood, newton, search
+
+INTERIOR, BOUNDARY, NO_MAXIMUM, FAILED = "interior", "boundary", "no-maximum", "failed"
+STATUSES = (INTERIOR, BOUNDARY, NO_MAXIMUM, FAILED)
+
+
+@dataclass(frozen=True)
+class Maxima:
+    """One row a sample."""
+
+    point: np.ndarray
+    direction: np.ndarray  # in which the likelihood was still rising, if it has no maximum
+    loglik: np.ndarray
+    status: np.ndarray
+    free: np.ndarray  # coordinates that are neither fixed nor on a bound
+
+
+def bounds(model: Model, has_zero: bool = False) -> np.ndarray:
+    strongest = model.count.strongest if model.count else 0.0
+    if has_zero:  # keep the spike that such data invite far wider than the stand-in for time 0
+        strongest = min(strongest, 100.0)
+    return np.array([*model.baseline.bounds, (0.0, strongest)]).T.copy()
+
+
+def maximise(model: Model, data: Scaled, start: Mapping[str, float] | None) -> Maxima:
+    """The peak nearest to `start`, or without one the highest."""
+    box, size = bounds(model, data.has_zero), len(data.unit)
+    if start is None:
+        points = [(*point, 0.0) for point in model.baseline.starts(data.spread)]
+    else:
+        points = [point_of(model, start, data.unit)]
+    starts = np.empty((size, len(points), 4))
+    for i, point in enumerate(points):
+        for j, coordinate in enumerate(point):
+            starts[:, i, j] = np.clip(coordinate, *box[:, j])
+    found = _search(model, data, box, starts, scan=start is None)
+    for share in model.baseline.shares_to_try if start is None else ():
+        held = box.copy()
+        held[:, 1] = share
+        ridge = _search(model, data, held, np.clip(starts[:, :1], *held), scan=True)
+        other = _search(model, data, box, ridge[:, None, :4].copy(), scan=False)
+        found = np.where(other[:, 8:9] > found[:, 8:9] + 1e-6, other, found)
+
+    point, direction, outcome = found[:, :4], found[:, 4:8], found[:, 9]
+    low, high = (point <= box[0]) & (box[0] < box[1]), (point >= box[1]) & (box[0] < box[1])
+    # These bounds are values of the parameters; the others are only where the search ends.
+    low_is_edge = np.array([False, model.baseline.has_share, False, model.count is not LINDLEY])
+    high_is_edge = np.array([False, model.baseline.has_share, False, False])
+    beyond = (high & ~high_is_edge).astype(float) - (low & ~low_is_edge)
+    rising = (outcome == newton.RISING) | beyond.any(axis=1)
+    code = np.select([outcome == newton.STUCK, rising, (low | high).any(axis=1)], [3, 2, 1], 0)
+    failed = code == 3
+    return Maxima(
+        np.where(failed[:, None], np.nan, point),
+        np.where((outcome == newton.RISING)[:, None], direction, beyond),
+        np.where(failed, np.nan, found[:, 8] + data.log_jacobian),
+        np.array(STATUSES)[code],
+        (box[0] < box[1]) & ~low & ~high,
+    )
+
+
+def _search(
+    model: Model, data: Scaled, box: np.ndarray, starts: np.ndarray, scan: bool
+) -> np.ndarray:
+    found, states = np.empty((len(starts), 10)), np.zeros(search.STATES, likelihood.STATE)
+    search.maximise(model.block(), data.rows, box, starts, scan, states, found)
+    return found
+
+
+def point_of(model: Model, parameters: Mapping[str, float], unit: np.ndarray) -> tuple:
+    """The four coordinates of named parameters, for time counted in `unit`."""
+    given = at_parameters(model, parameters)
+    return (*model.baseline.rescale(given._position, unit / given._unit), given._strength)

@@ -1,0 +1,188 @@
+"""EM with the number of components as the missing data.
+
+mahmoudi2014 equations (18)-(21) for a linear failure rate; rahmouni2018 equations (19)-(21) for
+the k-th failure of exponential components.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from compoundlife.kernels import elementary
+from compoundlife.kernels.compilation import called, entry, summing
+from compoundlife.kernels.jets import exp, expm1, log, log1p, variables
+from compoundlife.kernels.special import log_logarithmic_tail, log_poisson_tail
+
+GEOMETRIC, POISSON, LOGARITHMIC, BINOMIAL = range(4)
+
+
+class Scheme(NamedTuple):
+    """Given a failure at x, N - k has mean kappa theta s / (1 - alpha theta s)."""
+
+    law: int
+    k: int
+    kappa: float
+    alpha: float
+    has_a: bool
+    has_b: bool
+
+
+class Sample(NamedTuple):
+    x: np.ndarray
+    weight: np.ndarray  # 0 in the padding that fills the last vector
+    n: float
+    zeros: float
+
+
+@called
+def _spare_moments(scheme: Scheme, theta: float) -> tuple[float, float]:
+    """Mean and variance of N - k: the derivatives of log(C(theta) / theta^k) in log theta."""
+    if theta < 1e-8:
+        mean = theta * scheme.kappa / (scheme.k + 1)
+        return mean, mean
+    z = exp(variables(elementary.log(theta), 0.0, 0.0)[0])
+    if scheme.law == POISSON:
+        cumulant = z + log_poisson_tail(scheme.k, z)
+    elif scheme.law == BINOMIAL:
+        whole = log1p(z) * (scheme.kappa + 1.0)
+        cumulant = whole + log(-expm1(-whole)) - log(z)
+    elif scheme.law == LOGARITHMIC:
+        cumulant = log_logarithmic_tail(scheme.k, z, -log1p(-z))
+    else:
+        cumulant = -log1p(-z)
+    return cumulant.x, cumulant.xx
+
+
+@called
+def _solve_theta(scheme: Scheme, theta: float, spare: float) -> float:
+    """Equation (20): the theta under which N - k has mean `spare`."""
+    if scheme.law == GEOMETRIC or spare == 0.0:
+        return spare / (1.0 + spare)
+    for _ in range(200):
+        mean, variance = _spare_moments(scheme, theta)
+        step = min(max(elementary.log(spare / mean) * mean / variance, -2.0), 2.0)
+        moved = theta * elementary.exp(step)
+        theta = (3.0 + theta) / 4.0 if scheme.alpha > 0 and moved >= 1.0 else moved
+        if not abs(spare / mean - 1.0) > 1e-7:
+            break
+    return theta
+
+
+@summing
+def _expect(scheme: Scheme, sample: Sample, a: float, b: float, theta: float) -> tuple:
+    """Equation (21): the sums of z - k, (z - k + 1) x and (z - k + 1) x^2 / 2."""
+    spare = first = second = 0.0
+    for i in range(np.uint64(sample.x.size)):
+        x = sample.x[i]
+        tilted = theta * elementary.exp(-x * (a + 0.5 * b * x))
+        extra = sample.weight[i] * scheme.kappa * tilted / (1.0 - scheme.alpha * tilted)
+        running = sample.weight[i] + extra
+        spare, first, second = spare + extra, first + running * x, second + running * x * x
+    return spare, first, 0.5 * second
+
+
+@summing
+def _hazard_sums(sample: Sample, a: float, held_b: float, held_a: float, b: float) -> tuple:
+    """The left sides of (18) and (19), minus their slopes, and the mixed derivative."""
+    for_a = slope_a = for_b = slope_b = mixed = 0.0
+    for i in range(np.uint64(sample.x.size)):
+        x, weight = sample.x[i], sample.weight[i]
+        p, q = weight / (a + held_b * x), weight * x / (held_a + b * x)
+        for_a, slope_a = for_a + p, slope_a + p * p
+        for_b, slope_b, mixed = for_b + q, slope_b + q * q, mixed + p * q
+    return for_a, slope_a, for_b, slope_b, mixed
+
+
+@called
+def _solve_hazard(sample: Sample, a: float, b: float, first: float, second: float) -> tuple:
+    """Equations (18) and (19), each with the other coefficient held, and kept at 0 or above.
+
+    Also says whether the step is so short that it surely raises the complete-data likelihood.
+    """
+    new_a, new_b, is_safe = a, b, False
+    for attempt in range(100):
+        for_a, slope_a, for_b, slope_b, mixed = _hazard_sums(sample, new_a, b, a, new_b)
+        # Newton's method on the reciprocals of the sums, which are nearly linear.
+        step_a = max(for_a * (for_a / first - 1.0) / slope_a, sample.zeros / first - new_a)
+        step_b = max(for_b * (for_b / second - 1.0) / slope_b, -new_b)
+        new_a, new_b = new_a + step_a, new_b + step_b
+        length = slope_a * step_a * step_a + slope_b * step_b * step_b
+        if attempt == 0:
+            is_safe = length < 0.01 * (1.0 - mixed * mixed / (slope_a * slope_b)) ** 2
+        if not length > 1e-14:
+            break
+    return new_a, new_b, is_safe
+
+
+@called
+def _complete_loglik(sample: Sample, a: float, b: float, first: float, second: float) -> float:
+    total = -a * first - b * second
+    for i in range(int(sample.n)):
+        total += math.log(a + b * sample.x[i])
+    return total
+
+
+@called
+def _update_hazard(sample: Sample, a: float, b: float, first: float, second: float) -> tuple:
+    new_a, new_b, is_safe = _solve_hazard(sample, a, b, first, second)
+    if not is_safe:
+        # Moving a and b at once, as the paper does, can overshoot. Each move alone cannot, and
+        # the function is concave, so half of each cannot either.
+        before = _complete_loglik(sample, a, b, first, second)
+        if not _complete_loglik(sample, new_a, new_b, first, second) >= before:
+            return (a + new_a) / 2, (b + new_b) / 2
+    return new_a, new_b
+
+
+@called
+def _solve_rate(sample: Sample, k: int, first: float) -> float:
+    """n / rate + (k - 1) sum of x / (exp(rate x) - 1) = first, from below."""
+    rate = sample.n / first
+    for _ in range(100 if k > 1 else 0):
+        excess, slope = sample.n / rate - first, sample.n / rate**2
+        for i in range(int(sample.n)):
+            term = sample.x[i] / elementary.expm1(rate * sample.x[i])
+            excess += (k - 1) * term
+            slope += (k - 1) * term * (term + sample.x[i])
+        rate += excess / slope
+        if not excess / slope > 1e-8 * rate:
+            break
+    return rate
+
+
+@entry
+def iterate(
+    scheme: Scheme,
+    samples: np.ndarray,
+    weight: np.ndarray,
+    tolerance: float,
+    most: int,
+    found: np.ndarray,
+) -> None:
+    """found[i] starts as (a, b, theta). It gains the number of iterations, whether they met the
+    tolerance, and the mean and variance of N - k."""
+    n = 0.0
+    for i in range(weight.size):
+        n += weight[i]
+    for row in range(samples.shape[0]):
+        zeros = 0.0
+        for i in range(int(n)):
+            zeros += samples[row, i] == 0.0
+        sample = Sample(samples[row], weight, n, zeros)
+        a, b, theta = found[row, 0], found[row, 1], found[row, 2]
+        done, change = 0, math.inf
+        while done < most and change >= tolerance:
+            spare, first, second = _expect(scheme, sample, a, b, theta)
+            if scheme.has_a and scheme.has_b:
+                new_a, new_b = _update_hazard(sample, a, b, first, second)
+            elif scheme.has_a:
+                new_a, new_b = _solve_rate(sample, scheme.k, first), 0.0
+            else:
+                new_a, new_b = 0.0, n / second
+            new_theta = _solve_theta(scheme, theta, spare / n)
+            change = max(abs(new_a - a), abs(new_b - b), abs(new_theta - theta))
+            a, b, theta, done = new_a, new_b, new_theta, done + 1
+        found[row, 0], found[row, 1], found[row, 2] = a, b, theta
+        found[row, 3], found[row, 4] = done, change < tolerance
+        found[row, 5], found[row, 6] = _spare_moments(scheme, theta)

@@ -1,0 +1,1 @@
+"""The record of observed lifetimes, and where they are read from."""

@@ -1,0 +1,108 @@
+"""Observed lifetimes: exact, censored, truncated and counted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class Lifetimes:
+    """Each row is `count` units, seen from age `entry`, that failed between `lower` and `upper`.
+
+    The two are equal for a failure time. `upper` is inf for a unit still running, and `lower` is
+    0 for one that had failed by its first inspection.
+    """
+
+    lower: np.ndarray
+    upper: np.ndarray
+    count: np.ndarray
+    entry: np.ndarray
+
+    @property
+    def n(self) -> int:
+        return int(self.count.sum())
+
+    @property
+    def failures(self) -> int:
+        return int(self.count[self.upper < np.inf].sum())
+
+    @property
+    def is_complete(self) -> bool:
+        return bool((self.lower == self.upper).all() and not self.entry.any())
+
+
+def lifetimes(
+    times: ArrayLike,
+    event: ArrayLike | None = None,
+    count: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    entry: ArrayLike | None = None,
+) -> Lifetimes:
+    """Check a caller's columns and build the record. `fit` says what each means."""
+    lower = _column("times", times, None)
+    if lower.size == 0:
+        raise ValueError("times is empty")
+    check_times("times", lower)
+    end = lower
+    if event is not None and upper is not None:
+        raise ValueError("give event or upper, not both: an upper of inf means still running")
+    if event is not None:
+        flags = _column("event", event, lower.size)
+        require("event", flags, (flags == 0) | (flags == 1), "1 (failed) or 0 (still running)")
+        end = np.where(flags == 1, lower, np.inf)
+    if upper is not None:
+        end = _column("upper", upper, lower.size)
+        end[np.isnan(end)] = np.inf
+        require("upper", end, end >= lower, "no earlier than its time")
+    units = np.ones(lower.size) if count is None else _column("count", count, lower.size)
+    whole = (units >= 0) & (units < 2**53) & (units == np.floor(units))
+    require("count", units, whole, "a whole number, 0 or more")
+    since = np.zeros(lower.size) if entry is None else _column("entry", entry, lower.size)
+    check_times("entry", since)
+    lower = np.where((lower == 0) & (end > since) & (end < np.inf), since, lower)
+    require("entry", since, since <= lower, "no later than its time")
+    for column in (lower, end, units, since):
+        column.flags.writeable = False
+    return Lifetimes(lower, end, units, since)
+
+
+def numbers(name: str, values: ArrayLike) -> np.ndarray:
+    """A new array of floats. A missing or masked value becomes nan."""
+    try:
+        kind = np.asarray(values).dtype.kind
+        if kind in "mM":
+            raise TypeError("dates and durations have no single unit; convert them to numbers")
+        if kind == "c":
+            raise TypeError("these are complex")
+        if np.ma.isMaskedArray(values):
+            return np.ma.asarray(values).astype(float).filled(np.nan)
+        if hasattr(values, "to_numpy"):
+            return np.array(values.to_numpy(dtype=float, na_value=np.nan))
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be an array of numbers: {error}") from None
+
+
+def check_times(name: str, values: np.ndarray) -> None:
+    if not (values.min() >= 0 and values.max() < np.inf):
+        require(name, values, (values >= 0) & (values < np.inf), "finite and not negative")
+
+
+def require(name: str, values: np.ndarray, good: np.ndarray, rule: str) -> None:
+    if not good.all():
+        bad = np.argwhere(~good)
+        others = f" (and {len(bad) - 1} more)" if len(bad) > 1 else ""
+        place = ", ".join(map(str, bad[0]))
+        raise ValueError(f"{name}[{place}] is {values[tuple(bad[0])]:g}{others}; it must be {rule}")
+
+
+def _column(name: str, values: ArrayLike, size: int | None) -> np.ndarray:
+    column = np.atleast_1d(numbers(name, values))
+    if column.ndim == 2 and column.shape[1] == 1:
+        column = column[:, 0]
+    if column.ndim != 1:
+        raise ValueError(f"{name} must be one column; got shape {column.shape}")
+    if size is not None and column.size != size:
+        raise ValueError(f"{name} has {column.size} values, but times has {size}")
+    return column
