@@ -21,9 +21,31 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 # Imported on first use, so that a job that only draws a figure does not wait for numba.
-_HOMES = {'distribution': 'distributions.distribution', 'expected_information': 'estimation.information', 'fit': 'estimation.fitting', 'fit_bayes': 'estimation.bayes', 'fit_em': 'estimation.em', 'fit_many': 'estimation.batches', 'fit_moments': 'estimation.moments', 'goodness_of_fit': 'estimation.goodness', 'likelihood_ratio_test': 'estimation.nesting', 'power_series': 'distributions.counts'}
+_HOMES = {
+    "distribution": "distributions.distribution",
+    "expected_information": "estimation.information",
+    "fit": "estimation.fitting",
+    "fit_bayes": "estimation.bayes",
+    "fit_em": "estimation.em",
+    "fit_many": "estimation.batches",
+    "fit_moments": "estimation.moments",
+    "goodness_of_fit": "estimation.goodness",
+    "likelihood_ratio_test": "estimation.nesting",
+    "power_series": "distributions.counts",
+}
 
-__all__ = ['distribution', 'expected_information', 'fit', 'fit_bayes', 'fit_em', 'fit_many', 'fit_moments', 'goodness_of_fit', 'likelihood_ratio_test', 'power_series']
+__all__ = [
+    "distribution",
+    "expected_information",
+    "fit",
+    "fit_bayes",
+    "fit_em",
+    "fit_many",
+    "fit_moments",
+    "goodness_of_fit",
+    "likelihood_ratio_test",
+    "power_series",
+]
 
 
 def __getattr__(name: str) -> Any:

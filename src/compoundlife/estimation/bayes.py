@@ -48,7 +48,10 @@ def fit_bayes(
     if not is_egtl(parsed):
         raise ValueError(f"Bayes covers exponential-logarithmic[-kK], not {parsed.name}")
     require("samples", table, table > 0, "positive, since a failure at 0 can leave no posterior")
-    shape, rate = POSITIVE.check("prior_shape", prior_shape), POSITIVE.check("prior_rate", prior_rate)
+    shape, rate = (
+        POSITIVE.check("prior_shape", prior_shape),
+        POSITIVE.check("prior_rate", prior_rate),
+    )
     tail = math.nan if level is None else (1 - Domain(0.0, 1.0).check("level", level)) / 2
     resolution = whole_number("resolution", resolution, 1, 20)
     nodes, weights = legendre.leggauss(40 * resolution)

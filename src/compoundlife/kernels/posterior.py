@@ -128,4 +128,6 @@ def integrate(
         for node in range(grid.nodes.size):
             v = low + (high - low) * grid.nodes[node]
             cell, _ = _ridge(target, v, cell)
-            by_node[row, node] = _spread(target, v, cell, origin, top, grid.weights[node], by_cell[row])
+            by_node[row, node] = _spread(
+                target, v, cell, origin, top, grid.weights[node], by_cell[row]
+            )

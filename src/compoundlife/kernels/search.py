@@ -106,7 +106,9 @@ def _scan(problem: Problem, best: int) -> int:
                 now.point[j] = before.point[j] + where * (here.point[j] - before.point[j])
             best = _keep(problem, climb(problem, RELEASE, TOLERANCE), best)
         highest = max(highest, here.value)
-        if strength > 5.0 and (abs(here.slope) * strength < 10 * _LEVEL or here.value < highest - depth):
+        if strength > 5.0 and (
+            abs(here.slope) * strength < 10 * _LEVEL or here.value < highest - depth
+        ):
             break
     if here.value > states[_BEST].value + _TIE:  # no peak is as high as the end of the ridge
         copy(here, now)

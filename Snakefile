@@ -1,0 +1,34 @@
+"""Regenerates the tables and figures of four papers from their data. See docs/pipeline.md."""
+
+from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
+
+from compoundlife.pipeline import plan, settings
+
+ROOT = Path(workflow.basedir)
+ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+
+
+configfile: ROOT / "config.yaml"
+
+
+try:
+    PLAN = plan.Plan(settings.check(config))
+except ValueError as error:
+    raise WorkflowError(str(error)) from None
+
+
+wildcard_constraints:
+    paper="|".join(plan.PAPERS),
+    name=r"\w+",
+
+
+rule all:
+    input:
+        PLAN.targets(),
+
+
+include: "workflow/rules/prepare.smk"
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/render.smk"

@@ -1,0 +1,22 @@
+"""The paper's tables and figures."""
+
+from compoundlife.papers.items import Item
+
+DATA = ("patients", "hard_drives", "product_d2")
+
+ITEMS = [
+    Item("table1", "tables.summary_statistics", DATA),
+    *(Item(f"table{i}", "tables.fits", (name,)) for i, name in enumerate(DATA, 2)),
+    *(Item(f"table{i}_corrected", "tables.readings", (name,)) for i, name in enumerate(DATA, 2)),
+    Item("components", "tables.components", DATA, {"parallel": True}),
+    Item("components_corrected", "tables.components", DATA, {"parallel": False}),
+    Item("likelihood_ratio", "tables.tests", DATA, {"parallel": True}),
+    Item("likelihood_ratio_corrected", "tables.tests", DATA, {"parallel": False}),
+    Item("simulation_outcomes", "simulated.outcomes", simulated=True),
+    *(Item(f"figure{i}", "figures.failure_rate", (name,)) for i, name in enumerate(DATA, 1)),
+    Item("figure4", "figures.densities", settings="figure4"),
+    Item("figure5", "figures.hazards", settings="figure5"),
+    Item("figure6", "simulated.by_size", options={"statistic": "bias"}, simulated=True),
+    Item("figure7", "simulated.by_size", options={"statistic": "mse"}, simulated=True),
+    *(Item(f"figure{i}", "figures.fitted_densities", (name,)) for i, name in enumerate(DATA, 8)),
+]

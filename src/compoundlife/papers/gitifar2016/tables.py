@@ -1,0 +1,186 @@
+"""Tables 1-4, and the results given in the text of section 4."""
+
+from collections.abc import Mapping
+from statistics import NormalDist
+
+import numpy as np
+
+from compoundlife.estimation.fitting import Fit, fit
+from compoundlife.estimation.nesting import likelihood_ratio_test
+from compoundlife.lifetimes.datasets import Dataset
+from compoundlife.papers.fit_notes import estimates, status_notes
+from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED, Reading, all_as
+from compoundlife.presentation.tables import Column, Row, Table, number
+
+_SYMBOLS = {"theta": "lambda", "a": "beta", "shape": "beta"}  # every other parameter is gamma
+_MARKS = {"LFRP": "ᵃ", "WP": "ᵃ", "GEG": "ᵇᶜ", "GEL": "ᵇ", "WG": "ᶜ", "WL": "ᵈ"}
+_FIT_COLUMNS = [
+    Column("lambda", "λ̂", ".3f"),
+    Column("lambda_se", "SE", ".3f"),
+    Column("beta", "β̂", ".3f"),
+    Column("beta_se", "SE", ".3f"),
+    Column("gamma", "γ̂", ".3f"),
+    Column("gamma_se", "SE", ".3f"),
+    Column("minus_loglik", "−ln L", ".3f"),
+    Column("aic", "AIC", ".3f"),
+    Column("bic", "BIC", ".3f"),
+    Column("model"),
+]
+_PARALLEL_NOTE = (
+    "The paper defines a series system, but its numbers are those of the parallel system, which "
+    "is what is fitted here."
+)
+
+
+def summary_statistics(*data: Dataset) -> Table:
+    levels = ("minimum", "first quartile", "median", "third quartile", "maximum")
+    rows = [
+        {"statistic": level}
+        | {f"data_set_{i}": np.quantile(one.times, at / 4) for i, one in enumerate(data, 1)}
+        for at, level in enumerate(levels)
+    ]
+    columns = [Column(f"data_set_{i}", f"Data set {i}", ".4f") for i in range(1, len(data) + 1)]
+    key = " ".join(f"{i}: {one.title}, in {one.axis_unit}." for i, one in enumerate(data, 1))
+    return Table(
+        "Five-number summaries of the three data sets.",
+        [Column("statistic", "Statistic"), *columns],
+        rows,
+        [key, "Quartiles interpolate linearly between order statistics."],
+    )
+
+
+def fits(data: Dataset) -> Table:
+    results = _fit_all(data, COMPUTED)
+    label = Column(
+        "distribution",
+        "Distribution",
+        lambda r: r["distribution"] + _MARKS.get(r["distribution"], ""),
+    )
+    return Table(
+        f"Maximum-likelihood fits of twelve distributions. {_describe(data)}",
+        [label, *_FIT_COLUMNS, Column("status")],
+        [_row(name, COMPUTED[name], result) for name, result in results.items()],
+        [
+            f"ᵃ {_PARALLEL_NOTE}",
+            "ᵇ The paper's density is that of a parallel system, but its numbers fit the series "
+            "system, which is what is fitted here.",
+            "ᶜ λ is 1 minus the λ of the paper's density, as in the paper's table.",
+            "ᵈ λ is the logarithmic count's own parameter, as in the paper's table; its density "
+            "has 1 minus this.",
+            *status_notes(results.items()),
+            "The corrected table fits every model as the paper defines it.",
+        ],
+    )
+
+
+def readings(data: Dataset) -> Table:
+    blocks = {
+        "As the paper defines them": DEFINED,
+        "All in series": all_as(""),
+        "All in parallel": all_as("-parallel"),
+    }
+    plain = {name: reading for name, reading in DEFINED.items() if "-" not in reading.model}
+    rows: list[Row] = []
+    verdicts, fitted = [], {}
+    for heading, block in blocks.items():
+        results = _fit_all(data, block | plain)
+        best = min(results, key=lambda name: results[name].aic)
+        verdicts.append(f"{heading.lower()}, {best}")
+        for name in block:
+            gap = results[name].aic - results[best].aic
+            rows.append(
+                _row(name, block[name], results[name]) | {"reading": heading, "aic_gap": gap}
+            )
+            fitted[results[name].model] = results[name]
+    notes = [
+        f"Least AIC, counting LFR, Weibull and gamma in each block: {'; '.join(verdicts)}. "
+        "The gap is to that model.",
+        "In the first block GEG, GEP and GEL are parallel systems and WL's λ is 1 minus the "
+        "count's parameter. In the others λ is always the count's parameter.",
+        *status_notes(fitted.items()),
+    ]
+    extra = [Column("aic_gap", "AIC gap", ".3f"), Column("status", "Status")]
+    return Table(
+        f"The same fits under three consistent readings of the models. {_describe(data)}",
+        [Column("distribution", "Distribution"), *_FIT_COLUMNS, *extra],
+        rows,
+        notes,
+        section="reading",
+    )
+
+
+def components(*data: Dataset, parallel: bool) -> Table:
+    rows, z = [], NormalDist().inv_cdf(0.975)
+    results = {one.title: _fit_lfrp(one, parallel) for one in data}
+    for title, result in results.items():
+        mean, error = result.delta_method(lambda fitted: fitted.mean_components())
+        rows.append(
+            {"data": title, "components": mean, "se": error, "status": result.status}
+            | {"lower": mean - z * error, "upper": mean + z * error}
+            | {"intercept": result.parameters["a"], "slope": result.parameters["b"]}
+        )
+    columns = [
+        Column("data", "Data"),
+        Column("components", "Components", ".1f"),
+        Column("se", "SE", ".2f"),
+        Column("lower", "Lower", ".2f", "95% interval"),
+        Column("upper", "Upper", ".2f", "95% interval"),
+        Column("intercept", "Intercept", ".3f", "Failure rate"),
+        Column("slope", "Slope", ".3f", "Failure rate"),
+        Column("status"),
+    ]
+    return Table(
+        f"The mean number of components under {_system(parallel)} LFRP, with its delta-method "
+        "interval, and each component's failure rate.",
+        columns,
+        rows,
+        [_PARALLEL_NOTE] * parallel + status_notes(results.items()),
+    )
+
+
+def tests(*data: Dataset, parallel: bool) -> Table:
+    rows, notes = [], [_PARALLEL_NOTE] * parallel
+    for one in data:
+        null, alternative = fit(one.times, "lfr"), _fit_lfrp(one, parallel)
+        test = likelihood_ratio_test(null, alternative)
+        rows.append(
+            {"data": one.title, "lfr": -null.loglik, "lfrp": -alternative.loglik}
+            | {"statistic": test.statistic, "p_value": test.p_value}
+        )
+        notes += [f"{one.title}: {test.message}."] if test.message else []
+    columns = [
+        Column("data", "Data"),
+        Column("lfr", "LFR", ".3f", "−ln L"),
+        Column("lfrp", "LFRP", ".3f", "−ln L"),
+        Column("statistic", "Statistic", ".3f"),
+        Column("p_value", "p-value", lambda row: number(row["p_value"], ".2g")),
+    ]
+    null_law = "λ = 0 is an edge, so the null distribution is an equal mixture of 0 and χ²(1)."
+    caption = f"Likelihood-ratio tests of LFR against {_system(parallel)} LFRP."
+    return Table(caption, columns, rows, [*notes, null_law])
+
+
+def _system(parallel: bool) -> str:
+    return "parallel" if parallel else "series"
+
+
+def _fit_lfrp(data: Dataset, parallel: bool) -> Fit:
+    return fit(data.times, (COMPUTED if parallel else DEFINED)["LFRP"].model)
+
+
+def _fit_all(data: Dataset, models: Mapping[str, Reading]) -> dict[str, Fit]:
+    return {name: fit(data.times, reading.model) for name, reading in models.items()}
+
+
+def _describe(data: Dataset) -> str:
+    return f"{data.title}, in {data.axis_unit}; {data.source}."
+
+
+def _row(name: str, reading: Reading, result: Fit) -> dict:
+    row = {"distribution": name, "model": result.model, "status": result.status}
+    numbers = {"minus_loglik": -result.loglik, "aic": result.aic, "bic": result.bic}
+    for parameter, value in estimates(result).items():
+        symbol = _SYMBOLS.get(parameter, "gamma")
+        numbers[symbol] = 1 - value if symbol == "lambda" and reading.complement else value
+        numbers[f"{symbol}_se"] = result.standard_errors[parameter]
+    return {**row, **numbers}

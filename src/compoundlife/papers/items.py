@@ -1,0 +1,25 @@
+"""The declaration of one table or figure. It imports nothing heavy: the Snakefile reads it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Item:
+    """`builder` is `module.function` within the paper's package.
+
+    It is called with the data sets, then with `options`, `chosen` (if `settings` names a key under
+    the paper's `curves`) and `summary` and `design` (if `simulated`) as keywords.
+    """
+
+    name: str
+    builder: str
+    datasets: tuple[str, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    settings: str = ""
+    simulated: bool = False
+
+    @property
+    def kind(self) -> str:
+        return "figures" if self.name.startswith("figure") else "tables"

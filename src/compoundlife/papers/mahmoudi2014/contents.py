@@ -1,0 +1,30 @@
+"""The paper's tables and figures."""
+
+from compoundlife.papers.items import Item
+
+DATA = ("leukemia",)
+_STUDY_TABLES = [(model, half) for model in ("lfr-geometric", "lfr-poisson") for half in (0, 1)]
+_COUNTS = ("twenty", "geometric", "poisson", "binomial", "logarithmic")
+
+ITEMS = [
+    *(
+        Item(
+            f"table{i}",
+            "simulated.em_table",
+            options={"model": model, "half": half},
+            simulated=True,
+        )
+        for i, (model, half) in enumerate(_STUDY_TABLES, 1)
+    ),
+    Item("table5", "tables.fits", DATA, {"negative_theta": True}),
+    Item("table5_corrected", "tables.fits", DATA, {"negative_theta": False}),
+    Item("table6", "tables.tests", DATA, {"negative_theta": True}),
+    Item("table6_corrected", "tables.tests", DATA, {"negative_theta": False}),
+    *(
+        Item(f"figure{i}", "figures.shapes", options={"count": count}, settings=f"figure{i}")
+        for i, count in enumerate(_COUNTS, 1)
+    ),
+    Item("figure6", "figures.time_on_test", DATA),
+    Item("figure7", "figures.fitted_functions", DATA),
+    Item("figure8", "figures.quantile_plots", DATA),
+]

@@ -1,0 +1,68 @@
+"""Section 6: the paper's EM for LFRG and LFRP, started at the true values."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from compoundlife.simulation import summaries
+from compoundlife.simulation.design import Cell
+
+NAMES = ("a", "b", "theta")
+PAIRS = tuple(combinations(NAMES, 2))
+
+
+def cells(design: dict[str, Any]) -> list[Cell]:
+    blocks = [("lfr-geometric", n, design["geometric"]) for n in design["sizes"]]
+    for n in design["sizes"]:
+        blocks.append(("lfr-poisson", n, design["poisson_by_size"].get(n, design["poisson"])))
+    return [
+        Cell(model, dict(zip(NAMES, row, strict=True)), n)
+        for model, n, rows in blocks
+        for row in rows
+    ]
+
+
+def estimate(cell: Cell, samples: np.ndarray, design: dict[str, Any]) -> dict[str, np.ndarray]:
+    from compoundlife.estimation.em import fit_em
+
+    found = fit_em(samples, cell.model, cell.truth, tolerance=design["tolerance"])
+    outcome = {
+        "covariance": found.covariance,
+        "iterations": found.iterations,
+        "status": found.status,
+    }
+    return {**found.parameters, **outcome}
+
+
+def summarise(cell: Cell, records: np.ndarray) -> list[dict[str, Any]]:
+    row: dict[str, Any] = {
+        "model": cell.model,
+        "n": cell.n,
+        **cell.truth,
+        "replicates": len(records),
+    }
+    row |= {
+        status: int((records["status"] == status.encode()).sum())
+        for status in ("boundary", "failed")
+    }
+    used = records[records["status"] != b"failed"]
+    row["no_information"] = int(np.isnan(used["covariance"]).all(axis=(1, 2)).sum())
+    row |= summaries.mean(used["iterations"]).entries("iterations")
+
+    def louis(first: str, second: str) -> np.ndarray:
+        entries = used["covariance"][:, NAMES.index(first), NAMES.index(second)]
+        return entries[~np.isnan(entries)]
+
+    for name in NAMES:
+        errors = np.sqrt(louis(name, name))
+        row |= summaries.mean(used[name]).entries(f"ae_{name}")
+        row |= summaries.bias(used[name], cell.truth[name]).entries(f"bias_{name}")
+        row |= summaries.standard_deviation(used[name]).entries(f"sim_std_{name}")
+        row |= summaries.mean(errors).entries(f"em_std_{name}")
+        row |= summaries.median(errors).entries(f"em_std_median_{name}")
+        row[f"em_std_replicates_{name}"] = errors.size
+    for first, second in PAIRS:
+        row |= summaries.covariance(used[first], used[second]).entries(f"sim_cov_{first}_{second}")
+        row |= summaries.mean(louis(first, second)).entries(f"em_cov_{first}_{second}")
+    return [row]

@@ -1,0 +1,157 @@
+"""Tables 5 and 6: the leukemia data."""
+
+import math
+from statistics import NormalDist
+
+from scipy.special import chdtrc
+
+from compoundlife.estimation.fitting import Fit, edges
+from compoundlife.estimation.goodness import goodness_of_fit
+from compoundlife.estimation.nesting import LikelihoodRatio, likelihood_ratio_test, ratio_test
+from compoundlife.lifetimes.datasets import Dataset
+from compoundlife.papers.fit_notes import estimates, status_notes
+from compoundlife.papers.mahmoudi2014.models import fit_models
+from compoundlife.presentation.tables import MISSING, Column, Row, Table, number
+
+_SYMBOLS = {"a": "a", "rate": "a", "b": "b", "theta": "theta", "shape": "theta"}
+_HATS = {"a": "a\u0302", "b": "b\u0302", "theta": "θ̂"}
+_NULLS = {
+    "LFR": "θ = 0",
+    "EG": "b = 0",
+    "RG": "a = 0",
+    "Rayleigh": "θ = 0, a = 0",
+    "Exp": "θ = 0, b = 0",
+}
+_DOMAIN_NOTES = {
+    True: "The paper's family has 0 < θ < 1, but its geometric fits let θ be negative, and so do "
+    "these. A negative θ is a parallel system whose count has parameter θ / (θ − 1). The "
+    "corrected table keeps θ in [0, 1).",
+    False: "The geometric models are series systems with θ in [0, 1), as the paper's family has it.",
+}
+_DATA_NOTE = (
+    "The paper does not print its data, and their source was not consulted. The values used here "
+    "are taken to be the paper's because they reproduce its Table 5."
+)
+
+
+def fits(data: Dataset, negative_theta: bool) -> Table:
+    results = fit_models(data, negative_theta)
+    rows = [row for label, result in results.items() for row in _rows(label, result, data)]
+    columns = [
+        Column("distribution", "Model", lambda row: row["distribution"] * ("aic" in row)),
+        Column("parameter"),
+        Column(
+            "estimate", "MLEs", lambda r: f"{_HATS[r['parameter']]} = {_short(r, 'estimate', 2)}"
+        ),
+        Column("se", "S.E.", lambda row: _short(row, "se", 1)),
+        Column("lower"),
+        Column("upper"),
+        Column(label="C.I.", form=_interval),
+        Column("minus_2_loglik", "−2 log L", ".1f"),
+        Column("aic", "AIC", ".1f"),
+        Column("aicc", "AICC", ".1f"),
+        Column("bic", "BIC", ".1f"),
+        Column("ks", "K-S", ".4f"),
+        Column("ks_p", "P-value", ".4f"),
+        Column("ad", "AD", ".4f"),
+        Column("cm", "CM", ".4f"),
+        Column("model"),
+        Column("status"),
+    ]
+    methods = (
+        "Intervals are Wald's, at 95%. K-S p-values are asymptotic, and ignore that the parameters "
+        "were estimated. GLFR's θ is its shape."
+    )
+    return Table(
+        f"Maximum-likelihood fits of seven models. {data.title}, in {data.axis_unit}; {data.source}.",
+        columns,
+        rows,
+        [_DOMAIN_NOTES[negative_theta], methods, *status_notes(results.items()), _DATA_NOTE],
+    )
+
+
+def tests(data: Dataset, negative_theta: bool) -> Table:
+    results = fit_models(data, negative_theta)
+    full, notes = results["LFRG"], [_DOMAIN_NOTES[negative_theta]]
+    rows: list[Row] = []
+    for label, hypothesis in _NULLS.items():
+        null = results[label]
+        test = (
+            _two_sided(null, full, hypothesis)
+            if negative_theta
+            else likelihood_ratio_test(null, full)
+        )
+        law = " + ".join(
+            f"{w:.2g} χ²({df})" if w < 1 else f"χ²({df})" for df, w in test.weights.items()
+        )
+        rows.append(
+            {"distribution": label, "null": hypothesis, "minus_loglik": -null.loglik, "df": test.df}
+            | {"statistic": test.statistic, "p_value": test.p_value, "null_distribution": law}
+            | {"p_value_chi2": chdtrc(test.df, test.statistic)}
+        )
+        notes += [f"For {label}, {test.message}."] if test.message else []
+    rows.append({"distribution": "LFRG", "null": "alternative", "minus_loglik": -full.loglik})
+    columns = [
+        Column("distribution", "Model"),
+        Column("null", "H₀"),
+        Column("minus_loglik", "−log L", ".2f"),
+        Column("statistic", "Λ", ".1f"),
+        Column("df", "df", "d"),
+        Column("p_value", "P-value", lambda row: _probability(row.get("p_value"))),
+        Column("null_distribution", "Null distribution"),
+        Column(
+            "p_value_chi2", "P-value, χ²(df)", lambda row: _probability(row.get("p_value_chi2"))
+        ),
+    ]
+    notes.append(
+        "A null value on an edge makes the null distribution a mixture. The last two columns are "
+        "not in the paper; the last gives the usual test, which ignores the edges."
+    )
+    caption = "Likelihood-ratio tests of five submodels against LFRG, on the leukemia data."
+    return Table(caption, columns, rows, notes)
+
+
+def _two_sided(null: Fit, full: Fit, hypothesis: str) -> LikelihoodRatio:
+    """Where theta may be negative, 0 is inside its domain; a = 0 and b = 0 are still edges."""
+    inside = hypothesis.count("θ")
+    nuisance = " and ".join(edges(null._model, null.parameters))
+    message = f"the p-value is approximate: {nuisance} = 0 under the null, on an edge" * bool(
+        nuisance
+    )
+    return ratio_test(
+        null.loglik, full.loglik, inside, hypothesis.count("=") - inside, 0.0, message
+    )
+
+
+def _rows(label: str, result: Fit, data: Dataset) -> list[Row]:
+    rows, z = [], NormalDist().inv_cdf(0.975)
+    for name, value in estimates(result).items():
+        error = result.standard_errors[name]
+        if name == "theta" and result.model.endswith("-parallel"):
+            value, error = value / (value - 1), error / (value - 1) ** 2
+        rows.append(
+            {"distribution": label, "parameter": _SYMBOLS[name], "estimate": value, "se": error}
+            | {"lower": value - z * error, "upper": value + z * error}
+            | {"model": result.model, "status": result.status}
+        )
+    found = goodness_of_fit(data.times, result.distribution)
+    rows[0] |= {"minus_2_loglik": -2 * result.loglik, "aic": result.aic, "aicc": result.aicc}
+    rows[0] |= {"bic": result.bic, "ks": found.ks, "ks_p": found.ks_p_asymptotic}
+    rows[0] |= {"ad": found.anderson_darling, "cm": found.cramer_von_mises}
+    return [*rows]
+
+
+def _short(row: Row, key: str, decimals: int) -> str:
+    return number(row[key], ".4g" if row["parameter"] == "theta" else f".{decimals}E")
+
+
+def _interval(row: Row) -> str:
+    return (
+        MISSING
+        if math.isnan(row["se"])
+        else f"({_short(row, 'lower', 1)}, {_short(row, 'upper', 1)})"
+    )
+
+
+def _probability(value: float | None) -> str:
+    return "" if value is None else number(value, ".4f" if value >= 1e-4 else ".1E")

@@ -1,0 +1,14 @@
+"""The paper's tables and figures."""
+
+from compoundlife.papers.items import Item
+
+ITEMS = [
+    Item("table1", "formulas.reliability"),
+    Item("table2", "formulas.failure_rate"),
+    Item("table3", "simulated.estimator_table", simulated=True),
+    Item("table4", "tables.listing", ("brakes",)),
+    Item("table5", "tables.listing", ("yarn",)),
+    Item("table6", "tables.fits", ("brakes", "yarn")),
+    Item("figure1", "figures.by_order", options={"function": "pdf"}, settings="figure1"),
+    Item("figure2", "figures.by_order", options={"function": "hazard"}, settings="figure2"),
+]

@@ -1,0 +1,44 @@
+"""Tables 1 and 2: closed forms for the first three failures."""
+
+from compoundlife.presentation.latex import Formula
+from compoundlife.presentation.tables import Column, Table
+
+_S = "exp(-theta*x)"
+_GAP = f"(1 - p*{_S})"
+_Y = f"((1 - {_S})/{_GAP})"
+# Equation (13) has S = _TAILS[k] / _NORMS[k].
+_TAILS = (
+    f"ln{_GAP}",
+    f"(ln{_GAP} - p*({_Y} - 1))",
+    f"(ln{_GAP} + p + p**2/2 - p*{_Y} - (p**2/2)*{_Y}**2)",
+)
+_NORMS = ("ln(1 - p)", "(ln(1 - p) + p)", "(ln(1 - p) + p + p**2/2)")
+
+RELIABILITY = [f"{tail}/{norm}" for tail, norm in zip(_TAILS, _NORMS, strict=True)]
+FAILURE_RATE = [
+    f"(-p*theta*{_S})/({_GAP}*{_TAILS[0]})",
+    f"(-p**2*theta*{_S}*(1 - {_S}))/({_GAP}**2*{_TAILS[1]})",
+    f"(-p**3*theta*{_S}*(1 - {_S})**2)/({_GAP}**3*{_TAILS[2]})",
+]
+
+
+def reliability() -> Table:
+    return _table("EGTL's survival function for the first three failures.", "S(x)", RELIABILITY, [])
+
+
+def failure_rate() -> Table:
+    note = "For k = 2 the denominator's first factor is squared; the paper's table has it once."
+    return _table("EGTL's failure rate for the first three failures.", "h(x)", FAILURE_RATE, [note])
+
+
+def _table(caption: str, heading: str, formulas: list[str], notes: list[str]) -> Table:
+    rows = [
+        {"order_statistic": order, "k": k, "formula": Formula(formulas[k - 1])}
+        for k, order in enumerate(("first", "second", "third"), 1)
+    ]
+    columns = [
+        Column("order_statistic", "Order statistic"),
+        Column("k", "k", "d"),
+        Column("formula", heading),
+    ]
+    return Table(caption, columns, rows, notes)

@@ -1,0 +1,1 @@
+"""What the Snakemake workflow calls: its settings, its plan of jobs, and the jobs themselves."""

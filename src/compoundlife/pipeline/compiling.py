@@ -1,0 +1,21 @@
+"""Fill the compile cache once, so that jobs that start together do not each compile the same code."""
+
+from compoundlife.distributions.distribution import distribution
+from compoundlife.distributions.models import parse
+from compoundlife.estimation.bayes import fit_bayes
+from compoundlife.estimation.em import fit_em
+from compoundlife.estimation.fitting import fit
+
+_TIMES = [1.0, 2.0, 4.0]
+
+
+def formulas() -> None:
+    for model in ("gamma-geometric", "weibull-poisson", "genexp-lindley", "lfr-binomial2"):
+        parse(model).block()
+    distribution("el", rate=1, theta=0.5).pdf(1.0)
+    fit_em(_TIMES, "ep", {"rate": 1, "theta": 1})
+
+
+def estimators() -> None:
+    fit(_TIMES, "exponential")
+    fit_bayes(_TIMES, "el", prior_shape=1, prior_rate=1)

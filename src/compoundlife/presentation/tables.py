@@ -1,0 +1,174 @@
+"""A table, and its CSV, Markdown and LaTeX forms.
+
+All text is plain Unicode, never markup; each form escapes it as it needs.
+"""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from compoundlife.presentation import latex
+from compoundlife.presentation.latex import Formula
+
+Row = Mapping[str, Any]
+MISSING = "—"
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str | None = None  # the heading in CSV; None keeps the column out of CSV
+    label: str | None = None  # the heading in print; None keeps the column out of print
+    form: str | Callable[[Row], str] = ""  # a format for the value, or the text for a row
+    group: str = ""  # a heading shared with neighbours
+    error: str = ""  # the key of a value printed below this one, in brackets
+
+    def text(self, row: Row) -> str:
+        if callable(self.form):
+            return self.form(row)
+        value = row.get(self.key or "")
+        return (
+            "" if value is None else value if isinstance(value, str) else number(value, self.form)
+        )
+
+
+@dataclass(frozen=True)
+class Table:
+    """A value left out of a row does not apply and is blank; nan does not exist and is a dash."""
+
+    caption: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    notes: Sequence[str] = ()
+    section: str = ""  # the key whose changes start a block of rows under its own heading
+
+    def files(self) -> dict[str, str]:
+        return {"csv": self.to_csv(), "md": self.to_markdown(), "tex": self.to_latex()}
+
+    def to_csv(self) -> str:
+        keys = [self.section] if self.section else []
+        keys += [key for column in self.columns for key in (column.key, column.error) if key]
+        return to_csv(keys, self.rows)
+
+    def to_markdown(self) -> str:
+        def line(cells: Sequence[str]) -> str:
+            return f"| {' | '.join(cells)} |"
+
+        lines = [
+            line([_markdown(f"{c.group} {c.label}".strip()) for c in self._printed]),
+            line(["---:" if side == "r" else ":---" for side in self._sides]),
+        ]
+        for heading, body in self._blocks():
+            if heading:
+                lines.append(line([f"**{_markdown(heading)}**", *[""] * (len(self._printed) - 1)]))
+            lines += [line([_markdown(cell) for cell in cells]) for cells in body]
+        parts = [_markdown(self.caption), "\n".join(lines), *map(_markdown, self.notes)]
+        return "\n\n".join(parts) + "\n"
+
+    def to_latex(self) -> str:
+        """A float that needs booktabs. With graphicx loaded, it shrinks to the line if too wide."""
+
+        def line(cells: Sequence[str]) -> str:
+            return " & ".join(cells) + r" \\"
+
+        lines, width = [r"\toprule"], len(self._printed)
+        if any(column.group for column in self._printed):
+            spans, rules, first = [], "", 1
+            for group, members in groupby(column.group for column in self._printed):
+                size = len(list(members))
+                spans.append(rf"\multicolumn{{{size}}}{{c}}{{{latex.text(group)}}}")
+                rules += rf"\cmidrule(lr){{{first}-{first + size - 1}}}" if group else ""
+                first += size
+            lines += [line(spans), rules]
+        lines.append(line([latex.text(column.label or "") for column in self._printed]))
+        for heading, body in self._blocks():
+            lines.append(r"\midrule")
+            if heading:
+                lines.append(
+                    line([rf"\multicolumn{{{width}}}{{l}}{{\emph{{{latex.text(heading)}}}}}"])
+                )
+            lines += [line([latex.text(cell) for cell in cells]) for cells in body]
+        return "\n".join(
+            [
+                r"\begin{table}[htbp]",
+                r"\providecommand{\resizebox}[3]{#3}",
+                rf"\caption{{{latex.text(self.caption)}}}",
+                r"\smallskip\footnotesize{\centering",
+                r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+                rf"\begin{{tabular}}{{{self._sides}}}",
+                *lines,
+                r"\bottomrule",
+                r"\end{tabular}}\par}",
+                *(rf"\smallskip\noindent {latex.text(note)}\par" for note in self.notes),
+                "\\end{table}\n",
+            ]
+        )
+
+    @property
+    def _printed(self) -> list[Column]:
+        return [column for column in self.columns if column.label is not None]
+
+    @property
+    def _sides(self) -> str:
+        words = [
+            any(isinstance(row.get(c.key or ""), str) for row in self.rows) for c in self._printed
+        ]
+        return "".join("l" if is_text else "r" for is_text in words)
+
+    def _blocks(self) -> list[tuple[str, list[list[str]]]]:
+        blocks = []
+        for heading, rows in groupby(self.rows, lambda row: row.get(self.section, "")):
+            body = []
+            for row in rows:
+                body.append([column.text(row) for column in self._printed])
+                if any(column.error for column in self._printed):
+                    body.append([_error(column, row) for column in self._printed])
+            blocks.append((heading, body))
+        return blocks
+
+
+def _error(column: Column, row: Row) -> str:
+    return f"({number(row[column.error], str(column.form))})" if column.error else ""
+
+
+def number(value: float, form: str) -> str:
+    """Round as `form` says. A lower-case exponent is written as a power of ten."""
+    if math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if value == 0 and form[-1:] in ("e", "E"):
+        return "0"
+    digits, mark, exponent = re.fullmatch(r"([^eE]*)([eE]?)(.*)", format(value, form)).groups()  # type: ignore[union-attr]
+    if float(digits.replace(",", "").rstrip("%")) == 0:
+        digits = digits.lstrip("-")
+    if mark == "e":
+        digits += "×10" + str(int(exponent)).translate(str.maketrans("-0123456789", latex.RAISED))
+    return (digits + (f"E{int(exponent)}" if mark == "E" else "")).replace("-", "−")
+
+
+def to_csv(keys: Sequence[str], rows: Sequence[Row]) -> str:
+    """Full precision. A missing number is an empty field."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(keys)
+    writer.writerows([_field(row.get(key)) for key in keys] for row in rows)
+    return out.getvalue()
+
+
+def _field(value: Any) -> Any:
+    if isinstance(value, str):  # a spreadsheet would run these as formulas
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    if value is None or math.isnan(value):
+        return ""
+    return repr(float(value)) if isinstance(value, float) else value
+
+
+def _markdown(text: str) -> str:
+    if isinstance(text, Formula):
+        return f"`{text}`"
+    return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", " ".join(text.split()))

@@ -1,0 +1,1 @@
+"""A study's design, its random streams, and summaries with Monte Carlo errors."""

@@ -1,0 +1,33 @@
+rule simulate_samples:
+    input:
+        kernels=list(plan.KERNELS.values()),
+    output:
+        records=plan.WORK + r"/{paper}/samples_{first,\d+}-{stop,\d+}.npy",
+    log:
+        "logs/simulate_samples/{paper}_{first}-{stop}.log",
+    conda:
+        ENVIRONMENT
+    priority: 1
+    params:
+        design=lambda wildcards: PLAN.design(wildcards.paper),
+        seed=PLAN.settings["seed"],
+        code=lambda wildcards: plan.code("pipeline.simulating", f"papers.{wildcards.paper}.study"),
+    script:
+        "../scripts/simulate_samples.py"
+
+
+rule summarise_study:
+    input:
+        parts=lambda wildcards: PLAN.parts(wildcards.paper),
+    output:
+        summary=plan.summary_path("{paper}"),
+    log:
+        "logs/summarise_study/{paper}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        design=lambda wildcards: PLAN.design(wildcards.paper),
+        seed=PLAN.settings["seed"],
+        code=lambda wildcards: plan.code("pipeline.summarising", f"papers.{wildcards.paper}.study"),
+    script:
+        "../scripts/summarise_study.py"
