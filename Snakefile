@@ -1,4 +1,4 @@
-"""Regenerates the tables and figures of four papers from their data. See docs/pipeline.md."""
+# Regenerates the tables and figures of four papers from their data. See docs/pipeline.md.
 
 from pathlib import Path
 

@@ -60,9 +60,9 @@ curves:
       curves:
         - {a: 0.5, b: 2, theta: 0.5}
         - {a: 0.3, b: 0, theta: 1}
-        - {a: 0.3, b: 1, theta: 1}
+        - {a: 0.45, b: 1, theta: 0.97}
         - {a: 0.05, b: 2, theta: 1.05}
-        - {a: 0, b: 0.4, theta: 1.1}
+        - {a: 0, b: 0.3, theta: 1.1}
     figure2:
       until: 2
       curves:

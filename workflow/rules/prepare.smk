@@ -3,7 +3,7 @@ rule ingest_dataset:
         table=str(ROOT / "data/datasets/{name}.csv"),
         description=str(ROOT / "data/datasets/{name}.yaml"),
     output:
-        dataset=plan.WORK + "/datasets/{name}.json",
+        dataset="results/intermediate/datasets/{name}.json",
     log:
         "logs/ingest_dataset/{name}.log",
     conda:
@@ -16,12 +16,12 @@ rule ingest_dataset:
 
 rule compile_kernels:
     output:
-        marker=plan.WORK + "/kernels/{name}",
+        marker="results/intermediate/kernels/{name}",
     log:
         "logs/compile_kernels/{name}.log",
+    priority: 2
     conda:
         ENVIRONMENT
-    priority: 2
     params:
         code=plan.code("kernels.search", "kernels.counts", "kernels.baselines"),
     script:

@@ -2,12 +2,12 @@ rule simulate_samples:
     input:
         kernels=list(plan.KERNELS.values()),
     output:
-        records=plan.WORK + r"/{paper}/samples_{first,\d+}-{stop,\d+}.npy",
+        records=r"results/intermediate/{paper}/samples_{first,\d+}-{stop,\d+}.npy",
     log:
         "logs/simulate_samples/{paper}_{first}-{stop}.log",
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     params:
         design=lambda wildcards: PLAN.design(wildcards.paper),
         seed=PLAN.settings["seed"],

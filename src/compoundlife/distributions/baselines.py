@@ -138,6 +138,7 @@ _FAMILIES = (
         onset=lambda p: 1.0 if p["a"] else 2.0,
         final_hazard=lambda p: math.inf if p["b"] else p["a"],
         quantile=_linear_quantile,
+        shares_to_try=(0.5, 1.0),
     ),
     Baseline(
         "weibull",

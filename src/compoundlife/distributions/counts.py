@@ -159,7 +159,7 @@ def _tabulate(coefficient: Callable[[int], float]) -> list[float]:
     logs = [-math.inf]
     for n in range(1, MOST_COMPONENTS + 1):
         logs.append(_log(n, coefficient(n)))
-        if -math.inf < logs[-1] < -650 or 650 < logs[-1]:  # the next may not fit in a float
+        if -math.inf < logs[-1] < -650 or logs[-1] > 650:  # the next may not fit in a float
             break
     return logs
 

@@ -72,9 +72,10 @@ class Lifetime(abc.ABC):
         return 0.0 - self.logsf(x)
 
     def logcumhazard(self, x: ArrayLike) -> Values:
-        log_cdf = self.logcdf(x)
+        log_cdf = np.asarray(self.logcdf(x))
         with np.errstate(divide="ignore"):
-            return np.where(log_cdf < -40, log_cdf, np.log(self.cumhazard(x)))[()]
+            direct = np.asarray(np.log(self.cumhazard(x)))
+        return np.where(log_cdf < -40, log_cdf, direct)[()]
 
     def _at(self, term: int, times: ArrayLike) -> Values:
         x = np.asarray(times, dtype=float)

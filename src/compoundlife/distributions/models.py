@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from compoundlife.distributions.baselines import BASELINES, Baseline
-from compoundlife.distributions.counts import LINDLEY, CountLaw, count_law, count_names
+from compoundlife.distributions.counts import LINDLEY, POISSON, CountLaw, count_law, count_names
 from compoundlife.distributions.domains import Domain, whole_number
 from compoundlife.kernels import block, systems
 from compoundlife.kernels.compilation import compile_pass
@@ -104,6 +104,8 @@ class Model:
         record["count_pass"] = compile_pass(count_pass, block.TYPE).address
         record["k"], record["parallel"] = self.k, self.parallel
         record["compound"] = self.count is not None
+        record["weighs_log_u"] = self.k > 1 or self.count not in (None, POISSON)
+        record["settles"] = self.count is POISSON
         record["uses_third"] = self.baseline.bounds[2] != (0.0, 0.0)
         if self.count and self.count.log_coefficients:
             logs = self.count.log_coefficients

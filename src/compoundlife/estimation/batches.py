@@ -35,11 +35,12 @@ def fit_many(samples: ArrayLike, model: str, start: Mapping[str, float] | None =
     parsed, table = parse(model), as_samples(samples)
     values = np.empty((len(parsed.domains), len(table)))
     loglik, status = np.empty(len(table)), np.empty(len(table), "U10")
-    for part in portions(len(table), 50_000 // table.shape[1], f"Fitting {parsed.name}"):
-        with_zero = np.flatnonzero(table[part].min(axis=1) == 0) + part.start
-        data = scaled.from_samples(
-            np.where(table[part], table[part], 1.0) if with_zero.size else table[part]
-        )
+    for part in portions(len(table), 200_000 // table.shape[1], f"Fitting {parsed.name}"):
+        rows, with_zero = table[part], []
+        if rows.min() == 0:  # these go one at a time, below
+            with_zero = list(np.flatnonzero(rows.min(axis=1) == 0) + part.start)
+            rows = np.where(rows > 0, rows, 1.0)
+        data = scaled.from_samples(rows)
         found = maximiser.maximise(parsed, data, start)
         values[:, part] = list(parsed.parameters(data.unit, found.point.T).values())
         loglik[part], status[part] = found.loglik, found.status

@@ -41,32 +41,35 @@ def maximise(model: Model, data: Scaled, start: Mapping[str, float] | None) -> M
     else:
         points = [point_of(model, start, data.unit)]
     starts = np.empty((size, len(points), 4))
-    for i, point in enumerate(points):
-        for j, coordinate in enumerate(point):
+    for i, coordinates in enumerate(points):
+        for j, coordinate in enumerate(coordinates):
             starts[:, i, j] = np.clip(coordinate, *box[:, j])
     found = _search(model, data, box, starts, scan=start is None)
-    for share in model.baseline.shares_to_try if start is None else ():
+    # lfr's likelihood is concave; lfr-poisson has shown no second ridge under random restarts.
+    has_one_ridge = model.name in ("lfr", "lfr-poisson")
+    for share in model.baseline.shares_to_try if start is None and not has_one_ridge else ():
         held = box.copy()
         held[:, 1] = share
         ridge = _search(model, data, held, np.clip(starts[:, :1], *held), scan=True)
         other = _search(model, data, box, ridge[:, None, :4].copy(), scan=False)
         found = np.where(other[:, 8:9] > found[:, 8:9] + 1e-6, other, found)
 
-    point, direction, outcome = found[:, :4], found[:, 4:8], found[:, 9]
-    low, high = (point <= box[0]) & (box[0] < box[1]), (point >= box[1]) & (box[0] < box[1])
+    found = found.T.copy()  # NumPy is quick along a long axis only
+    point, direction, outcome, (lower, upper) = found[:4], found[4:8], found[9], box[:, :, None]
+    low, high = (point <= lower) & (lower < upper), (point >= upper) & (lower < upper)
     # These bounds are values of the parameters; the others are only where the search ends.
     low_is_edge = np.array([False, model.baseline.has_share, False, model.count is not LINDLEY])
     high_is_edge = np.array([False, model.baseline.has_share, False, False])
-    beyond = (high & ~high_is_edge).astype(float) - (low & ~low_is_edge)
-    rising = (outcome == newton.RISING) | beyond.any(axis=1)
-    code = np.select([outcome == newton.STUCK, rising, (low | high).any(axis=1)], [3, 2, 1], 0)
+    beyond = (high & ~high_is_edge[:, None]).astype(float) - (low & ~low_is_edge[:, None])
+    rising = (outcome == newton.RISING) | beyond.any(axis=0)
+    code = np.select([outcome == newton.STUCK, rising, (low | high).any(axis=0)], [3, 2, 1], 0)
     failed = code == 3
     return Maxima(
-        np.where(failed[:, None], np.nan, point),
-        np.where((outcome == newton.RISING)[:, None], direction, beyond),
-        np.where(failed, np.nan, found[:, 8] + data.log_jacobian),
+        np.where(failed, np.nan, point).T,
+        np.where(outcome == newton.RISING, direction, beyond).T,
+        np.where(failed, np.nan, found[8] + data.log_jacobian),
         np.array(STATUSES)[code],
-        (box[0] < box[1]) & ~low & ~high,
+        ((lower < upper) & ~low & ~high).T,
     )
 
 

@@ -86,7 +86,7 @@ def _egtl_curves(k: int) -> list[Chebyshev]:
 
 
 def _solve_egtl(k: int, log_ratio: np.ndarray) -> np.ndarray:
-    """Equation (25). The ratio rises with theta, so a sample less spread than theta = 0 has none."""
+    """Equation (25). The ratio rises with theta; a sample less spread than theta = 0 fails."""
     log_mean, spread = _egtl_curves(k)
     found = find_root(lambda v, goal: spread(v) - goal, (0.0, _LAST), args=(log_ratio,))
     v = np.where(found.success, found.x, np.nan)

@@ -57,7 +57,7 @@ def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatio:
 def ratio_test(
     null: float, alternative: float, inside: int, on_edge: int, correlation: float, message: str
 ) -> LikelihoodRatio:
-    """The test from two log-likelihoods; `correlation` is between two edge parameters' estimates."""
+    """The test from two log-likelihoods; `correlation` is that of two edges' estimates."""
     statistic = 2 * (alternative - null)
     if statistic < -1e-5:
         raise ValueError("the larger model has the lower likelihood, so it is not at its maximum")

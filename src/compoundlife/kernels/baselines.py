@@ -23,13 +23,18 @@ def _store_tails(block: Block, i: int, u: float, s: float, log_u: float, log_s: 
 
 
 @inlined
+def _log_probability(p: float, q: float) -> float:
+    """log p, which near 1 needs the part of q = 1 - p that rounding took from p."""
+    return elementary.log(p) + choose(q < 0.5, (1.0 - p) - q, 0.0)
+
+
+@inlined
 def _from_cumulative(log_total: Jet, total: float) -> tuple[Jet, float, float, float]:
     """The logit of p = 1 - exp(-total), without its value; then p, 1 - p and log p."""
     p, q = -elementary.expm1(-total), elementary.exp(-total)
     ratio = choose(total > 1e-300, total / p, 1.0)
     logit = chain(log_total, 0.0, ratio, ratio * (1.0 - ratio * q))
-    # Near 1, log p needs the part of q that rounding took from p.
-    return logit, p, q, elementary.log(p) + choose(q < 0.5, (1.0 - p) - q, 0.0)
+    return logit, p, q, _log_probability(p, q)
 
 
 @inlined
@@ -44,19 +49,22 @@ def linear_failure_rate(block: Block) -> None:
     speed, underflows = exp(c), 0
     for i in each(block):
         x = block.time[i]
-        mean_hazard = a + b * (0.5 * x)
-        total = speed * mean_hazard * x
+        total = speed * (a + b * (0.5 * x)) * x
         log_hazard = c + log(a + b * x)
-        logit, u, s, log_u = _from_cumulative(c + log(mean_hazard), total.value)
+        u, s = -elementary.expm1(-total.value), elementary.exp(-total.value)
         store(block.log_density, i, log_hazard - total)
-        store(block.logit, i, logit)
+        store(block.logit, i, chain(total * (1.0 / u), 0.0, 1.0, -s))
         block.log_hazard[i] = log_hazard.value
-        _store_tails(block, i, u, s, log_u, -total.value)
+        _store_tails(block, i, u, s, 0.0, -total.value)
         underflows += u < 1e-290
+    if block.term != DENSITY or block.weighs_log_u:
+        for i in each(block):
+            block.log_u[i] = _log_probability(block.u[i], block.s[i])
     for i in range(block.size if underflows else 0):
         if block.u[i] < 1e-290:  # the cumulative hazard has underflowed, but not its log
-            mean = speed.value * (a.value + 0.5 * b.value * block.time[i])
-            block.log_u[i] = max(math.log(mean) + block.log_time[i], LOG_ZERO)
+            log_total = c + log(a + b * (0.5 * block.time[i])) + block.log_time[i]
+            store(block.logit, i, log_total)
+            block.log_u[i] = max(log_total.value, LOG_ZERO)
 
 
 def generalised_linear_failure_rate(block: Block) -> None:

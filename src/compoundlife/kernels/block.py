@@ -54,6 +54,8 @@ DTYPE = np.dtype(
         ("parallel", "?"),
         ("compound", "?"),
         ("uses_third", "?"),
+        ("weighs_log_u", "?"),  # whether the density needs log u
+        ("settles", "?"),  # whether a profile that levels off exponentially stays level
     ],
     align=True,
 )

@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
 import numba
 from llvmlite import ir
@@ -23,8 +23,12 @@ _FUSED = {"contract"}
 ARITHMETIC = {**_INNER, "forceinline": True, "fastmath": {"contract", "nnan", "nsz"}}
 
 
-def _decorator(**options: Any) -> Callable[[Function], Function]:
-    return lambda function: cast(Function, numba.njit(**options)(function))
+class _Decorator(Protocol):
+    def __call__(self, function: Function, /) -> Function: ...
+
+
+def _decorator(**options: Any) -> _Decorator:
+    return numba.njit(**options)
 
 
 inlined = _decorator(**_INNER, forceinline=True, fastmath=_FUSED)

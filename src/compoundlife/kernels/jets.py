@@ -6,7 +6,7 @@ removes whichever derivatives a caller does not read.
 
 import operator
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from numba.extending import overload
 
@@ -26,15 +26,19 @@ class Jet(NamedTuple):
     yz: float
     zz: float
 
-    if TYPE_CHECKING:  # the operators exist in compiled code only
+    # Compiled code uses the overloads below; these give type checkers the same operators.
 
-        def __add__(self, other: "Jet | float") -> "Jet": ...  # type: ignore[override]
-        def __radd__(self, other: float) -> "Jet": ...
-        def __sub__(self, other: "Jet | float") -> "Jet": ...
-        def __rsub__(self, other: float) -> "Jet": ...
-        def __mul__(self, other: "Jet | float") -> "Jet": ...  # type: ignore[override]
-        def __rmul__(self, other: float) -> "Jet": ...  # type: ignore[override]
-        def __neg__(self) -> "Jet": ...
+    def __add__(self, other: "Jet | float") -> "Jet":  # type: ignore[override]
+        return NotImplemented
+
+    def __mul__(self, other: "Jet | float") -> "Jet":  # type: ignore[override]
+        return NotImplemented
+
+    def __sub__(self, other: "Jet | float") -> "Jet":
+        return NotImplemented
+
+    def __neg__(self) -> "Jet":
+        return self * -1.0
 
 
 @arithmetic

@@ -1,7 +1,7 @@
 """Newton's method inside a box: the climb to the nearest peak."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from compoundlife.kernels.compilation import called, inlined
 from compoundlife.kernels.likelihood import Rows, State, copy, evaluate
 
 # NumPy scalars, because numba compiles a function anew for each Python constant passed to it.
-PEAK, RISING, STUCK = np.arange(3)
+PEAK, RISING, STUCK = cast(tuple[int, int, int], np.arange(3))
 HOLD, RELEASE = np.True_, np.False_  # the strength
+ROUGH, EXACT = np.True_, np.False_
 STRENGTH = 3
 TOLERANCE = 1e-9  # on the gain that one more step promises; that step is still taken
 _MOST_STEPS = 1000
@@ -125,26 +126,37 @@ def _advance(problem: Problem, stretch: float) -> float:
 
 
 @called
-def climb(problem: Problem, hold_strength: np.bool_, tolerance: float) -> int:
-    """Climb from the point in states[0], and leave the end there."""
-    state, stretch = problem.states[0], 1.0
+def _is_level(problem: Problem, state: State) -> bool:
+    """Whether the next step is long and gains nothing, as on the way to a limit."""
+    for j in range(4):
+        room = (problem.upper[j] if state.step[j] > 0.0 else problem.lower[j]) - state.point[j]
+        if state.gain < TOLERANCE and abs(state.step[j]) > 0.05 and abs(room) > 2.0:
+            return True
+    return False
+
+
+@called
+def climb(problem: Problem, hold_strength: np.bool_, rough: np.bool_) -> int:
+    """Climb from the point in states[0], and leave the end there.
+
+    A rough climb stops once the profile's slope is known to a few percent.
+    """
+    state, stretch, level_steps = problem.states[0], 1.0, 0
     evaluate(problem.block, problem.rows, state)
     if state.value == -math.inf:
         return STUCK
     for _ in range(_MOST_STEPS):
         plan(problem, state, hold_strength)
-        if state.gain < tolerance:
-            break
+        is_level = _is_level(problem, state)
+        tolerance = min(0.03 * abs(state.slope), 0.03) if rough else 0.0
+        if state.gain < max(tolerance, TOLERANCE) and not is_level:
+            length = _move(problem, state, 1.0, state)
+            state.value += state.gain * length * (2.0 - length)
+            return PEAK
+        level_steps += is_level
+        if level_steps > 3:  # at a very flat peak the steps would have shrunk by now
+            return RISING
         stretch = _advance(problem, stretch)
         if stretch == 0.0:
-            return PEAK if state.gain < 1e-6 else STUCK
-    else:
-        return RISING
-    for j in range(4):
-        # A long step that gains nothing: the likelihood levels off towards a limit.
-        far = problem.upper[j] if state.step[j] > 0.0 else problem.lower[j]
-        if state.gain < TOLERANCE and abs(state.step[j]) > 0.05 and abs(far - state.point[j]) > 2.0:
-            return RISING
-    length = _move(problem, state, 1.0, state)
-    state.value += state.gain * length * (2.0 - length)
-    return PEAK
+            return RISING if is_level else PEAK if state.gain < 1e-6 else STUCK
+    return RISING

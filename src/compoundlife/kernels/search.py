@@ -7,13 +7,14 @@ import numpy as np
 from compoundlife.kernels.compilation import called, entry
 from compoundlife.kernels.likelihood import Rows, State, copy
 from compoundlife.kernels.newton import (
+    EXACT,
     HOLD,
     PEAK,
     RELEASE,
     RISING,
+    ROUGH,
     STRENGTH,
     STUCK,
-    TOLERANCE,
     Problem,
     climb,
 )
@@ -22,8 +23,7 @@ from compoundlife.kernels.newton import (
 _NOW, _TRIAL, _HERE, _BEFORE, _BEST = range(5)
 STATES = 5
 
-_SCAN_TOLERANCE = 1e-4
-_LEVEL = 1e-7  # a profile with a smaller slope has reached its limit
+_LEVEL = 1e-6  # a profile with less than this left to gain or lose has reached its limit
 _TIE = 1e-8  # a later candidate must be this much higher, so ties go to the simpler model
 
 
@@ -72,50 +72,62 @@ def _keep(problem: Problem, outcome: int, best: int) -> int:
 
 
 @called
+def _has_ended(problem: Problem, before: State, here: State, highest: float, depth: float) -> bool:
+    """Whether the profile beyond this point can hold nothing higher than what has been seen."""
+    strength = here.point[STRENGTH]
+    if strength > 5.0 and (abs(here.slope) * strength < _LEVEL or here.value < highest - depth):
+        return True
+    if strength < 3.9 or not problem.block.settles:
+        return False
+    # If the slope is falling like 1 / theta, the slope itself is all that is left to gain.
+    decay = math.log(before.slope / here.slope) / (strength - before.point[STRENGTH])
+    return 0.7 < decay < 1.3 and here.value + 3.0 * abs(here.slope) < highest
+
+
+@called
 def _scan(problem: Problem, best: int) -> int:
     """Follow the ridge from states[0], at the least strength, to where it ends."""
-    states = problem.states
+    states, last = problem.states, problem.upper[STRENGTH]
     now, here, before = states[_NOW], states[_HERE], states[_BEFORE]
-    outcome = climb(problem, HOLD, TOLERANCE)
+    outcome = climb(problem, HOLD, ROUGH)
+    if outcome == PEAK and (now.slope <= 1e-3 or last == 0.0):
+        outcome = climb(problem, HOLD, EXACT)
+    if outcome != PEAK or last == 0.0:
+        return _keep(problem, outcome, best)
+    if now.slope <= 0.1 * _LEVEL:
+        best = _keep(problem, PEAK, best)
     copy(now, here)
     copy(now, before)
-    last = problem.upper[STRENGTH]
-    if outcome != PEAK or now.point[STRENGTH] >= last:
-        return _keep(problem, outcome, best)
-    if now.slope <= _LEVEL:
-        best = _keep(problem, PEAK, best)
     highest, depth = now.value, 20.0
     for row in range(problem.rows.starts[4]):
         depth += problem.rows.weight[row]
     while here.point[STRENGTH] < last:
         strength = min(_next_strength(here.point[STRENGTH]), last)
         _predict(problem, here, before, strength)
-        tolerance = min(_SCAN_TOLERANCE, max(0.01 * abs(here.slope), TOLERANCE))
-        outcome = climb(problem, HOLD, tolerance)
+        outcome = climb(problem, HOLD, ROUGH)
         if outcome == STUCK:  # the prediction may have overshot
             copy(here, now)
             now.point[STRENGTH] = strength
-            outcome = climb(problem, HOLD, tolerance)
+            outcome = climb(problem, HOLD, ROUGH)
         if outcome == STUCK:
             break
         copy(here, before)
         copy(now, here)
         where = _hidden_peak(before, here)
-        if where >= 0.0 and max(before.value, here.value) > highest - 0.1 * depth:
+        headroom = (abs(before.slope) + abs(here.slope)) * (strength - before.point[STRENGTH])
+        if where >= 0.0 and max(before.value, here.value) + headroom + 0.01 > highest:
             for j in range(4):
                 now.point[j] = before.point[j] + where * (here.point[j] - before.point[j])
-            best = _keep(problem, climb(problem, RELEASE, TOLERANCE), best)
+            best = _keep(problem, climb(problem, RELEASE, EXACT), best)
         highest = max(highest, here.value)
-        if strength > 5.0 and (
-            abs(here.slope) * strength < 10 * _LEVEL or here.value < highest - depth
-        ):
+        if _has_ended(problem, before, here, highest, depth):
             break
-    if here.value > states[_BEST].value + _TIE:  # no peak is as high as the end of the ridge
+    if here.value > states[_BEST].value + _LEVEL:  # no peak is as high as the ridge's end
         copy(here, now)
-        climb(problem, HOLD, TOLERANCE)
+        climb(problem, HOLD, EXACT)
         for j in range(4):
             now.step[j] = now.tangent[j]
-        best = _keep(problem, RISING if here.point[STRENGTH] > 5.0 else STUCK, best)
+        best = _keep(problem, RISING, best)
     return best
 
 
@@ -144,7 +156,7 @@ def maximise(
             if scan:
                 outcome = _scan(problem, outcome)
             else:
-                outcome = _keep(problem, climb(problem, RELEASE, TOLERANCE), outcome)
+                outcome = _keep(problem, climb(problem, RELEASE, EXACT), outcome)
         for j in range(4):
             found[i, j], found[i, 4 + j] = best.point[j], best.step[j]
         found[i, 8], found[i, 9] = best.value, outcome

@@ -6,11 +6,12 @@ import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import yaml
 
-_FIELDS = {
+_FIELDS: dict[str, Any] = {
     "title": str,
     "source": str,
     "used_in": str,
@@ -51,7 +52,7 @@ def ingest(values: Path, description: Path) -> Dataset:
     facts, content = _read_description(description), values.read_bytes()
     if (checksum := hashlib.sha256(content).hexdigest()) != facts["sha256"].lower():
         raise ValueError(
-            f"{values} is damaged or was edited: its checksum is not the one in {description.name}. "
+            f"{values} is damaged or was edited: its checksum is not that in {description.name}. "
             f"If the edit is deliberate, set sha256 there to {checksum}"
         )
     lines = content.decode("utf-8-sig", errors="replace").splitlines()
@@ -84,7 +85,7 @@ def _read_description(path: Path) -> dict:
         raise ValueError(f"{path} must give {', '.join(_FIELDS)}")
     problems = [f"{key!r} is not a known key" for key in facts if key not in _FIELDS]
     for key, kind in _FIELDS.items():
-        if not isinstance(facts.get(key), kind):  # type: ignore[arg-type]
+        if not isinstance(facts.get(key), kind):
             problems.append(f"{key} must be {'text' if kind is str else 'a number'}")
         elif kind is not str and not 0 < facts[key] < math.inf:
             problems.append(f"{key} must be positive")

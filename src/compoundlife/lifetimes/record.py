@@ -76,7 +76,7 @@ def numbers(name: str, values: ArrayLike) -> np.ndarray:
         if kind == "c":
             raise TypeError("these are complex")
         if np.ma.isMaskedArray(values):
-            return np.ma.asarray(values).astype(float).filled(np.nan)
+            return np.ma.filled(np.ma.array(values, dtype=float, copy=True), np.nan)
         if hasattr(values, "to_numpy"):
             return np.array(values.to_numpy(dtype=float, na_value=np.nan))
         return np.array(values, dtype=float)

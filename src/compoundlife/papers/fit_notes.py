@@ -12,7 +12,7 @@ def status_notes(fits: Iterable[tuple[str, Fit]]) -> list[str]:
     if any(result.status == BOUNDARY for _, result in labelled):
         notes.append(
             "Where the maximum is on an edge of a parameter's domain, that parameter has no "
-            "standard error (a dash), and the others' hold it fixed."
+            "standard error (a dash), and the other errors take it as fixed."
         )
     for label, result in labelled:
         if result.status == NO_MAXIMUM:

@@ -1,4 +1,4 @@
-"""Fill the compile cache once, so that jobs that start together do not each compile the same code."""
+"""Fill the compile cache once, so that jobs starting together do not all compile it."""
 
 from compoundlife.distributions.distribution import distribution
 from compoundlife.distributions.models import parse

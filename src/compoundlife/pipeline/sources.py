@@ -9,7 +9,7 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def digest(*modules: str) -> str:
-    """Covers the modules, all that they import from this package, and the style files beside them."""
+    """Covers the modules, all that they import from this package, and their style files."""
     found: set[Path] = set()
     waiting = [_path(f"compoundlife.{module}") for module in modules]
     while waiting:
@@ -28,7 +28,7 @@ def _path(module: str) -> Path:
 def _imports(path: Path) -> list[Path]:
     if path.suffix != ".py":
         return []
-    candidates = []
+    candidates: list[Path] = []
     for node in ast.walk(ast.parse(path.read_bytes())):
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("compoundlife."):
             names = [f"{node.module}.{alias.name}" for alias in node.names]

@@ -64,7 +64,7 @@ def density_and_hazard(curves: Curves, until: float) -> Figure:
     draw(right, curves, "hazard", until)
     left.set_title("(a)")
     right.set_title("(b)")
-    legend_below(left, 3)
+    legend_below(left, 3 if len(curves) > 4 else 4)
     return figure
 
 
@@ -83,7 +83,20 @@ def against_data(axes: Axes, times: np.ndarray, curves: Curves, function: str, u
         heights = reached if function == "cdf" else 1 - reached
         steps = np.concatenate([[0], np.sort(times), [until]])
         axes.step(steps, heights, where="post", color=GREY, linewidth=1, label="Data")
-    draw(axes, curves, function, until, unit)
+    draw(axes, _merge_identical(curves, times), function, until, unit)
+
+
+def _merge_identical(curves: Curves, times: np.ndarray) -> Curves:
+    """One curve labelled "A = B" where two fits coincide, since one would hide the other."""
+    groups: list[tuple[list[str], Lifetime]] = []
+    for label, curve in curves.items():
+        for labels, other in groups:
+            if np.allclose(curve.cdf(times), other.cdf(times), rtol=0, atol=1e-7):
+                labels.append(label)
+                break
+        else:
+            groups.append(([label], curve))
+    return {" = ".join(labels): curve for labels, curve in groups}
 
 
 def quantile_plot(axes: Axes, times: np.ndarray, fitted: Lifetime, unit: str) -> None:

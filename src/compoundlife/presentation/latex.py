@@ -33,7 +33,8 @@ class Formula(str):
 
 def text(content: str) -> str:
     if isinstance(content, Formula):
-        return rf"\rule[-4.5ex]{{0pt}}{{9ex}}$\displaystyle {_typeset(ast.parse(content, mode='eval').body)}$"
+        typeset = _typeset(ast.parse(content, mode="eval").body)
+        return rf"\rule[-7ex]{{0pt}}{{14ex}}$\displaystyle {typeset}$"
 
     def convert(match: re.Match[str]) -> str:
         hatted, raised, lowered, single = match.groups()

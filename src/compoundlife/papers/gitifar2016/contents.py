@@ -12,7 +12,7 @@ ITEMS = [
     Item("components_corrected", "tables.components", DATA, {"parallel": False}),
     Item("likelihood_ratio", "tables.tests", DATA, {"parallel": True}),
     Item("likelihood_ratio_corrected", "tables.tests", DATA, {"parallel": False}),
-    Item("simulation_outcomes", "simulated.outcomes", simulated=True),
+    Item("simulation_outcomes", "outcomes.outcomes", simulated=True),
     *(Item(f"figure{i}", "figures.failure_rate", (name,)) for i, name in enumerate(DATA, 1)),
     Item("figure4", "figures.densities", settings="figure4"),
     Item("figure5", "figures.hazards", settings="figure5"),

@@ -4,6 +4,7 @@ from typing import Any
 
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.fitting import fit
+from compoundlife.estimation.maximiser import NO_MAXIMUM
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED
 from compoundlife.presentation import curves, failure_rates
@@ -64,12 +65,13 @@ def fitted_densities(data: Dataset) -> Plate:
     for name, reading in COMPUTED.items():
         system = " (parallel)" if reading.model.endswith("-parallel") else " (series)"
         label = name + system * (reading.model != DEFINED[name].model)
-        lines[label] = fit(data.times, reading.model).distribution
+        result = fit(data.times, reading.model)
+        lines[label + ", at its limit" * (result.status == NO_MAXIMUM)] = result.distribution
     curves.against_data(axes, data.times, lines, "pdf", data.axis_unit)
-    legend_below(axes, 5)
+    legend_below(axes, 3)
     return Plate(
         figure,
         f"{data.title}; {data.source}. Histogram, and the twelve fitted densities of the matching "
         "table. A system is named where the paper's numbers belong to another than the one it "
-        "defines. A compound model whose maximum is at a single component lies on its baseline.",
+        "defines. A model whose maximum is at one component shares its baseline's curve.",
     )

@@ -19,7 +19,7 @@ def cells(design: dict[str, Any]) -> list[Cell]:
 def estimate(cell: Cell, samples: np.ndarray, design: dict[str, Any]) -> dict[str, np.ndarray]:
     from compoundlife.estimation.batches import fit_many
 
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for name, start in zip(ESTIMATORS, (design["start"], None), strict=True):
         fits = fit_many(samples, cell.model, start)
         found = {**fits.parameters, "loglik": fits.loglik, "status": fits.status}

@@ -15,8 +15,8 @@ from compoundlife.presentation.tables import Column, Row, Table, number
 _SYMBOLS = {"theta": "lambda", "a": "beta", "shape": "beta"}  # every other parameter is gamma
 _MARKS = {"LFRP": "ᵃ", "WP": "ᵃ", "GEG": "ᵇᶜ", "GEL": "ᵇ", "WG": "ᶜ", "WL": "ᵈ"}
 _FIT_COLUMNS = [
-    Column("lambda", "λ̂", ".3f"),
-    Column("lambda_se", "SE", ".3f"),
+    Column("lambda", "λ̂", lambda row: _near_one(row, "lambda")),
+    Column("lambda_se", "SE", lambda row: _near_one(row, "lambda_se")),
     Column("beta", "β̂", ".3f"),
     Column("beta_se", "SE", ".3f"),
     Column("gamma", "γ̂", ".3f"),
@@ -158,6 +158,15 @@ def tests(*data: Dataset, parallel: bool) -> Table:
     null_law = "λ = 0 is an edge, so the null distribution is an equal mixture of 0 and χ²(1)."
     caption = f"Likelihood-ratio tests of LFR against {_system(parallel)} LFRP."
     return Table(caption, columns, rows, [*notes, null_law])
+
+
+def _near_one(row: Row, key: str) -> str:
+    """Three decimals would show an interior λ just below 1 as if it were on that edge."""
+    if key not in row:
+        return ""
+    if not 0 < 1 - row["lambda"] < 5e-4:
+        return number(row[key], ".3f")
+    return f"1 − {number(1 - row[key], '.1e')}" if key == "lambda" else number(row[key], ".1e")
 
 
 def _system(parallel: bool) -> str:

@@ -1,1 +1,1 @@
-"""Mahmoudi and Jafari (2014), The compound class of linear failure rate-power series distributions."""
+"""Mahmoudi and Jafari (2014), on linear failure rate-power series distributions."""

@@ -55,7 +55,7 @@ def fitted_functions(data: Dataset) -> Plate:
     return Plate(
         figure,
         "Fitted (a) densities, (b) distribution functions and (c) survival functions, over the "
-        f"data. {data.title}; {data.source}. {_FITS} Where LFR's a is 0 it lies on Rayleigh.",
+        f"data. {data.title}; {data.source}. {_FITS}",
     )
 
 

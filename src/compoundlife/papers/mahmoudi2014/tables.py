@@ -26,7 +26,7 @@ _DOMAIN_NOTES = {
     True: "The paper's family has 0 < θ < 1, but its geometric fits let θ be negative, and so do "
     "these. A negative θ is a parallel system whose count has parameter θ / (θ − 1). The "
     "corrected table keeps θ in [0, 1).",
-    False: "The geometric models are series systems with θ in [0, 1), as the paper's family has it.",
+    False: "The geometric models are series systems with θ in [0, 1), as the paper defines them.",
 }
 _DATA_NOTE = (
     "The paper does not print its data, and their source was not consulted. The values used here "
@@ -63,7 +63,7 @@ def fits(data: Dataset, negative_theta: bool) -> Table:
         "were estimated. GLFR's θ is its shape."
     )
     return Table(
-        f"Maximum-likelihood fits of seven models. {data.title}, in {data.axis_unit}; {data.source}.",
+        f"Seven maximum-likelihood fits. {data.title}, in {data.axis_unit}; {data.source}.",
         columns,
         rows,
         [_DOMAIN_NOTES[negative_theta], methods, *status_notes(results.items()), _DATA_NOTE],

@@ -1,0 +1,66 @@
+"""How the fits behind Figures 6 and 7 ended."""
+
+from typing import Any
+
+from compoundlife.papers.gitifar2016.study import ESTIMATORS, SAME_PEAK, SYMBOLS
+from compoundlife.presentation.tables import Column, Row, Table
+
+GREEK = {"lambda": "λ", "beta": "β", "gamma": "γ"}
+TITLES = {"climb": "Climb from the start", "highest": "Highest peak"}
+COUNTS = ("replicates", "interior", "boundary", "no_maximum", "failed")
+
+
+def outcomes(summary: list[Row], design: dict[str, Any]) -> Table:
+    sizes = sorted(design["sizes"])
+    shown = {*sizes[:: max(len(sizes) // 9, 1)], sizes[-1]}
+    rows = [
+        {**row, "estimator": TITLES[name]}
+        for name in ESTIMATORS
+        for row in summary
+        if row["estimator"] == name and row["n"] in shown
+    ]
+    columns = [
+        Column("n", "n", "d"),
+        Column("differ", "Share", ".1%", "The two differ"),
+        Column("differ_mcse", "MCSE", ".1%", "The two differ"),
+        Column("on_edge", "Share", ".1%", "On an edge"),
+        Column("on_edge_mcse", "MCSE", ".1%", "On an edge"),
+        *(
+            Column(f"{symbol}_zero", f"{letter} = 0", "d", "Samples with")
+            for symbol, letter in GREEK.items()
+        ),
+        Column("no_maximum", "No maximum", "d"),
+        Column("failed", "Failed", "d"),
+    ]
+    return Table(
+        f"How the fits of Figures 6 and 7 ended. {describe_design(design)}",
+        columns,
+        rows,
+        [
+            f"The two differ when their log-likelihoods are more than {SAME_PEAK:g} apart. MCSE is "
+            "the Monte Carlo standard error. The study's summary file has every sample size.",
+            account_for_fits(summary),
+        ],
+        section="estimator",
+    )
+
+
+def describe_design(design: dict[str, Any]) -> str:
+    truth, start = (
+        ", ".join(f"{design[point][name]:g}" for name in SYMBOLS) for point in ("truth", "start")
+    )
+    return (
+        f"{design['replicates']:,} samples of each size from series LFRP at (λ, β, γ) = ({truth}); "
+        f"the climb starts at ({start})."
+    )
+
+
+def account_for_fits(summary: list[Row]) -> str:
+    def tally(estimator: str) -> str:
+        total = {k: sum(row[k] for row in summary if row["estimator"] == estimator) for k in COUNTS}
+        return f"{total['no_maximum']:,} and {total['failed']:,} of {total['replicates']:,}"
+
+    return (
+        "Fits on an edge enter at their values. Fits with no maximum, and failed fits, have no "
+        f"estimate and are left out: {tally('climb')} climbs, {tally('highest')} highest peaks."
+    )

@@ -1,0 +1,47 @@
+"""The compiled likelihood against the distributions' own functions."""
+
+import numpy as np
+import pytest
+from exact import MODELS
+
+from compoundlife.distributions.distribution import at_point
+from compoundlife.distributions.models import parse
+from compoundlife.estimation import maximiser, scaled
+from compoundlife.lifetimes.record import lifetimes
+
+# Exact, right-, left- and interval-censored rows, with counts and late entries.
+DATA = lifetimes(
+    [0.05, 0.7, 2.5, 0.9, 3.0, 0.0, 0.2, 1.0],
+    upper=[0.05, 0.7, 2.5, np.inf, np.inf, 0.3, 0.6, 4.0],
+    count=[1, 2, 1, 3, 1, 2, 1, 2],
+    entry=[0, 0.1, 0, 0.5, 0, 0, 0, 0.4],
+)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_value_gradient_and_hessian(name):
+    model, sample = parse(name), scaled.from_lifetimes(DATA)
+    point = np.array(maximiser.point_of(model, MODELS[name], sample.unit[0]), dtype=float)
+    state = sample.evaluate(model, point[None])[0]
+    d = at_point(model, sample.unit[0], point)
+    assert d.parameters == pytest.approx(MODELS[name], rel=1e-12)
+    exact = DATA.lower == DATA.upper
+    with np.errstate(divide="ignore"):
+        terms = np.where(exact, d.logpdf(DATA.lower), np.log(d.sf(DATA.lower) - d.sf(DATA.upper)))
+    assert state["value"] == pytest.approx(DATA.count @ (terms - d.logsf(DATA.entry)), rel=1e-9)
+
+    free = np.less(*maximiser.bounds(model))
+    steps = 1e-5 * np.eye(4)[free]
+    up, down = sample.evaluate(model, point + steps), sample.evaluate(model, point - steps)
+    slope, curvature = ((up[key] - down[key]) / 2e-5 for key in ("value", "gradient"))
+    np.testing.assert_allclose(state["gradient"][free], slope, rtol=1e-6, atol=1e-6)
+    np.testing.assert_allclose(state["hessian"][free][:, free], curvature[:, free], 1e-6, 1e-6)
+
+
+@pytest.mark.parametrize("count", ["geometric", "poisson", "logarithmic", "binomial5", "lindley"])
+@pytest.mark.parametrize("system", ["", "-parallel", "-k3"])
+def test_derivatives_on_the_edge_are_the_limit_of_those_inside(count, system):
+    points = np.array([[0.1, 0.3, 0, 0], [0.1, 0.3, 0, 1e-9]])
+    on, near = scaled.from_lifetimes(DATA).evaluate(parse(f"lfr-{count}{system}"), points)
+    np.testing.assert_allclose(on["gradient"], near["gradient"], atol=1e-6)
+    np.testing.assert_allclose(on["hessian"], near["hessian"], atol=1e-5)

@@ -1,0 +1,18 @@
+"""The repository's own data and configuration."""
+
+from pathlib import Path
+
+import yaml
+
+from compoundlife.lifetimes.datasets import ingest
+
+ROOT = Path(__file__).parents[1]
+
+
+def dataset(name):
+    folder = ROOT / "data" / "datasets"
+    return ingest(folder / f"{name}.csv", folder / f"{name}.yaml")
+
+
+def config():
+    return yaml.safe_load((ROOT / "config.yaml").read_text())

@@ -1,0 +1,119 @@
+import numpy as np
+import pytest
+from project import config
+from scipy import stats
+
+from compoundlife.pipeline import plan, settings
+from compoundlife.pipeline.rendering import read_summary
+from compoundlife.pipeline.simulating import simulate
+from compoundlife.pipeline.summarising import summarise
+from compoundlife.simulation import summaries
+from compoundlife.simulation.design import Cell, Study
+from compoundlife.simulation.records import by_cell
+from compoundlife.simulation.sampling import draw, uniforms
+
+STUDIES = settings.check(config())["studies"]
+
+
+def run(folder, paper, samples_per_job, **changes):
+    design = STUDIES[paper] | changes
+    study, module = plan.study(paper, design, seed=1), plan.module(paper, "study")
+    parts = {
+        str(folder / f"{samples_per_job}_{job.start}.npy"): job
+        for job in study.jobs(samples_per_job)
+    }
+    for path, job in parts.items():
+        simulate(study, module, design, job, path)
+    summarise(study, module, list(parts), str(folder / "summary.csv"))
+    return folder / "summary.csv"
+
+
+def test_the_default_studies_have_the_papers_sizes():
+    studies = {paper: plan.study(paper, design, 1) for paper, design in STUDIES.items()}
+    sizes = {paper: len(study.cells) * study.replicates for paper, study in studies.items()}
+    assert sizes == {"gitifar2016": 910_000, "mahmoudi2014": 96_000, "rahmouni2018": 27_000}
+
+
+@pytest.mark.parametrize("paper", STUDIES)
+def test_any_split_into_jobs_gives_the_same_bytes(tmp_path, paper):
+    small = {"replicates": 9, "sizes": [13, 30]}
+    whole = run(tmp_path, paper, 10_000, **small).read_bytes()
+    assert run(tmp_path, paper, 7, **small).read_bytes() == whole
+
+
+def test_a_replicate_depends_on_seed_study_cell_and_number_alone():
+    cell = Cell("lfr-poisson", {"a": 1, "b": 1, "theta": 1}, 11)
+    study = Study("one", [cell], 500, seed=1)
+    everything = draw(study, cell, range(500))
+    assert (draw(Study("one", [], 3, seed=1), cell, range(137, 140)) == everything[137:140]).all()
+    others = [
+        draw(Study("one", [cell], 500, seed=2), cell, range(500)),
+        draw(Study("two", [cell], 500, seed=1), cell, range(500)),
+        draw(study, Cell(cell.model, cell.truth, 12), range(500)),
+    ]
+    assert np.unique(everything).size == everything.size
+    assert not np.isin(everything, np.concatenate(others, axis=1)).any()
+    assert stats.kstest(uniforms(study, cell, range(500)).ravel(), "uniform").pvalue > 0.01
+
+
+@pytest.mark.parametrize(
+    "summary",
+    [
+        summaries.mean,
+        summaries.variance,
+        summaries.standard_deviation,
+        summaries.median,
+        lambda values: summaries.mean_squared_error(values, 1.0),
+        lambda values: summaries.covariance(values, np.sqrt(values)),
+    ],
+)
+def test_monte_carlo_errors_match_the_spread_of_repeated_studies(summary):
+    values, errors = np.array(
+        [summary(row) for row in np.random.default_rng(2).gamma(2, size=(800, 2000))]
+    ).T
+    assert np.sqrt(np.mean(errors**2)) == pytest.approx(values.std(), rel=0.1)
+
+
+def test_gitifar2016s_lambda_has_the_largest_error_not_the_smallest(tmp_path):
+    climb, highest = read_summary(run(tmp_path, "gitifar2016", 10_000, sizes=[100]))
+    assert climb["lambda_mse"] == pytest.approx(2, abs=0.3)
+    assert (climb["beta_mse"], climb["gamma_mse"]) == pytest.approx((0.2, 0.2), abs=0.05)
+    assert highest["lambda_mse"] > 100
+    assert highest["interior"] + highest["boundary"] == 10_000
+    assert highest["climb_higher"] == 0
+
+
+def test_mahmoudi2014s_printed_means_are_within_monte_carlo_error(tmp_path):
+    changes = {"sizes": [100], "geometric": [(0.3, 0.3, 0.8)], "poisson": [(0.3, 0.3, 0.8)]}
+    row = read_summary(run(tmp_path, "mahmoudi2014", 10_000, **changes))[0]
+    for name, printed in {"a": 0.3762, "b": 0.2976, "theta": 0.7413}.items():
+        assert abs(row[f"ae_{name}"] - printed) < 4 * np.sqrt(2) * row[f"ae_{name}_mcse"]
+    assert row["em_std_theta"] > row["sim_std_theta"]  # the paper prints a fourteenth of it
+
+
+def test_replicates_without_an_estimate_are_counted():
+    records = np.zeros(
+        4,
+        [(f"{e}_{k}", "f8") for e in ("climb", "highest") for k in ("a", "b", "theta", "loglik")]
+        + [("climb_status", "S11"), ("highest_status", "S11")],
+    )
+    records["climb_status"] = records["highest_status"] = [
+        "interior",
+        "boundary",
+        "no-maximum",
+        "failed",
+    ]
+    records["climb_theta"] = [3, 0, 1e9, np.nan]
+    cell = Cell("lfr-poisson", {"a": 1, "b": 1, "theta": 1}, 10)
+    row = plan.module("gitifar2016", "study").summarise(cell, records)[0]
+    assert (row["lambda_bias"], row["boundary"], row["no_maximum"], row["failed"]) == (0.5, 1, 1, 1)
+
+
+def test_a_short_or_damaged_part_is_refused(tmp_path):
+    study, path = Study("one", [Cell("lfr", {}, 5)], 4, 1), tmp_path / "part.npy"
+    np.save(path, np.zeros(3))
+    with pytest.raises(ValueError, match="hold 3 replicates, not 4"):
+        list(by_cell(study, [path]))
+    path.write_bytes(path.read_bytes()[:-5])
+    with pytest.raises(ValueError, match=r"part\.npy is damaged"):
+        list(by_cell(study, [path]))
