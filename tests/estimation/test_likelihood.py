@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from exact import MODELS
 
-from compoundlife.distributions.distribution import at_point
+from compoundlife.distributions.distribution import at_parameters, at_point
 from compoundlife.distributions.models import parse
 from compoundlife.estimation import maximiser, scaled
 from compoundlife.lifetimes.record import lifetimes
@@ -21,7 +21,7 @@ DATA = lifetimes(
 @pytest.mark.parametrize("name", MODELS)
 def test_value_gradient_and_hessian(name):
     model, sample = parse(name), scaled.from_lifetimes(DATA)
-    point = np.array(maximiser.point_of(model, MODELS[name], sample.unit[0]), dtype=float)
+    point = np.array(at_parameters(model, MODELS[name])._point(sample.unit[0]), dtype=float)
     state = sample.evaluate(model, point[None])[0]
     d = at_point(model, sample.unit[0], point)
     assert d.parameters == pytest.approx(MODELS[name], rel=1e-12)

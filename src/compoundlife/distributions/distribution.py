@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -85,6 +86,10 @@ class Distribution(Lifetime):
             3, 0
         ]
         return float(k - slope * (odds if count.domain.upper == 1 else odds / (1 + odds)))
+
+    def _point(self, unit: Any) -> tuple[Any, ...]:
+        """The kernels' four coordinates, for time counted in `unit`, which may be an array."""
+        return (*self._model.baseline.rescale(self._position, unit / self._unit), self._strength)
 
     def _run(self, term: int, time: np.ndarray, y: np.ndarray, rows: int) -> np.ndarray:
         blocks, out = self._model.block(), np.empty((rows, time.size))

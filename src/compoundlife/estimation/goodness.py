@@ -27,14 +27,30 @@ def goodness_of_fit(times: ArrayLike, distribution: Lifetime) -> GoodnessOfFit:
     from scipy.stats import kstwo
 
     x = np.sort(lifetimes(times).lower)
-    n, cdf = x.size, distribution.cdf(x)
-    middle = (np.arange(n) + 0.5) / n
-    ks = float(np.abs(cdf - middle).max() + 0.5 / n)
-    log_tails = distribution.logcdf(x) + distribution.logsf(x[::-1])
+    found = distances(x, distribution)
     return GoodnessOfFit(
-        ks=ks,
-        ks_p_exact=float(kstwo.sf(ks, n)),
-        ks_p_asymptotic=float(special.kolmogorov(math.sqrt(n) * ks)),
-        anderson_darling=float(-n - 2 * (middle * log_tails).sum()),
-        cramer_von_mises=float(1 / (12 * n) + ((cdf - middle) ** 2).sum()),
+        ks=found["ks"],
+        ks_p_exact=float(kstwo.sf(found["ks"], x.size)),
+        ks_p_asymptotic=float(special.kolmogorov(math.sqrt(x.size) * found["ks"])),
+        anderson_darling=found["ad"],
+        cramer_von_mises=found["cm"],
     )
+
+
+def distances(ordered: np.ndarray, distribution: Lifetime) -> dict[str, float]:
+    """The three statistics, and the one-sided and mid-step relatives of Kolmogorov's."""
+    n, log_cdf = ordered.size, distribution.logcdf(ordered)
+    middle = (np.arange(n) + 0.5) / n
+    above, half = middle - np.exp(log_cdf), 0.5 / n
+    found = {
+        "ks": np.abs(above).max() + half,
+        "ad": -n - 2 * middle @ (log_cdf + distribution.logsf(ordered[::-1])),
+        "cm": 1 / (12 * n) + above @ above,
+        "ks_above": above.max() + half,
+        "ks_below": half - above.min(),
+        "ks_at_tops": np.abs(above + half).max(),
+        "ks_at_values": np.abs(np.searchsorted(ordered, ordered, "right") / n - np.exp(log_cdf)).max(),
+        "ks_at_feet": np.abs(above - half).max(),
+        "ks_at_middles": np.abs(above).max(),
+    }
+    return {name: float(value) for name, value in found.items()}

@@ -39,7 +39,7 @@ def maximise(model: Model, data: Scaled, start: Mapping[str, float] | None) -> M
     if start is None:
         points = [(*point, 0.0) for point in model.baseline.starts(data.spread)]
     else:
-        points = [point_of(model, start, data.unit)]
+        points = [at_parameters(model, start)._point(data.unit)]
     starts = np.empty((size, len(points), 4))
     for i, coordinates in enumerate(points):
         for j, coordinate in enumerate(coordinates):
@@ -79,9 +79,3 @@ def _search(
     found, states = np.empty((len(starts), 10)), np.zeros(search.STATES, likelihood.STATE)
     search.maximise(model.block(), data.rows, box, starts, scan, states, found)
     return found
-
-
-def point_of(model: Model, parameters: Mapping[str, float], unit: np.ndarray) -> tuple:
-    """The four coordinates of named parameters, for time counted in `unit`."""
-    given = at_parameters(model, parameters)
-    return (*model.baseline.rescale(given._position, unit / given._unit), given._strength)

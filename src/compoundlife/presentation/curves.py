@@ -1,7 +1,6 @@
 """Plots of distributions, alone and against data."""
 
 from collections.abc import Mapping
-from itertools import groupby
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,29 +17,11 @@ _NAMES = {
     "cdf": "Distribution function",
     "sf": "Survival function",
 }
-_SHAPES = {
-    (): "constant",
-    (1,): "increasing",
-    (-1,): "decreasing",
-    (1, -1): "unimodal",
-    (-1, 1): "bathtub",
-}
-
-
-def _grid(until: float) -> np.ndarray:
-    return np.linspace(0, until, 601)
-
-
-def shape(curve: Lifetime, function: str, until: float) -> str:
-    """How a density or failure rate moves between 0 and `until`, in words."""
-    steps = np.diff(getattr(curve, f"log{function}")(_grid(until)[1:]))
-    signs = tuple(int(sign) for sign, _ in groupby(np.sign(steps[np.abs(steps) > 1e-12])))
-    return _SHAPES.get(signs) or "-".join(_SHAPES[(sign,)] for sign in signs)
 
 
 def draw(axes: Axes, curves: Curves, function: str, until: float, unit: str = "") -> None:
     """One function of each distribution. Without a unit, time is the papers' abstract x."""
-    x = _grid(until)
+    x = np.linspace(0, until, 601)
     for index, (label, curve) in enumerate(curves.items()):
         axes.plot(x, getattr(curve, function)(x), label=label, **stroke(index))
     per_unit = f" (per {_singular(unit)})" if unit and function in ("pdf", "hazard") else ""

@@ -1,5 +1,6 @@
 """Tables 1-4."""
 
+import functools
 from fractions import Fraction
 from math import comb, factorial
 
@@ -28,8 +29,12 @@ def moments() -> Table:
     )
 
 
-def truncated_series(i: int, r: int, last_j: int = _LAST_J) -> float:
-    """Equation (9). Its terms alternate and dwarf their sum, so they are added in 60 digits."""
+@functools.cache
+def truncated_series(i: int, r: int, last_j: int = _LAST_J, signs: bool = True) -> float:
+    """Equation (9). Its terms alternate and dwarf their sum, so they are added in 60 digits.
+
+    Without `signs` it is the sum of their sizes, which bounds the error of double precision.
+    """
     import mpmath
 
     theta, n, total = _THETA, _N, 0
@@ -46,7 +51,7 @@ def truncated_series(i: int, r: int, last_j: int = _LAST_J) -> float:
                 above = theta ** (2 * k) * (3 + theta) ** (k - ell) * (2 + theta) ** ell
                 below = (1 + theta) ** (ell + k) * (1 + 3 * theta + theta**2) ** k
                 series = mpmath.fdot(by_j, powers[ell : ell + last_j + 1])
-                total += mpmath.mpmathify(choices * above / below) * series
+                total += mpmath.mpmathify((choices if signs else abs(choices)) * above / below) * series
         return float(total * mpmath.mpmathify(factorial(r) / _BETA**r))
 
 

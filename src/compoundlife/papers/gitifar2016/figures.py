@@ -8,6 +8,7 @@ from compoundlife.estimation.maximiser import NO_MAXIMUM
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED
 from compoundlife.presentation import curves, failure_rates
+from compoundlife.presentation.shapes import shape
 from compoundlife.presentation.figures import Plate, legend_above, legend_below, panels
 
 _SYMBOLS = {"theta": "λ", "a": "β", "b": "γ"}
@@ -49,7 +50,7 @@ def _four_panels(function: str, noun: str, given: dict[str, Any], chosen: dict[s
         curves.draw(axes, lines, function, until)
         held = ", ".join(f"{_SYMBOLS[name]} = {value:g}" for name, value in fixed.items())
         legend_above(axes, 2, f"({panel}) {held}")
-        words = (f"{label} {curves.shape(line, function, until)}" for label, line in lines.items())
+        words = (f"{label} {shape(line, function, until)}" for label, line in lines.items())
         shapes.append(f"({panel}) {', '.join(words)}")
     return Plate(
         figure,

@@ -7,6 +7,7 @@ from compoundlife.distributions.distribution import distribution
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.mahmoudi2014.models import fit_models
 from compoundlife.presentation import curves, failure_rates
+from compoundlife.presentation.shapes import shape
 from compoundlife.presentation.figures import Plate, panels
 
 _SUBJECTS = {
@@ -27,7 +28,7 @@ def shapes(count: str, chosen: dict[str, Any]) -> Plate:
         "a = {a:g}, b = {b:g}, θ = {theta:g}".format(**curve): distribution(model, **curve)
         for curve in chosen["curves"]
     }
-    words = (f"{curves.shape(line, 'hazard', until)} ({label})" for label, line in lines.items())
+    words = (f"{shape(line, 'hazard', until)} ({label})" for label, line in lines.items())
     return Plate(
         curves.density_and_hazard(lines, until),
         f"(a) Density and (b) failure rate of {_SUBJECTS[count].format(**chosen)}. The paper's "

@@ -4,6 +4,7 @@ from typing import Any
 
 from compoundlife.distributions.distribution import distribution
 from compoundlife.presentation import curves
+from compoundlife.presentation.shapes import shape
 from compoundlife.presentation.figures import Plate, legend_below, panels
 
 
@@ -17,7 +18,7 @@ def by_order(function: str, chosen: dict[str, Any]) -> Plate:
         }
         curves.draw(axes, lines, function, until)
         axes.set_title(f"k = {k}")
-        words = (curves.shape(line, function, until) for line in lines.values())
+        words = (shape(line, function, until) for line in lines.values())
         shapes.append(f"k = {k}: {', '.join(words)}")
     legend_below(grid[0], 4)
     return Plate(

@@ -7,7 +7,7 @@ from compoundlife.papers.fit_notes import estimates, status_notes
 from compoundlife.presentation.tables import Column, Row, Table, number
 
 _ACROSS = 15
-_MODELS = {
+MODELS = {
     **{
         f"{order} order (k={k})": f"egtl-k{k}"
         for k, order in enumerate(("First", "Second", "Third", "Fourth"), 1)
@@ -31,7 +31,7 @@ def fits(brakes: Dataset, yarn: Dataset) -> Table:
     rows: list[Row] = []
     results = []
     for data, per in ((brakes, 1000), (yarn, 100)):
-        for label, model in _MODELS.items():
+        for label, model in MODELS.items():
             result = fit(data.times, model)
             found, values = goodness_of_fit(data.times, result.distribution), estimates(result)
             if "theta" in values:

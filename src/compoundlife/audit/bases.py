@@ -1,0 +1,185 @@
+"""A row's quantities under one account of where its numbers came from."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+from scipy import special
+
+from compoundlife.audit.forms import Form
+from compoundlife.audit.printed import NOTHING, Span
+from compoundlife.distributions.distribution import Distribution
+from compoundlife.estimation import scaled
+from compoundlife.estimation.fitting import Fit
+from compoundlife.estimation.goodness import distances
+from compoundlife.estimation.maximiser import bounds
+from compoundlife.lifetimes.record import Lifetimes
+
+Z = NormalDist().inv_cdf(0.975)
+_MOST_UNITS = 10**7
+Slot = tuple[str, Form]  # which parameter a printed estimate is, and how it is written
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The data, with time multiplied by `factor`."""
+
+    data: Lifetimes
+    factor: float = 1.0
+
+    @functools.cached_property
+    def record(self) -> Lifetimes:
+        d, f = self.data, self.factor
+        return Lifetimes(d.lower * f, d.upper * f, d.count, d.entry * f)
+
+    @functools.cached_property
+    def scaled(self) -> scaled.Scaled:
+        return scaled.from_lifetimes(self.record)
+
+    @functools.cached_property
+    def times(self) -> np.ndarray | None:
+        """In order, if the distance statistics are defined."""
+        if not self.data.is_complete or self.data.n > _MOST_UNITS:
+            return None
+        return np.sort(self.record.lower.repeat(self.data.count.astype(int)))
+
+
+class Point:
+    """One set of parameter values, or a fit, and what follows from it on the data."""
+
+    def __init__(self, fitted: Distribution, sample: Sample, fit: Fit | None = None) -> None:
+        self.distribution, self.sample, self.fit = fitted, sample, fit
+        self.model, self.parameters = fitted._model, fitted.parameters
+
+    @functools.cached_property
+    def coordinates(self) -> np.ndarray:
+        return np.array(self.distribution._point(self.sample.scaled.unit[0]), float)
+
+    @functools.cached_property
+    def _state(self) -> np.ndarray:
+        return self.sample.scaled.evaluate(self.model, self.coordinates[None])[0]
+
+    @property
+    def loglik(self) -> float:
+        return self.fit.loglik if self.fit else float(self._state["value"])
+
+    @functools.cached_property
+    def distances(self) -> dict[str, float]:
+        return {} if self.sample.times is None else distances(self.sample.times, self.distribution)
+
+    @functools.cached_property
+    def information(self) -> np.ndarray:
+        """Minus the Hessian in the named parameters, which away from a peak involves the score."""
+        free, unit, at = np.less(*bounds(self.model)), self.sample.scaled.unit[0], self.coordinates
+        try:
+            inverse = np.linalg.inv(self.model.jacobian(unit, at)[:, free])
+        except np.linalg.LinAlgError:
+            return np.full((free.sum(), free.sum()), np.nan)
+        score = self._state["gradient"][free] @ inverse
+        bending = [
+            score @ (self.model.jacobian(unit, at + h) - self.model.jacobian(unit, at - h))[:, free] / 2e-5
+            for h in 1e-5 * np.eye(4)[free]
+        ]
+        return inverse.T @ (np.array(bending) - self._state["hessian"][free][:, free]) @ inverse
+
+    def covariance(self, held: Sequence[str] = ()) -> np.ndarray:
+        if self.fit and not held:
+            return self.fit.covariance
+        free = np.array([name not in held for name in self.parameters])
+        covariance, part = np.full(self.information.shape, np.nan), np.ix_(free, free)
+        scale = np.sqrt(np.abs(np.outer(*[np.diag(self.information)] * 2)))[part]
+        if np.isfinite(self.information[part] / scale).all():
+            covariance[part] = np.linalg.pinv(self.information[part] / scale) / scale
+        return covariance
+
+    def estimate(self, slot: Slot) -> float:
+        if self.fit and self.fit.status == "no-maximum":
+            return math.nan
+        return float(slot[1].forward(np.float64(self.parameters[slot[0]]), self.parameters))
+
+    def error(self, slot: Slot, held: Sequence[str] = ()) -> float:
+        return written_error(slot, self.parameters, self.covariance(held))
+
+
+def written_error(slot: Slot, parameters: dict[str, float], covariance: np.ndarray) -> float:
+    """The standard error of a parameter as it is written, by the delta method."""
+    values = np.array(list(parameters.values()))
+    steps = 1e-20 * np.where(values == 0, 1.0, np.abs(values))
+    moved = dict(zip(parameters, values[:, None] + 1j * np.diag(steps), strict=True))
+    gradient = slot[1].forward(moved[slot[0]], moved).imag / steps
+    used = gradient != 0
+    return float(np.sqrt(gradient[used] @ covariance[np.ix_(used, used)] @ gradient[used]))
+
+
+def criterion(quantity: str, p: int, n: int) -> tuple[float, float]:
+    """(a, b) such that the quantity is a times the log-likelihood plus b, for p parameters."""
+    corrected = 2 * p * n / (n - p - 1) if n > p + 1 else math.nan
+    penalties = {"deviance": 0, "aic": 2 * p, "aicc": corrected, "caic": corrected, "bic": p * math.log(n)}
+    penalties["hqic"] = 2 * p * math.log(math.log(n)) if n > 1 else math.nan
+    return {"loglik": (1, 0), "minus_loglik": (-1, 0)}.get(quantity) or (-2, penalties[quantity])
+
+
+def exact_p(ks: Span, n: int) -> Span:
+    from scipy.stats import kstwo
+
+    return Span.of(kstwo.sf(list({*ks}), n))
+
+
+def asymptotic_p(ks: Span, n: float) -> Span:
+    return Span.of(special.kolmogorov(math.sqrt(n) * np.array(ks)))
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Several points stand for a box of parameter values; each quantity is then a range."""
+
+    points: Sequence[Point]
+    slots: dict[int, Slot]
+    causes: tuple[str, ...] = ()  # how this account departs from what the table states
+    detail: str = ""
+    held: tuple[str, ...] = ()  # parameters on an edge
+
+    @property
+    def n(self) -> int:
+        return self.points[0].sample.data.n
+
+    @property
+    def size(self) -> int:
+        return len(self.points[0].parameters)
+
+    def over(self, function: Callable[[Point], float]) -> Span:
+        return Span.of(map(function, self.points))
+
+    def distance(self, name: str) -> Span:
+        return self.over(lambda point: point.distances.get(name, math.nan))
+
+    def loglik(self) -> Span:
+        span = self.over(lambda point: point.loglik)
+        # An optimiser stops a little below the peak: allow it a millionth.
+        return Span(span.low - 1e-6 * abs(span.low), span.high) if self.points[0].fit else span
+
+    def span(self, quantity: str, slot: int = -1) -> Span:
+        if slot >= 0:
+            if slot not in self.slots:
+                return NOTHING
+            written, side = self.slots[slot], {"lower": -Z, "upper": Z}.get(quantity)
+            if quantity == "estimate":
+                return self.over(lambda point: point.estimate(written))
+            if side is None:
+                return self.over(lambda point: point.error(written, self.held))
+            return self.over(lambda point: point.estimate(written) + side * point.error(written, self.held))
+        if quantity == "ks_p":
+            return asymptotic_p(self.distance("ks"), self.n)
+        if quantity in ("ks", "ad", "cm"):
+            return self.distance(quantity)
+        return self.loglik().affine(*criterion(quantity, self.size, self.n))
+
+    def value(self, quantity: str, slot: int = -1) -> float:
+        """At the first point: the maximum, or the estimates exactly as printed."""
+        if slot < 0 and quantity not in ("ks", "ks_p", "ad", "cm"):
+            factor, shift = criterion(quantity, self.size, self.n)
+            return factor * self.points[0].loglik + shift
+        return Basis(self.points[:1], self.slots, held=self.held).span(quantity, slot).low

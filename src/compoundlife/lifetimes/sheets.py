@@ -1,0 +1,198 @@
+"""Any file that people save a table in, as rows of text with their line numbers."""
+
+import codecs
+import csv
+import datetime
+import io
+import itertools
+import re
+import sys
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+MOST_ROWS = 20_000_000
+MOST_BYTES = 2 * 10**9
+MOST_UNPACKED = 500 * 10**6
+
+Line = tuple[int, list[str]]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
+    b"\x1f\x8b": "compressed",
+    b"%PDF": "a PDF",
+}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    rows: Callable[[], Iterator[Line]]  # those with any content; cells are not yet stripped
+    separator: str | None  # None for a workbook; "" for one column or runs of spaces
+    text: str = field(default="", repr=False)
+    notes: tuple[str, ...] = ()
+
+    def error(self, line: int | None, problem: str) -> ValueError:
+        place = "" if line is None else f", {'row' if self.separator is None else 'line'} {line}"
+        return ValueError(f"{self.name}{place}: {problem}")
+
+
+def read_sheet(path: str | Path, sheet: str | None = None, encoding: str | None = None) -> Sheet:
+    """Open CSV, TSV, plain text or xlsx, whatever the file is called. "-" is standard input."""
+    name, content = _load(str(path))
+    if content.startswith(b"PK\x03\x04"):
+        return _workbook(name, content, sheet)
+    for mark, kind in _OTHER_FORMATS.items():
+        if content.startswith(mark):
+            raise ValueError(f"{name} is {kind}; save the table as CSV or xlsx")
+    if max(content.count(b"\n"), content.count(b"\r")) > MOST_ROWS + 1:
+        raise ValueError(f"{name} has more than {MOST_ROWS:,} lines; group equal rows with a count")
+    text, notes = _decode(name, content, encoding)
+    return from_text(name, text, notes)
+
+
+def from_text(name: str, text: str, notes: tuple[str, ...] = (), separator: str | None = None) -> Sheet:
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if not text or text.isspace():
+        raise ValueError(f"{name} is empty")
+    mark = _separator(text) if separator is None else separator
+
+    def rows() -> Iterator[Line]:
+        if not mark:
+            yield from ((at, [s]) for at, s in enumerate(lines(text), 1) if not s.isspace())
+            return
+        # Strict, so that a stray quote is an error and does not swallow the rows after it.
+        reader = csv.reader(lines(text), delimiter=mark, skipinitialspace=True, strict=True)
+        last = 0
+        try:
+            for cells in reader:
+                if cells and (cells[0].strip() or "".join(cells).strip()):
+                    yield last + 1, cells
+                last = reader.line_num
+        except csv.Error as error:
+            raise ValueError(f"{name}, line {last + 1}: unbalanced quotes ({error})") from None
+
+    if mark and '" ' in text:
+        text = re.sub(rf'" +(?={re.escape(mark)}|$)', '"', text, flags=re.MULTILINE)
+    return Sheet(name, rows, mark, text, notes)
+
+
+def lines(text: str) -> Iterator[str]:
+    """A piece at a time, since a text stream holds four bytes a character."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + 2**20) + 1 or len(text)
+        yield from io.StringIO(text[start:stop], newline="\n")
+        start = stop
+
+
+def _load(path: str) -> tuple[str, bytes]:
+    name = "standard input" if path == "-" else path
+    try:
+        if path == "-":
+            content = sys.stdin.buffer.read(MOST_BYTES + 1)
+        else:
+            with open(path, "rb") as stream:
+                too_large = Path(path).stat().st_size > MOST_BYTES
+                content = b"" if too_large else stream.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise ValueError(f"cannot read {name}: {error.strerror}") from None
+    if len(content) > MOST_BYTES or (path != "-" and too_large):
+        raise ValueError(f"{name} is larger than the limit of {MOST_BYTES // 10**9} GB")
+    return name, content
+
+
+def _decode(name: str, content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    encoding = encoding or next((kind for mark, kind in _MARKS if content.startswith(mark)), None)
+    head = content[:4000]
+    if encoding is None and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    notes: tuple[str, ...] = ()
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"{encoding!r} is not a known encoding") from None
+    except UnicodeError as error:
+        if encoding:
+            raise ValueError(f"{name} is not valid {encoding} ({error}); try --encoding") from None
+        text = content.decode("cp1252", errors="replace")
+        notes = ("The file is not UTF-8, so it was read as Windows-1252; --encoding changes that.",)
+    if "\0" in text:
+        raise ValueError(f"{name} is not text or an xlsx workbook")
+    return text.replace("\ufeff", "").replace("\u200b", ""), notes
+
+
+def _separator(text: str) -> str:
+    """The mark that splits most of the first lines into equally many cells."""
+    sample = [s for s in itertools.islice(lines(text), 300) if s.strip() and not s.startswith("#")]
+    if declared := re.match(r'"?sep=(.)', text):
+        return declared[1]
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in sample]
+    with_numbers = [s for s, whole in zip(unquoted, sample, strict=True) if re.search(r"\d", whole)]
+    for mark in "\t;|,":
+        counts = Counter(line.count(mark) for line in with_numbers)
+        if counts.total() > 2 * counts[0]:
+            return mark
+    # Rows may lack their empty last cells, or be outnumbered by a title.
+    return next((mark for mark in "\t;|," if unquoted and mark in unquoted[-1]), "")
+
+
+def _workbook(name: str, content: bytes, wanted: str | None) -> Sheet:
+    import openpyxl
+
+    try:
+        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+        too_large = unpacked > min(MOST_UNPACKED, max(20 * 10**6, 100 * len(content)))
+        if not too_large:
+            with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+                book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    except Exception as error:  # openpyxl raises many kinds on a damaged file
+        raise ValueError(f"{name} is not a readable xlsx workbook ({error})") from None
+    if too_large:
+        raise ValueError(
+            f"{name} unpacks to {unpacked // 10**6:,} MB, beyond the limit for a workbook "
+            f"({MOST_UNPACKED // 10**6} MB, and 100 times its own size); save it as CSV"
+        )
+
+    def rows(title: str) -> Iterator[Line]:
+        page = book[title]
+        page.reset_dimensions()  # some programs declare them wrongly
+        try:
+            for at, row in enumerate(page.iter_rows(), 1):
+                if at > 2**20:
+                    raise ValueError("it has more rows than a worksheet can")
+                if "".join(cells := [_cell_text(cell) for cell in row]).strip():
+                    yield at, cells
+        except Exception as error:
+            raise ValueError(f"{name} is not a readable xlsx workbook ({error})") from None
+
+    filled = [page.title for page in book.worksheets if next(rows(page.title), None)]
+    chosen = [title for title in filled if wanted is None or title.casefold() == wanted.casefold()]
+    if len(chosen) != 1:
+        if not filled:
+            raise ValueError(f"{name} is empty")
+        raise ValueError(f"{name} has data in the sheets {filled}; name one with --sheet")
+    return Sheet(name, lambda: rows(chosen[0]), None)
+
+
+def _cell_text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return f"the date or clock time {value}"
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        # A cell formatted as 0.000 shows trailing zeros, which count in a printed table.
+        shown = re.fullmatch(r"[#,]*0\.(0+)", cell.number_format or "")
+        padded = f"{value:.{len(shown[1])}f}" if shown else ""
+        return padded if padded and float(padded) == value else repr(value)
+    return "" if value is None else str(value)

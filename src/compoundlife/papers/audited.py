@@ -1,0 +1,78 @@
+"""How a paper's printed tables are declared, and the audit of a whole paper."""
+
+import importlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from compoundlife.audit.comparison import Expectations, Expected, compare
+from compoundlife.audit.engine import audit_fits, read_table
+from compoundlife.audit.grids import Grid
+from compoundlife.audit.statements import check
+from compoundlife.audit.verdicts import Audit
+from compoundlife.lifetimes.datasets import Dataset
+from compoundlife.lifetimes.record import lifetimes
+from compoundlife.lifetimes.sheets import read_sheet
+from compoundlife.presentation.tables import Row
+
+NOT_SIMULATED = Expected(
+    float("nan"), remark="The configuration leaves this setting out.", simulated=True, unreadable=True
+)
+
+
+@dataclass(frozen=True)
+class Sources:
+    published: Path  # the paper's folder of printed tables
+    dataset: Callable[[str], Dataset]
+    summary: Callable[[], list[Row]]  # of its simulation study
+
+    def grid(self, name: str) -> Grid:
+        return [cells for _, cells in read_sheet(self.published / f"{name}.tsv").rows()]
+
+
+@dataclass(frozen=True)
+class Fits:
+    """A table of fits. The engine gets what a stranger would give it: the table and the data."""
+
+    table: str
+    file: str
+    data: str
+    models: Mapping[str, str] = field(default_factory=dict)
+
+    def audit(self, sources: Sources) -> Audit:
+        table = read_table(sources.published / f"{self.file}.tsv", self.models, {})
+        return audit_fits(table, lifetimes(sources.dataset(self.data).times))
+
+
+@dataclass(frozen=True)
+class Compared:
+    """Any other table, with the function that computes what its cells should be."""
+
+    table: str
+    file: str
+    keys: int
+    expect: Callable[[Sources], Expectations]
+    absent: Expected | None = None
+
+    def audit(self, sources: Sources) -> Audit:
+        return compare(sources.grid(self.file), self.keys, self.expect(sources), self.absent)
+
+
+def declared(paper: str) -> list[Fits | Compared]:
+    return importlib.import_module(f"compoundlife.papers.{paper}.printed").TABLES
+
+
+def audit_paper(paper: str, sources: Sources) -> dict[str, Any]:
+    """Plain data: the paper's tables, claims and formulas."""
+    claims, formulas = (
+        importlib.import_module(f"compoundlife.papers.{paper}.{name}") for name in ("claims", "equations")
+    )
+    return {
+        "tables": [
+            {"table": one.table, "part": getattr(one, "data", ""), **one.audit(sources).record(places=True)}
+            for one in declared(paper)
+        ],
+        "claims": [claim.record() for claim in claims.claims(sources)],
+        "formulas": [check(formula, formulas.NAMES, formulas.SETTING) for formula in formulas.FORMULAS],
+    }

@@ -1,0 +1,40 @@
+"""The printed tables, and what each should hold."""
+
+import sys
+
+from compoundlife.audit.causes import Guess
+from compoundlife.audit.comparison import Expectations, Expected
+from compoundlife.audit.printed import Span
+from compoundlife.papers.audited import Compared, Fits, Sources
+from compoundlife.papers.barretosouza2013 import tables
+from compoundlife.papers.barretosouza2013.contents import DATA
+
+
+def moments(_: Sources) -> Expectations:
+    return {
+        (f"{row['theta']:g}",): {key: Expected(row[key]) for key in ("mean", "variance", "cv")}
+        for row in tables.moments().rows
+    }
+
+
+def order_statistics(_: Sources) -> Expectations:
+    def expected(value: float, i: int, r: int, is_series: bool) -> Expected:
+        if not is_series:
+            return Expected(value)
+        noise = sys.float_info.epsilon * tables.truncated_series(i, r, signs=False)
+        detail = f"The terms cancel so heavily that double precision leaves an error of up to {noise:.1g}."
+        return Expected(value, rivals=[Guess(Span(value - noise, value + noise), "cancellation", detail)])
+
+    return {
+        (str(row["i"]), row["method"]): {
+            f"r = {r}": expected(row[f"r{r}"], row["i"], r, row["method"] != "Numerical") for r in (1, 2, 3, 4)
+        }
+        for row in tables.order_statistics().rows
+    }
+
+
+TABLES = [
+    Compared("1", "table1", 1, moments),
+    Compared("2", "table2", 2, order_statistics),
+    *(Fits(str(i), f"table{i}", name) for i, name in enumerate(DATA, 3)),
+]

@@ -1,0 +1,125 @@
+"""The paper's formulas as printed, for the geometric count unless a formula names another."""
+
+import numpy as np
+from scipy.special import gamma, gammaincc
+
+from compoundlife.audit.statements import Formula, derivatives
+from compoundlife.distributions.counts import power_series
+from compoundlife.distributions.distribution import distribution
+from compoundlife.estimation.em import fit_em
+
+a, b, theta, x, t, m = 0.8, 1.7, 0.6, 0.9, 0.3, 5
+_AT = {"a": a, "b": b, "theta": theta}
+X = distribution("lfrg", **_AT).ppf(np.linspace(0.05, 0.97, 12))
+P = np.exp(-a * X - b * X * X / 2)
+# The law of Z given each time, by Bayes's theorem on the first 400 counts.
+_COUNTS = np.arange(1, 401)[:, None]
+_GIVEN = _COUNTS * (theta * P) ** _COUNTS / (_COUNTS * (theta * P) ** _COUNTS).sum(axis=0)
+Z = (_COUNTS * _GIVEN).sum(axis=0)
+power_series("twenty", {1: 1, 20: 1})
+
+SETTING = (
+    f"a = {a}, b = {b}, theta = {theta}, x = {x}, t = {t}, m = {m}; X is a sample of n = {X.size}; "
+    "S(x) = exp(-a*x - b*x**2/2); P = S(X); C, C1, C2, C3 are the series and its derivatives; "
+    "Z and V are the mean and variance of the count given X; N(j) = P(N = j)"
+)
+NAMES = {
+    **{"a": a, "b": b, "theta": theta, "x": x, "t": t, "m": m, "X": X, "n": X.size, "P": P, "Z": Z},
+    "V": (_COUNTS**2 * _GIVEN).sum(axis=0) - Z * Z,
+    "S": lambda x: np.exp(-a * x - b * x * x / 2),
+    "C": lambda z: z / (1 - z),
+    "C1": lambda z: (1 - z) ** -2,
+    "C2": lambda z: 2 * (1 - z) ** -3,
+    "C3": lambda z: 6 * (1 - z) ** -4,
+    "A2": 2 / (1 - theta * P),
+    "A3": 6 / (1 - theta * P) ** 2,
+    "N": lambda j: (1 - theta) * theta ** (j - 1),
+    "upper_gamma": lambda s, z: gamma(s) * gammaincc(s, z),
+    **{name: distribution(name, **_AT) for name in ("LFRG", "LFRP", "LFRL")},
+    "LFRB": distribution(f"lfrb{m}", **_AT),
+    "TWENTY": distribution("lfr-twenty", a=a / 10, b=b / 10, theta=1.1),
+    "EG": distribution("eg", rate=a, theta=theta),
+    "step": fit_em(X, "lfrg", _AT, max_iterations=1).parameters,
+    **derivatives("lfrg", _AT, X),
+}
+
+_H, _HX, _T = "(a + b*x)", "(a + b*X)", "theta*S(x)"
+_S20 = "exp(-19*(a*x + b*x**2/2)/10)"
+_MGF = "{} t*sqrt(2*pi/b)*sum(N(j)/sqrt(j)*exp((a*j - t)**2/(2*b*j))*Phi({}*(a*j - t)/sqrt(b*j)) for j in range(1, 60))"
+_RAYLEIGH = "2**1.5*Gamma(2.5)/(b*2)**{}"
+_NEXT_B = "step['b']"
+_IN = "{} < {} < {}"
+_BY_A = "root(lambda a: sum(1/(a + b*X) - X - X*2*theta*exp(-a*X - b*X**2/2)/(1 - theta*exp(-a*X - b*X**2/2))))"
+_BY_B = "root(lambda b: sum(X/(a + b*X) - X**2/2 - X**2*theta*exp(-a*X - b*X**2/2)/(1 - theta*exp(-a*X - b*X**2/2))))"
+_K1 = "sum(2*theta*X*exp(-b*X**2/2)/(1 - theta*exp(-b*X**2/2)))"
+_K2 = "sum(2*theta*X**2*exp(-a*X)/(1 - theta*exp(-a*X)))"
+_C2 = "sum(Z*X**2)"
+_CURVE = "(theta*P*A2 + theta**2*P**2*A3 - theta**2*P**{}*A2**2)"
+_MIXED = "(P*A2 + theta*P**2*A3 {} theta*P**2*A2**2)"
+_C33 = "sum(Z)/theta**2 + n*C2(theta)/C(theta) - {}(C1(theta)/C(theta))**2"
+
+FORMULAS = [
+    Formula("(5)", "Distribution function", f"1 - C({_T})/C(theta)", "LFRG.cdf(x)"),
+    Formula("(6)", "Density", f"theta*{_H}*S(x)*C1({_T})/C(theta)", "LFRG.pdf(x)"),
+    Formula("(7)", "Failure rate", f"theta*{_H}*S(x)*C1({_T})/C({_T})", "LFRG.hazard(x)"),
+    Formula("Section 2", "Density for θ + θ²⁰, at a/10, b/10 and θ = 1.1", f"{_H}/10*S(x)**0.1*(1 + 20*1.1**19*{_S20})/(1 + 1.1**19)", "TWENTY.pdf(x)"),
+    Formula("Section 2", "Failure rate for θ + θ²⁰, likewise", f"{_H}/10*(1 + 20*1.1**19*{_S20})/(1 + 1.1**19*{_S20})", "TWENTY.hazard(x)"),
+    Formula("Proposition 2", "Density as a mixture", "sum(N(j)*(a*j + b*j)*x*S(x)**j for j in range(1, 60))", "LFRG.pdf(x)",
+            "sum(N(j)*(a*j + b*j*x)*S(x)**j for j in range(1, 60))", "The x belongs inside the bracket."),
+    Formula("Proposition 3", "Density at 0", "theta*a*C1(theta)/C(theta)", "LFRG.pdf(0)"),
+    Formula("Proposition 5", "Quantile at t", "(-a + sqrt(a**2 - 2*b*ln(root(lambda z: C(z) - (1 - t)*C(theta), 0, theta)/theta)))/b", "LFRG.ppf(t)"),
+    Formula("Proposition 6", "The transformed time is exponential-geometric", "EG.cdf(x + a*b/2*x**2)", "LFRG.cdf(x)", "EG.cdf(x + b/(2*a)*x**2)", "The coefficient is b / (2 a), not a b / 2."),
+    Formula("Proposition 6", "Density of the transformed time", "a*theta*C1(theta*exp(a*x))/C(theta)", "EG.pdf(x)",
+            "a*theta*exp(-a*x)*C1(theta*exp(-a*x))/C(theta)", "It lacks a minus sign and the factor exp(−a y)."),
+    Formula("Section 3", "Generating function, b = 0", "sum(N(j)*a*j/(a*j - t) for j in range(1, 80))", "EG.mgf(t)"),
+    Formula("Section 3", "Generating function, b > 0", _MGF.format("2 -", "2"), "LFRG.mgf(t)", _MGF.format("1 +", "-1"), "The square is completed wrongly, and the normal tail is taken outside its factor."),
+    Formula("Section 3", "Third moment of the least of two, b = 0", "factorial(3)/(a*2)**3", "distribution('exponential', rate=2*a).moment(3)"),
+    Formula("Section 3", "Third moment of the least of two, a = 0", _RAYLEIGH.format("2.5"), "distribution('rayleigh', b=2*b).moment(3)", _RAYLEIGH.format("1.5"), "The power of b n is k/2, not k/2 + 1."),
+    Formula("Section 3", "Third moment of the least of two, b > 0",
+            "3/sqrt(4*b)*exp(a**2/b)*sum(binomial(2, l)*(-a/b)**l*(1/b)**((2 - l)/2)*upper_gamma((3 - l)/2, a**2/b) for l in range(3))", "distribution('lfr', a=2*a, b=2*b).moment(3)"),
+    Formula("(8)", "LFRG density", f"(1 - theta)*{_H}*S(x)/(1 - {_T})**2", "LFRG.pdf(x)"),
+    Formula("Section 4.4", "LFRG failure rate", f"{_H}/(1 - {_T})", "LFRG.hazard(x)"),
+    Formula("(9)", "LFRP density", f"{_H}*{_T}*exp({_T})/(exp(theta) - 1)", "LFRP.pdf(x)"),
+    Formula("Section 4.5", "LFRP failure rate", f"{_H}*{_T}*exp({_T})/(exp({_T}) - 1)", "LFRP.hazard(x)"),
+    Formula("(10)", "LFRB density", f"m*{_H}*{_T}*({_T} + 1)**(m - 1)/((theta + 1)**m - 1)", "LFRB.pdf(x)"),
+    Formula("Section 4.6", "LFRB failure rate", f"m*{_H}*{_T}*({_T} + 1)**(m - 1)/(({_T} + 1)**m - 1)", "LFRB.hazard(x)"),
+    Formula("(11)", "LFRL density", f"{_H}*{_T}/(-ln(1 - theta)*(1 - {_T}))", "LFRL.pdf(x)"),
+    Formula("Section 4.7", "LFRL failure rate", f"{_H}*{_T}/({_T} - 1)/ln(1 - {_T})", "LFRL.hazard(x)"),
+    Formula("(12)", "Log-likelihood", f"n*ln(theta) + sum(ln{_HX} - a*X - b*X**2/2 + ln(C1(theta*P))) - n*ln(C(theta))", "loglik"),
+    Formula("(13)", "Score in a", f"sum(1/{_HX} - X - theta*X*P*A2)", "score('a')"),
+    Formula("(14)", "Score in b", f"sum(X/{_HX} - X**2/2 - theta*X**2*P*A2/2)", "score('b')"),
+    Formula("(15)", "Score in θ", "n/theta + sum(P*A2) - n*C1(theta)/C(theta)", "score('theta')"),
+    Formula("Theorem 5.1", "The root in a lies in the bracket (1 if so)", _IN.format(f"n/(sum(X) + {_K1}) - b*max(X)", _BY_A, "n/sum(X) - b*min(X)"), "1"),
+    Formula("Theorem 5.2", "The root in b lies in the bracket (1 if so)", _IN.format(f"2*n/(sum(X**2) + {_K2}) - a/min(X)", _BY_B, "2*n/sum(X**2) - a/max(X)"), "1"),
+    Formula("(18)", "EM step for a", "root(lambda new: sum(1/(new + b*X) - Z*X))", "step['a']"),
+    Formula("(19)", "EM step for b", "root(lambda new: sum(X/(a + new*X) - Z*X**2/2))", _NEXT_B),
+    Formula("(20)", "EM step for θ", "root(lambda new: new - C(new)/(n*C1(new))*sum(Z), 0.01, 0.99)", "step['theta']"),
+    Formula("(21)", "E-step, summed", "sum(1 + theta*P*A2)", "sum(Z)"),
+    Formula("Theorem 5.4", "The step for a lies in the bracket (1 if so)", _IN.format("n/sum(Z*X) - b*max(X)", "step['a']", "n/sum(Z*X) - b*min(X)"), "1"),
+    Formula("Theorem 5.5", "The step for b lies in the bracket (1 if so)", _IN.format(f"(2*n/{_C2} - a)/max(X)", _NEXT_B, f"(2*n/{_C2} - a)/min(X)"), "1",
+            _IN.format(f"2*n/{_C2} - a/min(X)", _NEXT_B, f"2*n/{_C2} - a/max(X)"), "Only a is to be divided by the extreme times."),
+    Formula("Theorem 5.6", "EM step for θ in LFRG", "1 - n/sum(Z)", "step['theta']"),
+    Formula("(22)", "c33", _C33.format(""), "information('theta', 'theta') + sum(V)/theta**2", _C33.format("n*"), "The last term lacks its factor n."),
+    Formula("(22)", "E(Z | x), summed", "sum(1 + P*C2(P)/C1(theta*P))", "sum(Z)", "sum(1 + theta*P*C2(theta*P)/C1(theta*P))", "The numerator lacks θ twice."),
+    Formula("(23)", "Var(Z | x), summed", "sum((theta**2*P**2*C3(theta*P) + C1(theta*P) + 3*theta*P*C2(theta*P))/C1(theta*P)**2 - Z**2)", "sum(V)",
+            "sum((theta**2*P**2*C3(theta*P) + C1(theta*P) + 3*theta*P*C2(theta*P))/C1(theta*P) - Z**2)", "The first denominator is not squared."),
+    Formula("(23)", "v11", "sum(X*V)", f"sum(1/{_HX}**2) - information('a', 'a')", "sum(X**2*V)", "The power of x is 2."),
+    Formula("(23)", "v12", "sum(X**3*V)/2", f"sum(X/{_HX}**2) - information('a', 'b')"),
+    Formula("(23)", "v13", "sum(X*V)/theta", "-information('a', 'theta')", "-sum(X*V)/theta", "The sign is wrong."),
+    Formula("(23)", "v22", "sum(X**2*V)/4", f"sum(X**2/{_HX}**2) - information('b', 'b')", "sum(X**4*V)/4", "The power of x is 4."),
+    Formula("(23)", "v23", "-sum(X**2*V)/(2*theta)", "-information('b', 'theta')"),
+    Formula("(23)", "v33", "sum(V)/theta**2", f"{_C33.format('n*')} - information('theta', 'theta')"),
+    Formula("(24)", "Standard error of a, with the others known", "sqrt(information('a', 'a'))", "information('a', 'a')**-0.5",
+            "sqrt(1/information('a', 'a'))", "The errors come from the inverse of J, not from J."),
+    Formula("Appendix A", "Information in a, a", f"sum(1/{_HX}**2 - X**2*{_CURVE.format(1)})", "information('a', 'a')",
+            f"sum(1/{_HX}**2 - X**2*{_CURVE.format(2)})", "The last term has p squared."),
+    Formula("Appendix A", "Information in a, b", f"sum(X/{_HX}**2 + X**3/2*{_CURVE.format(1)})", "information('a', 'b')",
+            f"sum(X/{_HX}**2 - X**3/2*{_CURVE.format(2)})", "Three signs are wrong, and the last term has p squared."),
+    Formula("Appendix A", "Information in a, θ", f"sum(X*{_MIXED.format('-')})", "information('a', 'theta')"),
+    Formula("Appendix A", "Information in b, b", f"sum(X**2/{_HX}**2 - X**4/4*{_CURVE.format(1)})", "information('b', 'b')",
+            f"sum(X**2/{_HX}**2 - X**4/4*{_CURVE.format(2)})", "The last term has p squared."),
+    Formula("Appendix A", "Information in b, θ", f"-sum(X*{_MIXED.format('+')})", "information('b', 'theta')",
+            f"sum(X**2/2*{_MIXED.format('-')})", "The factor is x²/2, and two signs are wrong."),
+    Formula("Appendix A", "Information in θ, θ", "n/theta**2 + sum(P*A3 - P*A2**2) - n*C2(theta)/C(theta) + n*(C1(theta)/C(theta))**2", "information('theta', 'theta')",
+            "n/theta**2 - sum(P**2*A3 - P**2*A2**2) + n*C2(theta)/C(theta) - n*(C1(theta)/C(theta))**2", "Four signs are wrong, and p is squared."),
+]
