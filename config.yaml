@@ -3,6 +3,14 @@
 quick: false  # true: at most 20 replicates and 4 sample sizes a study
 seed: 1
 
+# Your own data sets, each analysed as `compoundlife fit` would. For example:
+#   pumps: {file: pumps.csv, models: [weibull, wp], at: [1000]}
+datasets: {}
+
+# Other papers whose tables of fits are to be audited. For example:
+#   smith2020: {tables: {2: {printed: table2.tsv, data: times.csv}}}
+papers: {}
+
 studies:
   gitifar2016:  # the paper's (lambda, beta, gamma) are (theta, a, b)
     replicates: 10000

@@ -15,13 +15,21 @@ if TYPE_CHECKING:
     from compoundlife.estimation.fitting import fit
     from compoundlife.estimation.goodness import goodness_of_fit
     from compoundlife.estimation.information import expected_information
+    from compoundlife.estimation.intervals import confidence_intervals, predict
     from compoundlife.estimation.moments import fit_moments
     from compoundlife.estimation.nesting import likelihood_ratio_test
+    from compoundlife.estimation.ranking import compare
+    from compoundlife.estimation.resampling import bootstrap_goodness_of_fit
+    from compoundlife.estimation.storage import load_fit, save_fit
+    from compoundlife.presentation.diagnostics import plot
 
 __version__ = "0.1.0"
 
 # Imported on first use, so that a job that only draws a figure does not wait for numba.
 _HOMES = {
+    "bootstrap_goodness_of_fit": "estimation.resampling",
+    "compare": "estimation.ranking",
+    "confidence_intervals": "estimation.intervals",
     "distribution": "distributions.distribution",
     "expected_information": "estimation.information",
     "fit": "estimation.fitting",
@@ -31,10 +39,17 @@ _HOMES = {
     "fit_moments": "estimation.moments",
     "goodness_of_fit": "estimation.goodness",
     "likelihood_ratio_test": "estimation.nesting",
+    "load_fit": "estimation.storage",
+    "plot": "presentation.diagnostics",
     "power_series": "distributions.counts",
+    "predict": "estimation.intervals",
+    "save_fit": "estimation.storage",
 }
 
 __all__ = [
+    "bootstrap_goodness_of_fit",
+    "compare",
+    "confidence_intervals",
     "distribution",
     "expected_information",
     "fit",
@@ -44,7 +59,11 @@ __all__ = [
     "fit_moments",
     "goodness_of_fit",
     "likelihood_ratio_test",
+    "load_fit",
+    "plot",
     "power_series",
+    "predict",
+    "save_fit",
 ]
 
 

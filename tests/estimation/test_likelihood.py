@@ -6,7 +6,8 @@ from exact import MODELS
 
 from compoundlife.distributions.distribution import at_parameters, at_point
 from compoundlife.distributions.models import parse
-from compoundlife.estimation import maximiser, scaled
+from compoundlife.estimation import scaled
+from compoundlife.estimation.space import bounds
 from compoundlife.lifetimes.record import lifetimes
 
 # Exact, right-, left- and interval-censored rows, with counts and late entries.
@@ -30,7 +31,7 @@ def test_value_gradient_and_hessian(name):
         terms = np.where(exact, d.logpdf(DATA.lower), np.log(d.sf(DATA.lower) - d.sf(DATA.upper)))
     assert state["value"] == pytest.approx(DATA.count @ (terms - d.logsf(DATA.entry)), rel=1e-9)
 
-    free = np.less(*maximiser.bounds(model))
+    free = np.less(*bounds(model))
     steps = 1e-5 * np.eye(4)[free]
     up, down = sample.evaluate(model, point + steps), sample.evaluate(model, point - steps)
     slope, curvature = ((up[key] - down[key]) / 2e-5 for key in ("value", "gradient"))

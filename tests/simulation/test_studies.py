@@ -4,9 +4,9 @@ from project import config
 from scipy import stats
 
 from compoundlife.pipeline import plan, settings
-from compoundlife.pipeline.rendering import read_summary
 from compoundlife.pipeline.simulating import simulate
 from compoundlife.pipeline.summarising import summarise
+from compoundlife.presentation.tables import read_csv
 from compoundlife.simulation import summaries
 from compoundlife.simulation.design import Cell, Study
 from compoundlife.simulation.records import by_cell
@@ -75,7 +75,7 @@ def test_monte_carlo_errors_match_the_spread_of_repeated_studies(summary):
 
 
 def test_gitifar2016s_lambda_has_the_largest_error_not_the_smallest(tmp_path):
-    climb, highest = read_summary(run(tmp_path, "gitifar2016", 10_000, sizes=[100]))
+    climb, highest = read_csv(run(tmp_path, "gitifar2016", 10_000, sizes=[100]))
     assert climb["lambda_mse"] == pytest.approx(2, abs=0.3)
     assert (climb["beta_mse"], climb["gamma_mse"]) == pytest.approx((0.2, 0.2), abs=0.05)
     assert highest["lambda_mse"] > 100
@@ -85,7 +85,7 @@ def test_gitifar2016s_lambda_has_the_largest_error_not_the_smallest(tmp_path):
 
 def test_mahmoudi2014s_printed_means_are_within_monte_carlo_error(tmp_path):
     changes = {"sizes": [100], "geometric": [(0.3, 0.3, 0.8)], "poisson": [(0.3, 0.3, 0.8)]}
-    row = read_summary(run(tmp_path, "mahmoudi2014", 10_000, **changes))[0]
+    row = read_csv(run(tmp_path, "mahmoudi2014", 10_000, **changes))[0]
     for name, printed in {"a": 0.3762, "b": 0.2976, "theta": 0.7413}.items():
         assert abs(row[f"ae_{name}"] - printed) < 4 * np.sqrt(2) * row[f"ae_{name}_mcse"]
     assert row["em_std_theta"] > row["sim_std_theta"]  # the paper prints a fourteenth of it

@@ -6,8 +6,13 @@ rule ingest_dataset:
         dataset="results/intermediate/datasets/{name}.json",
     log:
         "logs/ingest_dataset/{name}.log",
+    localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=200,
+        runtime=2,
     params:
         code=plan.code("lifetimes.datasets"),
     script:
@@ -22,7 +27,11 @@ rule compile_kernels:
     priority: 2
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=700,
+        runtime=5,
     params:
-        code=plan.code("kernels.search", "kernels.counts", "kernels.baselines"),
+        code=plan.code("kernels.search", "kernels.counts", "kernels.baselines", "kernels.series"),
     script:
         "../scripts/compile_kernels.py"

@@ -8,11 +8,24 @@ for paper in plan.PAPERS:
             input:
                 **PLAN.inputs(paper, item.name),
             output:
-                plan.outputs(paper, item),
+                [
+                    (
+                        report(path, category=paper, labels={"item": item.name})
+                        if path.endswith((".png", ".md"))
+                        else path
+                    )
+                    for path in plan.outputs(paper, item)
+                ],
             log:
                 f"logs/render_item/{paper}_{item.name}.log",
+            group:
+                "render"
             conda:
                 ENVIRONMENT
+            threads: 1
+            resources:
+                mem_mb=600,
+                runtime=3,
             params:
                 recipe=PLAN.recipe(paper, item.name),
             script:

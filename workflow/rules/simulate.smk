@@ -8,6 +8,12 @@ rule simulate_samples:
     priority: 1
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=900,
+        runtime=lambda wildcards: PLAN.minutes(
+            wildcards.paper, int(wildcards.stop) - int(wildcards.first)
+        ),
     params:
         design=lambda wildcards: PLAN.design(wildcards.paper),
         seed=PLAN.settings["seed"],
@@ -23,8 +29,13 @@ rule summarise_study:
         summary=plan.summary_path("{paper}"),
     log:
         "logs/summarise_study/{paper}.log",
+    priority: 1
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=900,
+        runtime=30,
     params:
         design=lambda wildcards: PLAN.design(wildcards.paper),
         seed=PLAN.settings["seed"],

@@ -12,7 +12,9 @@ from compoundlife.audit.vocabulary import ESTIMATE, LIKELIHOODS, LOWER, SE, UPPE
 def derivations(cell: Cell, row: FitRow, size: int, n: int) -> Iterator[tuple[list[Cell], Span]]:
     """The cells that this one should follow from, and the values that they allow it."""
     if cell.quantity in LIKELIHOODS:
-        earlier = [c for name in LIKELIHOODS[: LIKELIHOODS.index(cell.quantity)] if (c := row.find(name))]
+        earlier = [
+            c for name in LIKELIHOODS[: LIKELIHOODS.index(cell.quantity)] if (c := row.find(name))
+        ]
         for source in earlier[:1]:
             factor, shift = criterion(source.quantity, size, n)
             loglik = source.number.span.affine(1 / factor, -shift / factor)
@@ -25,8 +27,13 @@ def derivations(cell: Cell, row: FitRow, size: int, n: int) -> Iterator[tuple[li
         from scipy.special import stdtrit
 
         side = -1 if cell.quantity == LOWER else 1
-        for multiple in (Z, float(stdtrit(n, 0.975))):  # Student's, with n degrees of freedom, as in SAS
-            ends = [at + side * multiple * by for at in estimate.number.span for by in error.number.span]
+        for multiple in (
+            Z,
+            float(stdtrit(n, 0.975)),
+        ):  # Student's, with n degrees of freedom, as in SAS
+            ends = [
+                at + side * multiple * by for at in estimate.number.span for by in error.number.span
+            ]
             yield [estimate, error], Span.of(ends)
 
 

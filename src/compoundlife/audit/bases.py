@@ -15,7 +15,7 @@ from compoundlife.distributions.distribution import Distribution
 from compoundlife.estimation import scaled
 from compoundlife.estimation.fitting import Fit
 from compoundlife.estimation.goodness import distances
-from compoundlife.estimation.maximiser import bounds
+from compoundlife.estimation.space import bounds
 from compoundlife.lifetimes.record import Lifetimes
 
 Z = NormalDist().inv_cdf(0.975)
@@ -80,7 +80,9 @@ class Point:
             return np.full((free.sum(), free.sum()), np.nan)
         score = self._state["gradient"][free] @ inverse
         bending = [
-            score @ (self.model.jacobian(unit, at + h) - self.model.jacobian(unit, at - h))[:, free] / 2e-5
+            score
+            @ (self.model.jacobian(unit, at + h) - self.model.jacobian(unit, at - h))[:, free]
+            / 2e-5
             for h in 1e-5 * np.eye(4)[free]
         ]
         return inverse.T @ (np.array(bending) - self._state["hessian"][free][:, free]) @ inverse
@@ -117,7 +119,13 @@ def written_error(slot: Slot, parameters: dict[str, float], covariance: np.ndarr
 def criterion(quantity: str, p: int, n: int) -> tuple[float, float]:
     """(a, b) such that the quantity is a times the log-likelihood plus b, for p parameters."""
     corrected = 2 * p * n / (n - p - 1) if n > p + 1 else math.nan
-    penalties = {"deviance": 0, "aic": 2 * p, "aicc": corrected, "caic": corrected, "bic": p * math.log(n)}
+    penalties = {
+        "deviance": 0,
+        "aic": 2 * p,
+        "aicc": corrected,
+        "caic": corrected,
+        "bic": p * math.log(n),
+    }
     penalties["hqic"] = 2 * p * math.log(math.log(n)) if n > 1 else math.nan
     return {"loglik": (1, 0), "minus_loglik": (-1, 0)}.get(quantity) or (-2, penalties[quantity])
 
@@ -170,7 +178,9 @@ class Basis:
                 return self.over(lambda point: point.estimate(written))
             if side is None:
                 return self.over(lambda point: point.error(written, self.held))
-            return self.over(lambda point: point.estimate(written) + side * point.error(written, self.held))
+            return self.over(
+                lambda point: point.estimate(written) + side * point.error(written, self.held)
+            )
         if quantity == "ks_p":
             return asymptotic_p(self.distance("ks"), self.n)
         if quantity in ("ks", "ad", "cm"):

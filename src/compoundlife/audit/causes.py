@@ -32,7 +32,9 @@ def p_values(cell: Cell, basis: Basis) -> Iterator[Guess]:
         return
     ks, n, heading = basis.distance("ks"), basis.n, cell.column.casefold()
     for name, span, other in (("asymptotic", asymptotic_p, "exact"), ("exact", exact_p, "asymp")):
-        yield Guess(span(ks, n), "p-value-convention" * (other in heading), f"The p-value is {name}.")
+        yield Guess(
+            span(ks, n), "p-value-convention" * (other in heading), f"The p-value is {name}."
+        )
     stephens = (math.sqrt(n) + 0.12 + 0.11 / math.sqrt(n)) ** 2
     yield Guess(asymptotic_p(ks, stephens), "p-value-convention", "It is Stephens's approximation.")
     one_sided = Span.of(math.exp(-2 * n * end**2) for end in ks)
@@ -42,7 +44,11 @@ def p_values(cell: Cell, basis: Basis) -> Iterator[Guess]:
 def ks_conventions(cell: Cell, basis: Basis) -> Iterator[Guess]:
     if cell.quantity == "ks":
         for name, words in _KS_WORDS.items():
-            yield Guess(basis.distance(name), "ks-convention", f"It is {words}, not the two-sided statistic.")
+            yield Guess(
+                basis.distance(name),
+                "ks-convention",
+                f"It is {words}, not the two-sided statistic.",
+            )
         scaled = basis.distance("ks").affine(math.sqrt(basis.n))
         yield Guess(scaled, "ks-convention", "It is the statistic times √n.")
 
@@ -77,7 +83,9 @@ def _chen_balakrishnan(point: Point) -> dict[str, float]:
 def wrong_cm_constant(cell: Cell, basis: Basis) -> Iterator[Guess]:
     if cell.quantity == "cm":
         plain, own = basis.distance("cm"), 1 / (12 * basis.n)
-        yield Guess(plain.affine(1, 1 / 12 - own), "wrong-constant", "It has 1/12 in place of 1/(12 n).")
+        yield Guess(
+            plain.affine(1, 1 / 12 - own), "wrong-constant", "It has 1/12 in place of 1/(12 n)."
+        )
         yield Guess(plain.affine(1, -own), "wrong-constant", "It lacks the term 1/(12 n).")
 
 
@@ -96,27 +104,46 @@ def wrong_penalty(cell: Cell, basis: Basis) -> Iterator[Guess]:
         yield Guess(basis.loglik().affine(-2, p * (math.log(n) + 1)), "", "CAIC is Bozdogan's.")
     for other in (p - 1, p + 1) if cell.quantity in LIKELIHOODS[3:] else ():
         span = basis.loglik().affine(*criterion(cell.quantity, other, n))
-        yield Guess(span, "wrong-constant", f"It counts {other} parameters, not {p}.", cell.quantity == "aic")
+        yield Guess(
+            span,
+            "wrong-constant",
+            f"It counts {other} parameters, not {p}.",
+            cell.quantity == "aic",
+        )
     if cell.quantity == "bic":
-        yield Guess(basis.loglik().affine(-2, p * math.log10(n)), "wrong-constant", "It has log n to base 10.")
+        yield Guess(
+            basis.loglik().affine(-2, p * math.log10(n)),
+            "wrong-constant",
+            "It has log n to base 10.",
+        )
 
 
 def other_standard_errors(cell: Cell, basis: Basis) -> Iterator[Guess]:
     if cell.quantity != SE or cell.slot not in basis.slots:
         return
     slot, names = basis.slots[cell.slot], list(basis.points[0].parameters)
-    yield Guess(Span.of(end**2 for end in basis.span(SE, cell.slot)), "wrong-constant", "It is the variance.")
+    yield Guess(
+        Span.of(end**2 for end in basis.span(SE, cell.slot)),
+        "wrong-constant",
+        "It is the variance.",
+    )
     others = [name for name in names if name != slot[0]]
     for held in dict.fromkeys([tuple(others), *((name,) for name in others)]):
         span = basis.over(lambda point, held=held: point.error(slot, held))  # type: ignore[misc]
-        yield Guess(span, "conditional-error", f"It is the error with {' and '.join(held)} held fixed.")
+        yield Guess(
+            span, "conditional-error", f"It is the error with {' and '.join(held)} held fixed."
+        )
 
 
 def padded_zero(cell: Cell, basis: Basis) -> Iterator[Guess]:
     if re.fullmatch(r".*[.,]\d*[1-9]0", cell.number.text):
-        rounded = Span.of(np.round(np.array(basis.span(cell.quantity, cell.slot)) / (10 * cell.number.unit)))
+        rounded = Span.of(
+            np.round(np.array(basis.span(cell.quantity, cell.slot)) / (10 * cell.number.unit))
+        )
         detail = "It was rounded to one digit fewer, and a zero was added."
-        yield Guess(rounded.affine(10 * cell.number.unit), "padded-zero", detail, needs_company=True)
+        yield Guess(
+            rounded.affine(10 * cell.number.unit), "padded-zero", detail, needs_company=True
+        )
 
 
 CAUSES: tuple[Callable[[Cell, Basis], Iterator[Guess]], ...] = (

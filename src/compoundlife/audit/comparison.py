@@ -42,7 +42,9 @@ def exactly(value: float, cause: str, detail: str) -> Guess:
     return Guess(Span(value, value), cause, detail)
 
 
-def compare(grid: Grid, keys: int, expectations: Expectations, absent: Expected | None = None) -> Audit:
+def compare(
+    grid: Grid, keys: int, expectations: Expectations, absent: Expected | None = None
+) -> Audit:
     """The first `keys` columns name a row. `absent` stands in for a row that was not computed."""
     pairs = []
     for at, row in enumerate(grid[1:], 1):
@@ -57,7 +59,9 @@ def compare(grid: Grid, keys: int, expectations: Expectations, absent: Expected 
                     raise ValueError(f"nothing is computed for row {label}, column {cell.column}")
                 pairs.append((cell, expected))
     wrong = [(cell, e) for cell, e in pairs if not _agrees(cell, e)]
-    support = Counter(g.cause for cell, e in wrong for g in e.rivals if g.span.meets(cell.number.span))
+    support = Counter(
+        g.cause for cell, e in wrong for g in e.rivals if g.span.meets(cell.number.span)
+    )
     findings = [_judge(cell, expected, support) for cell, expected in pairs]
     decisions = [
         conclusions.decision(finding, cell.number.value)
@@ -68,18 +72,26 @@ def compare(grid: Grid, keys: int, expectations: Expectations, absent: Expected 
 
 
 def _agrees(cell: Cell, expected: Expected) -> bool:
-    return cell.number.span.meets(Span(expected.value - expected.margin, expected.value + expected.margin))
+    return cell.number.span.meets(
+        Span(expected.value - expected.margin, expected.value + expected.margin)
+    )
 
 
 def _judge(cell: Cell, expected: Expected, support: Mapping[str, int]) -> Finding:
     known = {"computed": float(expected.value), "simulated": expected.simulated}
-    allowed = f"Monte Carlo error allows a difference of {expected.margin:.2g}. " * expected.simulated
+    allowed = (
+        f"Monte Carlo error allows a difference of {expected.margin:.2g}. " * expected.simulated
+    )
     if expected.unreadable:
         remark = expected.remark or "Too few replicates gave this quantity."
         return cell.finding(UNREADABLE, **known, detail=remark)
     if _agrees(cell, expected):
         is_weak = bool(expected.margin > abs(expected.value))
-        return cell.finding(REPRODUCED, **known, detail=(allowed + "That makes this a weak check." * is_weak).strip())
+        return cell.finding(
+            REPRODUCED,
+            **known,
+            detail=(allowed + "That makes this a weak check." * is_weak).strip(),
+        )
     for guess in expected.rivals:
         distance = abs(cell.number.value - expected.value)
         is_sharp = distance > LONE_MATCH * (guess.span.width + cell.number.span.width)

@@ -23,15 +23,18 @@ def decision(finding: Finding, printed: float) -> str:
     words = ("not rejected", "rejected")
     return (
         f"At the {LEVEL:.0%} level {finding.row} is {words[printed < LEVEL]} as printed "
-        f"(p = {finding.printed}), but {words[finding.computed < LEVEL]} as computed "
-        f"(p = {finding.computed:.3g})."
+        f"(p = {finding.printed}), but {words[finding.computed < LEVEL]} with the models "
+        f"as stated (p = {finding.computed:.3g})."
     )
 
 
 def _winner(cases: Sequence[Case], cells: list[Cell], found: Mapping[Cell, Finding]) -> str:
     """By the first criterion that the table has."""
     for quantity in _RANKINGS:
-        column, sign = [c for c in cells if c.quantity == quantity], -1 if quantity == "loglik" else 1
+        column, sign = (
+            [c for c in cells if c.quantity == quantity],
+            -1 if quantity == "loglik" else 1,
+        )
         if len(column) < 2:
             continue
         claimed = min(column, key=lambda cell: sign * cell.number.value)

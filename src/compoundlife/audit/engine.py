@@ -15,7 +15,6 @@ from compoundlife.audit.forms import forms
 from compoundlife.audit.grids import read_grid
 from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, REPRODUCED, UNREADABLE, Audit, Finding
 from compoundlife.audit.vocabulary import ESTIMATE, LIKELIHOODS, SE
-from compoundlife.lifetimes.numerals import Decimal
 from compoundlife.lifetimes.record import Lifetimes
 from compoundlife.lifetimes.sheets import read_sheet
 
@@ -27,13 +26,12 @@ def read_table(
     models: Mapping[str, str],
     columns: Mapping[str, str],
     sheet: str | None = None,
-    decimal: Decimal | None = None,
     encoding: str | None = None,
 ) -> FitTable:
     source = read_sheet(path, sheet, encoding)
     grid, notes = read_grid(source)
     try:
-        table = interpret(grid, models, columns, decimal)
+        table = interpret(grid, models, columns)
     except ValueError as error:
         raise source.error(None, str(error)) from None
     if not any(row.cells for row in table.rows):
@@ -80,13 +78,19 @@ def _derived_last(cell: Cell) -> int:
 def _as_stated(cell: Cell, case: Case) -> Finding | None:
     stated = case.accounts.stated
     if cell.slot >= 0 and cell.slot not in stated.slots:
-        return cell.finding(UNREADABLE, detail="The row has more estimates than the model has parameters.")
+        return cell.finding(
+            UNREADABLE, detail="The row has more estimates than the model has parameters."
+        )
     if cell.quantity in ("ks", "ks_p", "ad", "cm") and stated.points[0].sample.times is None:
-        return cell.finding(UNREADABLE, detail="This statistic is defined here for complete data only.")
+        return cell.finding(
+            UNREADABLE, detail="This statistic is defined here for complete data only."
+        )
     match = next((m for m in evidence.matches(cell, case, [stated]) if not m.causes), None)
     if match is None:
         return None
-    value = match.guess.span.middle if match.guess.detail else stated.value(cell.quantity, cell.slot)
+    value = (
+        match.guess.span.middle if match.guess.detail else stated.value(cell.quantity, cell.slot)
+    )
     if cell.slot < 0:
         return cell.finding(REPRODUCED, computed=value, detail=match.guess.detail)
     name, form = stated.slots[cell.slot]
@@ -96,13 +100,17 @@ def _as_stated(cell: Cell, case: Case) -> Finding | None:
         cause = "swapped-columns" if "shape" in (headed, holds) else f"{holds}-for-{headed}"
         detail = f"It is headed {headed}, but is the {holds}."
         meant = _headed_value(cell, case, headed)
-        return cell.finding(EXPLAINED, computed=meant, cause=cause, alternative=value, detail=detail)
+        return cell.finding(
+            EXPLAINED, computed=meant, cause=cause, alternative=value, detail=detail
+        )
     return cell.finding(REPRODUCED, computed=value, detail=_identity(cell, case))
 
 
 def _headed_value(cell: Cell, case: Case, headed: str) -> float:
     (top,) = case.accounts.stated.points
-    slots = [(n, f) for n in top.parameters for f in forms(top.model, n) if (f.reads_as or n) == headed]
+    slots = [
+        (n, f) for n in top.parameters for f in forms(top.model, n) if (f.reads_as or n) == headed
+    ]
     return Basis([top], dict(enumerate(slots))).value(cell.quantity, 0)
 
 
@@ -122,7 +130,9 @@ def _explained(match: Match) -> Finding:
         computed=match.case.accounts.stated.value(cell.quantity, cell.slot),
         cause="; ".join(match.causes),
         alternative=match.basis.value(source.quantity, source.slot) if plain else _nearest(match),
-        detail=f"{match.basis.detail}{swap}{match.guess.detail} {_identity(cell, match.case)}".replace("  ", " ").strip(),
+        detail=f"{match.basis.detail}{swap}{match.guess.detail} {_identity(cell, match.case)}".replace(
+            "  ", " "
+        ).strip(),
     )
 
 
@@ -140,25 +150,48 @@ def _remaining(cell: Cell, case: Case, found: dict[Cell, Finding]) -> Finding:
         if wrong and span.meets(cell.number.span):
             detail = f"It follows from the row's {' and '.join(c.column for c in wrong)}, which the data do not give."
             nearest = min(max(cell.number.value, span.low), span.high)
-            return cell.finding(EXPLAINED, computed=computed, cause="carried-over", alternative=nearest, detail=detail)
+            return cell.finding(
+                EXPLAINED,
+                computed=computed,
+                cause="carried-over",
+                alternative=nearest,
+                detail=detail,
+            )
     reason = arithmetic.impossibility(cell, stated.n)
     fits = [basis.points[0].fit for basis in (stated, *case.accounts.rivals) if basis.points[0].fit]
     if cell.quantity == SE and not reason and math.isnan(computed) and len(fits) == 1 and fits[0]:
         reason = f"No standard error exists here: {fits[0].message}."
     elif cell.quantity == SE and not reason and cell.number.value == 0:
         reason = "A standard error cannot be 0; this parameter is at an edge of its domain."
-        at_edge = any(math.isnan(b.value(SE, cell.slot)) for b in case.accounts.rivals if b.points[0].fit)
+        at_edge = any(
+            math.isnan(b.value(SE, cell.slot)) for b in case.accounts.rivals if b.points[0].fit
+        )
         reason *= at_edge or math.isnan(computed)
     if reason:
         return cell.finding(EXPLAINED, computed=computed, cause="impossible-value", detail=reason)
     remarks = [_identity(cell, case)]
-    proved = {cause for other in case.row.cells if other in found for cause in found[other].cause.split("; ")}
-    rival = next((b for b in case.accounts.rivals if b.points[0].fit and proved.issuperset(b.causes)), None)
+    proved = {
+        cause
+        for other in case.row.cells
+        if other in found
+        for cause in found[other].cause.split("; ")
+    }
+    rival = next(
+        (b for b in case.accounts.rivals if b.points[0].fit and proved.issuperset(b.causes)), None
+    )
     if rival and math.isfinite(value := rival.value(cell.quantity, cell.slot)):
-        remarks.append(f"The account that fits the rest of the row ({'; '.join(rival.causes)}) gives {value:.5g}.")
+        remarks.append(
+            f"The account that fits the rest of the row ({'; '.join(rival.causes)}) gives {value:.5g}."
+        )
     if derived and not any(span.meets(cell.number.span) for _, span in derived):
         sources, span = derived[0]
-        remarks.append(f"Nor does it follow from the row's {' and '.join(c.column for c in sources)}, which would give {span.middle:.5g}.")
-    if not rival and cell.quantity in LIKELIHOODS and (cell.number.value > computed) == (cell.quantity == "loglik"):
+        remarks.append(
+            f"Nor does it follow from the row's {' and '.join(c.column for c in sources)}, which would give {span.middle:.5g}."
+        )
+    if (
+        not rival
+        and cell.quantity in LIKELIHOODS
+        and (cell.number.value > computed) == (cell.quantity == "loglik")
+    ):
         remarks.append("No values of the parameters fit this well.")
     return cell.finding(DIFFERS, computed=computed, detail=" ".join(remarks).strip())

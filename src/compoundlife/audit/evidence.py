@@ -45,7 +45,11 @@ class Match(NamedTuple):
         if self.guess.cause:
             yield self.guess.cause, self.guess.detail, 0
         if self.swapped_with:
-            yield "swapped-columns", str(sorted([self.cell.place, self.swapped_with.place])), id(self.case)
+            yield (
+                "swapped-columns",
+                str(sorted([self.cell.place, self.swapped_with.place])),
+                id(self.case),
+            )
 
     @property
     def sharpness(self) -> float:
@@ -55,7 +59,9 @@ class Match(NamedTuple):
         return distance / (self.cell.number.span.width + self.guess.span.width)
 
 
-def matches(cell: Cell, case: Case, bases: list[Basis], read_as: Cell | None = None) -> Iterator[Match]:
+def matches(
+    cell: Cell, case: Case, bases: list[Basis], read_as: Cell | None = None
+) -> Iterator[Match]:
     """Every account and guess that gives this cell, if it holds what `read_as` should."""
     for basis, cause in itertools.product(bases, CAUSES):
         for guess in cause(read_as or cell, basis):
@@ -71,11 +77,16 @@ def candidates(wrong: list[Cell], case: Case) -> dict[Cell, list[Match]]:
     for first, second in itertools.combinations(loose, 2):
         if first.quantity == second.quantity == ESTIMATE:
             continue  # their order is a convention
-        there, back = (list(matches(a, case, bases, b)) for a, b in ((first, second), (second, first)))
+        there, back = (
+            list(matches(a, case, bases, b)) for a, b in ((first, second), (second, first))
+        )
         if there and back:
             found[first] += there
             found[second] += back
-    return {cell: sorted(options, key=lambda m: len(m.causes) + 0.5 * (SHORT in m.causes)) for cell, options in found.items()}
+    return {
+        cell: sorted(options, key=lambda m: len(m.causes) + 0.5 * (SHORT in m.causes))
+        for cell, options in found.items()
+    }
 
 
 def accept(options: dict[Cell, list[Match]]) -> dict[Cell, Match]:
@@ -107,7 +118,10 @@ def _is_proved(cause: str, found: list[Match]) -> bool:
         numbers = {(id(m.case), m.cell.quantity in LIKELIHOODS or m.cell) for m in found}
         found = found if len(numbers) > 1 else [max(found, key=lambda match: match.sharpness)]
     if len(found) > 1:
-        return cause in (ROUNDED, "padded-zero") or math.prod(max(match.sharpness, 1) for match in found) > 10
+        return (
+            cause in (ROUNDED, "padded-zero")
+            or math.prod(max(match.sharpness, 1) for match in found) > 10
+        )
     (only,) = found
     slip = only.guess.needs_company or (cause == RESCALED and only.cell.quantity not in LIKELIHOODS)
     return not slip and only.sharpness > LONE_MATCH

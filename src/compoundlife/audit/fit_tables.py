@@ -8,11 +8,32 @@ from compoundlife.audit import vocabulary as words
 from compoundlife.audit.grids import Grid
 from compoundlife.audit.printed import Printed, printed
 from compoundlife.audit.verdicts import UNREADABLE, Finding, Place
-from compoundlife.audit.vocabulary import ESTIMATE, INTERVAL, LOWER, MODEL, SE, SYMBOL, UNKNOWN, UPPER
+from compoundlife.audit.vocabulary import (
+    ESTIMATE,
+    INTERVAL,
+    LOWER,
+    MODEL,
+    SE,
+    SYMBOL,
+    UNKNOWN,
+    UPPER,
+)
 from compoundlife.distributions.models import Model, parse
 from compoundlife.lifetimes import numerals
 
-QUANTITIES = (MODEL, ESTIMATE, SE, INTERVAL, LOWER, UPPER, *words.LIKELIHOODS, "ks", "ks_p", "ad", "cm")
+QUANTITIES = (
+    MODEL,
+    ESTIMATE,
+    SE,
+    INTERVAL,
+    LOWER,
+    UPPER,
+    *words.LIKELIHOODS,
+    "ks",
+    "ks_p",
+    "ad",
+    "cm",
+)
 _EMPTY = re.compile(r"(?i)[-–—−.…()\s]*|n/?a|nan")
 _NUMBER = r"(?<![\w.])(?:[<>]=?\s*)?[-+]?(?:\d+(?:{0}\d*)?|{0}\d+)(?:[eE][-+]?\d+)?"
 
@@ -58,24 +79,29 @@ def interpret(
     grid: Grid,
     models: Mapping[str, str],
     columns: Mapping[str, str],
-    decimal: numerals.Decimal | None = None,
 ) -> FitTable:
     """`models` and `columns` say what a row label or a heading means, where it is not clear."""
     header, kinds = grid[0], _kinds(grid, columns)
     labelled = kinds.index(MODEL)
     labels = {row[labelled].casefold() for row in grid[1:]}
     if missing := [label for label in models if label.casefold() not in labels]:
-        raise ValueError(f"no row is labelled {missing[0]!r}; the labels are {sorted(labels - {''})}")
+        raise ValueError(
+            f"no row is labelled {missing[0]!r}; the labels are {sorted(labels - {''})}"
+        )
     given = {label.casefold(): parse(name) for label, name in models.items()}
-    table, decimal = FitTable(grid, [], [], []), decimal or _decimal(grid)
+    table, decimal = FitTable(grid, [], [], []), _decimal(grid)
     for at, texts in enumerate(grid[1:], 1):
         if sum(map(bool, texts)) == 1 and not numerals.is_number("".join(texts).strip("()")):
             table.notes.append(f"Skipped the line {''.join(texts)[:60]!r}, which has no numbers.")
             continue
         label = texts[labelled]
-        continues = table.rows and (not label or (SYMBOL in kinds and label == table.rows[-1].label))
+        continues = table.rows and (
+            not label or (SYMBOL in kinds and label == table.rows[-1].label)
+        )
         if not continues:
-            table.rows.append(FitRow(label, given.get(label.casefold()) or words.model_named(label)))
+            table.rows.append(
+                FitRow(label, given.get(label.casefold()) or words.model_named(label))
+            )
         for index, text in enumerate(texts):
             if kinds[index] not in (MODEL, SYMBOL) and not _EMPTY.fullmatch(text):
                 symbol = texts[kinds.index(SYMBOL)] if SYMBOL in kinds else header[index]
@@ -93,7 +119,9 @@ def _kinds(grid: Grid, columns: Mapping[str, str]) -> list[str]:
         if heading.casefold() not in map(str.casefold, header):
             raise ValueError(f"no column is headed {heading!r}; the headings are {header}")
         if kind not in QUANTITIES:
-            raise ValueError(f"{kind!r} is not a kind of column; choose from {', '.join(QUANTITIES)}")
+            raise ValueError(
+                f"{kind!r} is not a kind of column; choose from {', '.join(QUANTITIES)}"
+            )
     for index, heading in enumerate(header):
         kind = words.quantity(heading, kinds[-1]) if heading else UNKNOWN
         values = [row[index] for row in grid[1:] if row[index]]
@@ -106,7 +134,10 @@ def _kinds(grid: Grid, columns: Mapping[str, str]) -> list[str]:
         kinds.append(given.get(heading.casefold(), kind))
     kinds = kinds[1:]
     if MODEL not in kinds:
-        named = [sum(words.model_named(row[i]) is not None for row in grid[1:]) for i in range(len(header))]
+        named = [
+            sum(words.model_named(row[i]) is not None for row in grid[1:])
+            for i in range(len(header))
+        ]
         kinds[named.index(max(named))] = MODEL
     return kinds
 
@@ -119,7 +150,12 @@ def _decimal(grid: Grid) -> numerals.Decimal:
 
 
 def _add(
-    table: FitTable, kind: str, symbol: str, place: Place, decimal: numerals.Decimal, continues: bool
+    table: FitTable,
+    kind: str,
+    symbol: str,
+    place: Place,
+    decimal: numerals.Decimal,
+    continues: bool,
 ) -> None:
     row, column, text = table.rows[-1], table.grid[0][place[1]], table.grid[place[0]][place[1]]
     try:
@@ -128,7 +164,9 @@ def _add(
             raise ValueError("the column's heading is not known")
         if kind == ESTIMATE:
             above = [cell for cell in row.estimates if cell.place == (place[0] - 1, place[1])]
-            if continues and len(above) == len(parts) and text.startswith("("):  # errors below estimates
+            if (
+                continues and len(above) == len(parts) and text.startswith("(")
+            ):  # errors below estimates
                 meanings = [(SE, cell.slot) for cell in above]
             else:
                 meanings = _add_estimates(row, parts, symbol)
@@ -142,7 +180,9 @@ def _add(
             raise ValueError(f"expected {len(meanings)} number(s) here")
     except ValueError as error:
         known = {"row": row.label, "column": column, "printed": text, "place": place}
-        table.unreadable.append(Finding(**known, verdict=UNREADABLE, detail=f"Not audited: {error}."))  # type: ignore[arg-type]
+        table.unreadable.append(
+            Finding(**known, verdict=UNREADABLE, detail=f"Not audited: {error}.")
+        )  # type: ignore[arg-type]
         return
     for (number, _, _), (meaning, slot) in zip(parts, meanings, strict=True):
         row.cells.append(Cell(row.label, column, number, meaning, place, slot))
@@ -152,7 +192,9 @@ def _parts(text: str, decimal: numerals.Decimal) -> list[tuple[Printed, str, boo
     """Each number, the name before its = sign, and whether it is a bracketed companion."""
     tidied, parts, end = numerals.tidy(text), [], 0
     if decimal == "point":
-        tidied = re.sub(r"(?<![\d.])[1-9]\d{0,2}(,\d{3})+(?=\.\d)", lambda m: m[0].replace(",", ""), tidied)
+        tidied = re.sub(
+            r"(?<![\d.])[1-9]\d{0,2}(,\d{3})+(?=\.\d)", lambda m: m[0].replace(",", ""), tidied
+        )
     matches = list(re.finditer(_NUMBER.format(r"\." if decimal == "point" else ","), tidied))
     for match in matches:
         before, end = tidied[end : match.start()], match.end()
@@ -160,14 +202,18 @@ def _parts(text: str, decimal: numerals.Decimal) -> list[tuple[Printed, str, boo
         if name is None:
             raise ValueError("it is not a number")
         companion = bool(parts) and bool(re.fullmatch(r"\s*[(\[±]\s*", before))
-        number = printed(text if len(matches) == 1 and not before else match[0], match[0].replace(",", "."))
+        number = printed(
+            text if len(matches) == 1 and not before else match[0], match[0].replace(",", ".")
+        )
         parts.append((number, name[1] or "", companion))
     if not parts or not re.fullmatch(r"[\s)\]*†‡.,;]*", tidied[end:]):
         raise ValueError("it is not a number")
     return parts
 
 
-def _add_estimates(row: FitRow, parts: list[tuple[Printed, str, bool]], heading: str) -> list[tuple[str, int]]:
+def _add_estimates(
+    row: FitRow, parts: list[tuple[Printed, str, bool]], heading: str
+) -> list[tuple[str, int]]:
     meanings = []
     for _, name, companion in parts:
         if not companion:
@@ -176,7 +222,9 @@ def _add_estimates(row: FitRow, parts: list[tuple[Printed, str, bool]], heading:
     return meanings
 
 
-def _attach(row: FitRow, kind: str, size: int, heading: str, in_block: bool) -> list[tuple[str, int]]:
+def _attach(
+    row: FitRow, kind: str, size: int, heading: str, in_block: bool
+) -> list[tuple[str, int]]:
     """Errors and limits belong to the estimate that their heading names, or else the latest."""
     slots = list(range(len(row.symbols)))
     if not slots:

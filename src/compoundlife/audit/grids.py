@@ -40,15 +40,22 @@ def read_grid(sheet: Sheet) -> tuple[Grid, list[str]]:
         )
     rows, start = best
     notes += [f"Skipped {start} line(s) of text above the header."] if start else []
-    grid = [list(column) for column in itertools.zip_longest(*rows[start:], fillvalue="") if any(column)]
+    grid = [
+        list(column) for column in itertools.zip_longest(*rows[start:], fillvalue="") if any(column)
+    ]
     return [list(row) for row in zip(*grid, strict=True)], notes
 
 
 def _delimited(sheet: Sheet) -> Grid:
     rows = [cells for _, cells in itertools.islice(sheet.rows(), MOST_ROWS + 1)]
     if len(rows) > MOST_ROWS:
-        raise sheet.error(None, f"has over {MOST_ROWS:,} rows. The table comes first, then the data")
-    return [_rejoin(row, f"{sheet.separator} ") if sheet.separator in (",", ";") else row for row in rows]
+        raise sheet.error(
+            None, f"has over {MOST_ROWS:,} rows. The table comes first, then the data"
+        )
+    return [
+        _rejoin(row, f"{sheet.separator} ") if sheet.separator in (",", ";") else row
+        for row in rows
+    ]
 
 
 def _rejoin(cells: list[str], glue: str) -> list[str]:
@@ -64,7 +71,11 @@ def _rejoin(cells: list[str], glue: str) -> list[str]:
 
 def _latex(text: str) -> Grid:
     text = re.sub(r"(?<!\\)%.*", "", text)
-    if body := re.search(r"\\begin\{(?:tabular|longtable)[*x]?\}(?:\[.\])?(?:\{(?:[^{}]|\{[^{}]*\})*\})+(.*?)\\end\{", text, re.DOTALL):
+    if body := re.search(
+        r"\\begin\{(?:tabular|longtable)[*x]?\}(?:\[.\])?(?:\{(?:[^{}]|\{[^{}]*\})*\})+(.*?)\\end\{",
+        text,
+        re.DOTALL,
+    ):
         text = body[1]
     text = re.sub(r"\\multirow\{.*?\}\{.*?\}", "", re.sub(_RULES, "", text))
     rows = []
@@ -81,18 +92,30 @@ def _spaced(text: str, gap: str) -> Grid:
     """Columns told apart by spaces alone. Empty cells leave no trace, so short rows go flush right."""
     rows = []
     for line in text.splitlines():
-        line = re.sub(_PHRASES + r"|\d\s*[×·x]\s*10", lambda m: m[0].replace(" ", "\0"), plain(line) if gap == r"\s+" else line)
+        line = re.sub(
+            _PHRASES + r"|\d\s*[×·x]\s*10",
+            lambda m: m[0].replace(" ", "\0"),
+            plain(line) if gap == r"\s+" else line,
+        )
         cells: list[str] = []
         for cell in _rejoin([c.replace("\0", " ") for c in re.split(gap, line.strip())], " "):
             is_error = cell.startswith("(") and is_number(cell.strip("()")) and len(cells) > 1
-            is_label = len(cells) == 1 and not re.match(r"\(?[-<.\d]", tidy(cell)) and bool(re.search(r"\d[.,]\d", line))
+            is_label = (
+                len(cells) == 1
+                and not re.match(r"\(?[-<.\d]", tidy(cell))
+                and bool(re.search(r"\d[.,]\d", line))
+            )
             if is_error or is_label or (cell == "(SE)" and cells):
                 cells[-1] += " " + cell
             else:
                 cells.append(cell)
         rows.append(cells)
-    header = max(rows[:30], key=lambda row: sum(quantity(c, "") not in (UNKNOWN, ESTIMATE) for c in row))
+    header = max(
+        rows[:30], key=lambda row: sum(quantity(c, "") not in (UNKNOWN, ESTIMATE) for c in row)
+    )
     return [
-        [row[0], *[""] * (len(header) - len(row)), *row[1:]] if len(row) > 1 and is_number(row[-1]) else row
+        [row[0], *[""] * (len(header) - len(row)), *row[1:]]
+        if len(row) > 1 and is_number(row[-1])
+        else row
         for row in rows
     ]

@@ -64,7 +64,9 @@ def printed(text: str, plain: str | None = None) -> Printed:
     value, unit = float(exact), 10.0 ** int(exact.as_tuple().exponent)
     unit = max(unit, abs(value) * 1e-8)  # no fit is known to more digits than this
     if bound:
-        return Printed(text, value, Span(*((0.0, value) if bound == "<" else (value, math.inf))), unit)
+        return Printed(
+            text, value, Span(*((0.0, value) if bound == "<" else (value, math.inf))), unit
+        )
     inward, outward = unit * (1 if value == 0 else 0.5 + 1e-6), unit * (1 - 1e-6)
     below, above = (outward, inward) if exact.is_signed() else (inward, outward)
     return Printed(text, value, Span(value - below, value + above), unit)

@@ -21,7 +21,7 @@ from compoundlife.audit.vocabulary import LIKELIHOODS, SE
 from compoundlife.distributions.distribution import at_parameters
 from compoundlife.distributions.models import Model
 from compoundlife.estimation.fitting import Fit
-from compoundlife.estimation.maximiser import bounds
+from compoundlife.estimation.space import bounds
 
 _UNITS = (7, 12, 24, 30, 52, 60, 365, 365.25, 3600, *(10**power for power in range(1, 7)))
 FACTORS = (1.0, *(float(unit) ** sign for unit in _UNITS for sign in (1, -1)))
@@ -58,7 +58,9 @@ def closest(row: FitRow, maxima: Sequence[Point]) -> Reading:
     return max(options, key=lambda reading: reading.score)
 
 
-def at_values(model: Model, slots: dict[int, Slot], values: Sequence[float], sample: Sample) -> Point | None:
+def at_values(
+    model: Model, slots: dict[int, Slot], values: Sequence[float], sample: Sample
+) -> Point | None:
     """The point whose parameters are written as `values`, if they are in the model's domain."""
     parameters: dict[str, float] = {}
     with contextlib.suppress(ValueError, ArithmeticError):
@@ -134,14 +136,26 @@ def _agreement(row: FitRow, top: Point, factor: float, slot: int, written: Slot)
 def _best_at_maximum(row: FitRow, top: Point, factor: float) -> tuple[dict[int, Slot], bool]:
     """The best match to the maximum, and whether the change of unit makes any number agree."""
     (written, loglik), (unchanged, _) = _written(top, factor), _written(top, 1.0)
-    ranked = sorted((_agreement(row, top, factor, slot, way), slot, at) for slot in range(len(row.symbols)) for at, way in enumerate(written))
+    ranked = sorted(
+        (_agreement(row, top, factor, slot, way), slot, at)
+        for slot in range(len(row.symbols))
+        for at, way in enumerate(written)
+    )
     ways = list(written)
     best = {(slot, ways[at][0]): (digits, ways[at]) for digits, slot, at in ranked}
-    matched = max(_assignments(row, top.model), key=lambda m: sum(best[pair][0] for pair in m.items()))
+    matched = max(
+        _assignments(row, top.model), key=lambda m: sum(best[pair][0] for pair in m.items())
+    )
     slots = {slot: best[slot, name][1] for slot, name in matched.items()}
-    moved = [(row.estimates[i].number, written[way][0]) for i, way in slots.items() if written[way][0] != unchanged[way][0]]
+    moved = [
+        (row.estimates[i].number, written[way][0])
+        for i, way in slots.items()
+        if written[way][0] != unchanged[way][0]
+    ]
     hits = any(number.digits_shared(value) > 2 for number, value in moved)
-    return slots, hits or _likelihood_digits(row, loglik, len(top.parameters), top.sample.data.n) > 2
+    return slots, hits or _likelihood_digits(
+        row, loglik, len(top.parameters), top.sample.data.n
+    ) > 2
 
 
 def _weigh(row: FitRow, top: Point, factor: float, slots: dict[int, Slot], cost: float) -> Reading:

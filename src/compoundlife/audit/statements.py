@@ -48,7 +48,9 @@ def check(formula: Formula, names: Mapping[str, Any], setting: str) -> dict[str,
     value, reference = evaluate(formula.printed), evaluate(formula.reference)
     holds = math.isclose(value, reference, rel_tol=_AGREEMENT)
     corrected = evaluate(formula.corrected) if formula.corrected and not holds else math.nan
-    remark = "" if holds else f"{formula.remark} The mismatch may come from the extraction of the text."
+    remark = (
+        "" if holds else f"{formula.remark} The mismatch may come from the extraction of the text."
+    )
     return {
         "where": formula.where,
         "formula": formula.name,
@@ -56,7 +58,11 @@ def check(formula: Formula, names: Mapping[str, Any], setting: str) -> dict[str,
         "printed_value": value,
         "reference_value": reference,
         "corrected_value": corrected,
-        "corrected_verdict": "" if holds else HOLDS if math.isclose(corrected, reference, rel_tol=_AGREEMENT) else FAILS,
+        "corrected_verdict": ""
+        if holds
+        else HOLDS
+        if math.isclose(corrected, reference, rel_tol=_AGREEMENT)
+        else FAILS,
         "printed": formula.printed,
         "corrected": "" if holds else formula.corrected,
         "reference": formula.reference,
@@ -100,7 +106,9 @@ _FUNCTIONS: dict[str, Any] = {
     "binomial": special.binom,
     "factorial": functools.partial(special.factorial, exact=False),
     "Phi": special.ndtr,
-    "integral": lambda f, low=0, high=math.inf: integrate.quad(f, low, high, epsabs=0, epsrel=1e-9, limit=200)[0],
+    "integral": lambda f, low=0, high=math.inf: integrate.quad(
+        f, low, high, epsabs=0, epsrel=1e-9, limit=200
+    )[0],
     "root": root,
     "distribution": distribution,
 }

@@ -35,7 +35,10 @@ class Finding:
         """Plain data; a number that does not exist is None."""
         fields = dataclasses.asdict(self)
         del fields["place"]
-        return {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in fields.items()}
+        return {
+            k: None if isinstance(v, float) and not math.isfinite(v) else v
+            for k, v in fields.items()
+        }
 
 
 @dataclass(frozen=True)

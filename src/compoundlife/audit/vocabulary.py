@@ -10,8 +10,13 @@ ESTIMATE, SE, INTERVAL, LOWER, UPPER = "estimate", "se", "interval", "lower", "u
 MODEL, SYMBOL, UNKNOWN = "model", "symbol", "unknown"
 LIKELIHOODS = ("loglik", "minus_loglik", "deviance", "aic", "aicc", "caic", "bic", "hqic")
 
-_GREEK = "alpha beta gamma delta epsilon eta theta kappa lambda mu nu xi pi rho sigma tau phi psi omega"
-_LETTERS = {name: unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('mbda', 'mda')}") for name in _GREEK.split()}
+_GREEK = (
+    "alpha beta gamma delta epsilon eta theta kappa lambda mu nu xi pi rho sigma tau phi psi omega"
+)
+_LETTERS = {
+    name: unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('mbda', 'mda')}")
+    for name in _GREEK.split()
+}
 _LOG_L = r"(?:(?:log|ln)(?:l|lik|like|likelihood|ℓ)|ll|ℓ|l|llf)(?:max|θ)?"
 _HEADINGS = {
     MODEL: r"(?:models?|distributions?|dist|family|name)",
@@ -55,16 +60,28 @@ def plain(text: str) -> str:
     """Text without its LaTeX or Markdown markup."""
     text = re.sub(r"\\([a-zA-Z]+)", lambda m: _LETTERS.get(m[1].removeprefix("var"), m[0]), text)
     text = re.sub(r"\\(?:wide)?hat\s*\{?\s*(\w)\s*\}?", "\\1\u0302", text)
-    for command, meaning in (("ell", "ℓ"), ("times", "×"), ("cdot", "·"), ("log", "log"), ("ln", "ln"), ("ast", "*"), ("pm", "±")):
+    for command, meaning in (
+        ("ell", "ℓ"),
+        ("times", "×"),
+        ("cdot", "·"),
+        ("log", "log"),
+        ("ln", "ln"),
+        ("ast", "*"),
+        ("pm", "±"),
+    ):
         text = text.replace(f"\\{command}", meaning)
     text = re.sub(r"\\[a-zA-Z]+|\\[,;! ]|[$`]|\*\*|</?(?:b|i|em|strong|su[bp])>", "", text)
-    return " ".join(re.sub(r"\\(.)", r"\1", text).replace("{", "").replace("}", "").replace("~", " ").split())
+    return " ".join(
+        re.sub(r"\\(.)", r"\1", text).replace("{", "").replace("}", "").replace("~", " ").split()
+    )
 
 
 def squeeze(heading: str) -> str:
     """Lower case, Greek as letters, and nothing but letters, digits, * and a leading minus."""
     text = unicodedata.normalize("NFKD", heading.replace("ℓ", "l")).casefold().strip()
-    text = re.sub(r"[a-z]+", lambda m: _LETTERS.get(m[0].removesuffix("hat"), m[0].removesuffix("hat")), text)
+    text = re.sub(
+        r"[a-z]+", lambda m: _LETTERS.get(m[0].removesuffix("hat"), m[0].removesuffix("hat")), text
+    )
     return "-" * (text[:1] in tuple("-−–")) + "".join(c for c in text if c.isalnum() or c in "*%")
 
 
@@ -75,9 +92,15 @@ def quantity(heading: str, previous: str) -> str:
         return "ks_p" if previous == "ks" else UNKNOWN
     if heading.strip() in ("D", "A", "W"):
         return {"D": "ks", "A": "ad", "W": "cm"}[heading.strip()]
-    if re.fullmatch(r"(.\d?|shape|scale|rate)(se|stderr)", text) and "(" not in heading and text != "mse":
+    if (
+        re.fullmatch(r"(.\d?|shape|scale|rate)(se|stderr)", text)
+        and "(" not in heading
+        and text != "mse"
+    ):
         return SE
-    return next((kind for kind, pattern in _HEADINGS.items() if re.fullmatch(pattern, text)), UNKNOWN)
+    return next(
+        (kind for kind, pattern in _HEADINGS.items() if re.fullmatch(pattern, text)), UNKNOWN
+    )
 
 
 def model_named(label: str) -> Model | None:

@@ -140,13 +140,27 @@ def power_series(name: str, coefficients: Mapping[int, float] | Callable[[int], 
         powers = [whole_number("each power", n, 1, MOST_COMPONENTS) for n in coefficients]
         logs = [_log(n, coefficients.get(n, 0)) for n in range(max(powers, default=0) + 1)]
         largest = math.inf
-    if max(logs) == -math.inf:
-        raise ValueError("a power series needs at least one positive coefficient")
-    domain = Domain(0.0, largest, includes_lower=True)
-    strongest = min(600.0, math.log1p(largest) * (1 - 1e-12))
-    _ADDED[name] = CountLaw(
+    add(tabulated(name, logs, largest))
+
+
+def tabulated(name: str, logs: list[float], largest_theta: float) -> CountLaw:
+    if max(logs) == -math.inf or len(logs) > MOST_COMPONENTS + 1:
+        raise ValueError(
+            f"a power series needs at least one positive coefficient, and at most {MOST_COMPONENTS}"
+        )
+    domain = Domain(0.0, largest_theta, includes_lower=True)
+    strongest = min(600.0, math.log1p(largest_theta) * (1 - 1e-12))
+    return CountLaw(
         name, domain, series.power_series, strongest=strongest, log_coefficients=tuple(logs)
     )
+
+
+def add(law: CountLaw) -> None:
+    _ADDED[law.name] = law
+
+
+def is_added(law: CountLaw) -> bool:
+    return law.name in _ADDED
 
 
 def _log(n: int, coefficient: float) -> float:

@@ -15,7 +15,6 @@ from compoundlife.kernels.block import DENSITY, DISTRIBUTION, HAZARD, LOG_ZERO, 
 Values = Any  # a float for a scalar argument, otherwise an array of the same shape
 
 _NORMAL = (1e-300, 1e300)
-_DEPTHS = np.sinh(np.linspace(-7.2, 7.2, 145))  # logits of the quantiles that serve as knots
 
 
 def _exp(log_values: ArrayLike) -> Values:
@@ -144,13 +143,10 @@ class Lifetime(abc.ABC):
         return out[()]
 
     def _invert(self, log_cdf: np.ndarray, log_sf: np.ndarray) -> np.ndarray:
-        return np.exp(self._solve(log_cdf, log_sf, self._knots))
-
-    def _solve(self, log_cdf: np.ndarray, log_sf: np.ndarray, grid: np.ndarray) -> np.ndarray:
-        """Log quantiles, each from its smaller tail, bracketed on a grid."""
+        """Scaled quantiles, each from its smaller tail, bracketed by the knots."""
         from scipy.optimize.elementwise import find_root
 
-        grid, y = np.union1d(grid, [-745.0, 709.0]), np.empty(log_cdf.shape)
+        grid, y = np.union1d(self._knots, [-745.0, 709.0]), np.empty(log_cdf.shape)
         for term, sign, chosen, target in (
             (DISTRIBUTION, 1, log_cdf <= log_sf, log_cdf),
             (SURVIVAL, -1, log_cdf > log_sf, log_sf),
@@ -165,13 +161,28 @@ class Lifetime(abc.ABC):
             with np.errstate(all="ignore"):
                 found = find_root(excess, bracket, args=(goal,), tolerances={"xatol": 1e-15}).x
             y[chosen] = np.select([above == 0, above == grid.size], [-np.inf, np.inf], found)
-        return y
+        return np.exp(y)
 
     @functools.cached_property
     def _knots(self) -> np.ndarray:
-        tails = -np.logaddexp(0.0, -_DEPTHS), -np.logaddexp(0.0, _DEPTHS)
-        y = self._solve(*tails, quadrature.WIDEST)
-        return np.union1d(y[np.isfinite(y)], quadrature.WIDEST)
+        """Log times, close enough that the probability changes little from one to the next."""
+        y = quadrature.WIDEST
+        depth = self._depth(y)
+        for _ in range(12):
+            pieces = np.minimum(np.nan_to_num(np.diff(depth)) // 0.1, 16)
+            wide = np.flatnonzero(pieces > 1)
+            if not wide.size:
+                break
+            new = np.concatenate(
+                [np.linspace(y[i], y[i + 1], int(pieces[i]) + 2)[1:-1] for i in wide]
+            )
+            y, order = np.unique(np.append(y, new), return_index=True)
+            depth = np.append(depth, self._depth(new))[order]
+        return y
+
+    def _depth(self, y: np.ndarray) -> np.ndarray:
+        logit = self._in_log_time(DISTRIBUTION, y) - self._in_log_time(SURVIVAL, y)
+        return np.clip(np.arcsinh(logit), -7.2, 7.2)  # tails of about 1e-290
 
     # Expectations.
 

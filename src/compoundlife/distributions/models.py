@@ -63,15 +63,19 @@ class Model:
         """How few failures of components can stop the system."""
         return self.count.least(1) if self.count and self.parallel else self.k
 
-    def check(self, parameters: Mapping[str, object]) -> dict[str, float]:
+    def check(self, parameters: Mapping[str, object], partial: bool = False) -> dict[str, float]:
         """The parameters as floats, in the model's order."""
         unknown = [f"{name!r} is not one" for name in parameters if name not in self.domains]
         missing = [f"{name} is missing" for name in self.domains if name not in parameters]
-        if unknown or missing:
+        if unknown or (missing and not partial):
             wanted = ", ".join(self.domains)
-            raise ValueError(f"{self.name} takes {wanted}: {'; '.join(unknown + missing)}")
+            raise ValueError(
+                f"{self.name} takes {wanted}: {'; '.join(unknown + missing * (not partial))}"
+            )
         checked = {}
         for name, domain in self.domains.items():
+            if name not in parameters:
+                continue
             try:
                 checked[name] = domain.check(name, parameters[name])
             except ValueError as error:

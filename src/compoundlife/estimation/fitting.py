@@ -13,6 +13,7 @@ from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model, parse
 from compoundlife.estimation import maximiser, scaled
 from compoundlife.estimation.maximiser import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
+from compoundlife.estimation.space import Space, bounds, restricted
 from compoundlife.lifetimes.record import Lifetimes, lifetimes
 
 
@@ -41,12 +42,22 @@ class Fit:
     loglik: float
     n: int
     failures: int
+    fixed: dict[str, float]  # held, not estimated; they are in `parameters` too
     _model: Model = field(repr=False)
     _data: Lifetimes = field(repr=False)
-    _unit: float = field(repr=False)
+    _sample: scaled.Scaled = field(repr=False)
+    _space: Space = field(repr=False)
     _point: np.ndarray = field(repr=False)
     # R such that R R' is the covariance of the coordinates; no columns if there is none.
     _root: np.ndarray = field(repr=False)
+
+    @property
+    def _unit(self) -> float:
+        return float(self._sample.unit[0])
+
+    @property
+    def _size(self) -> int:
+        return len(self.parameters) - len(self.fixed)
 
     @property
     def distribution(self) -> Distribution:
@@ -63,16 +74,16 @@ class Fit:
 
     @property
     def aic(self) -> float:
-        return 2 * len(self.parameters) - 2 * self.loglik
+        return 2 * self._size - 2 * self.loglik
 
     @property
     def aicc(self) -> float:
-        p = len(self.parameters)
+        p = self._size
         return self.aic + 2 * p * (p + 1) / (self.n - p - 1) if self.n > p + 1 else math.nan
 
     @property
     def bic(self) -> float:
-        return len(self.parameters) * math.log(self.n) - 2 * self.loglik
+        return self._size * math.log(self.n) - 2 * self.loglik
 
     def delta_method(self, quantity: Callable[[Distribution], float]) -> tuple[float, float]:
         """The estimate and standard error of a function of the fitted distribution.
@@ -81,7 +92,7 @@ class Fit:
         standard error. Example: `result.delta_method(lambda d: d.ppf(0.1))`.
         """
         estimate, slopes = float(quantity(self.distribution)), []
-        box = maximiser.bounds(self._model)
+        box = bounds(self._model)
         room = np.minimum(self._point - box[0], box[1] - self._point)
         for column in self._root.T:
             moved = column != 0
@@ -103,6 +114,7 @@ def fit(
     upper: ArrayLike | None = None,
     entry: ArrayLike | None = None,
     start: Mapping[str, float] | None = None,
+    fixed: Mapping[str, float] | None = None,
 ) -> Fit:
     """Fit a model by maximum likelihood: the highest peak, or the one nearest to `start`.
 
@@ -110,41 +122,68 @@ def fit(
     count: how many units the row stands for.
     upper: the failure came between the time and this; inf or nan if the unit was still running.
     entry: the age at which the unit came under observation.
+    fixed: parameters to hold at given values.
 
     >>> result = fit([2, 8, 9, 20, 20], "weibull", event=[1, 1, 1, 1, 0], count=[1, 9, 5, 10, 75])
     >>> print(result.status, f"{result.parameters['shape']:.4f} {result.loglik:.3f}")
     interior 1.8094 -128.274
     """
-    return fit_record(lifetimes(times, event, count, upper, entry), parse(model), start)
+    return fit_record(lifetimes(times, event, count, upper, entry), parse(model), start, fixed)
 
 
-def fit_record(data: Lifetimes, model: Model, start: Mapping[str, float] | None = None) -> Fit:
-    sample = scaled.from_lifetimes(data)
+def fit_record(
+    data: Lifetimes,
+    model: Model,
+    start: Mapping[str, float] | None = None,
+    fixed: Mapping[str, float] | None = None,
+    sample: scaled.Scaled | None = None,
+) -> Fit:
+    sample, held = sample or scaled.from_lifetimes(data), model.check(fixed or {}, partial=True)
     if sample.has_zero:
         check_zero_allowed(model)
-    found = maximiser.maximise(model, sample, start)
+    space = restricted(model, sample, held)
+    found = maximiser.maximise(model, sample, None if start is None else {**start, **held}, space)
     status, point, unit = str(found.status[0]), found.point[0], float(sample.unit[0])
-    parameters = {name: float(value) for name, value in model.parameters(unit, point).items()}
-    root = np.zeros((4, 0))
+    message = _limit(model, unit, point, found.direction[0]) if status == NO_MAXIMUM else ""
+    return assemble(data, sample, space, held, point, float(found.loglik[0]), status, message)
+
+
+def assemble(
+    data: Lifetimes,
+    sample: scaled.Scaled,
+    space: Space,
+    held: dict[str, float],
+    point: np.ndarray,
+    loglik: float,
+    status: str,
+    message: str,
+) -> Fit:
+    """The result at a known point, with its standard errors."""
+    model, unit, root = space.model, float(sample.unit[0]), np.zeros((4, 0))
+    found = {name: float(value) for name, value in model.parameters(unit, point).items()}
     if status in (INTERIOR, BOUNDARY):
-        root = covariance_root(-sample.evaluate(model, point[None])["hessian"][0], found.free[0])
-    errors = [math.hypot(*row) or math.nan for row in model.jacobian(unit, point) @ root]
-    if status == NO_MAXIMUM:
-        message = _limit(model, unit, point, found.direction[0])
-    else:
-        message = _describe(model, status, parameters, has_errors=root.size > 0)
+        information = -sample.evaluate(model, point[None], space.blocks)["hessian"][0]
+        root = covariance_root(information, (space.box[0] < point) & (point < space.box[1]))
+        root[0] += space.slope(point) * root[1]
+    rows = zip(found, model.jacobian(unit, point) @ root, strict=True)
+    errors = {
+        name: math.nan if name in held else math.hypot(*row) or math.nan for name, row in rows
+    }
+    estimated = {name: value for name, value in found.items() if name not in held}
     return Fit(
         model=model.name,
         status=status,
-        message=message,
-        parameters=FrozenDict(parameters),
-        standard_errors=FrozenDict(zip(parameters, errors, strict=True)),
-        loglik=float(found.loglik[0]),
+        message=message or _describe(model, status, estimated, has_errors=root.size > 0),
+        parameters=FrozenDict(found | held),
+        standard_errors=FrozenDict(errors),
+        loglik=loglik,
         n=data.n,
         failures=data.failures,
+        fixed=FrozenDict(held),
         _model=model,
         _data=data,
-        _unit=unit,
+        _sample=sample,
+        _space=space,
         _point=point,
         _root=root,
     )
@@ -162,7 +201,7 @@ def check_zero_allowed(model: Model) -> None:
 def covariance_root(information: np.ndarray, free: np.ndarray) -> np.ndarray:
     """R with R R' the inverse of the information's free part; no columns if that is singular."""
     part = information[np.ix_(free, free)]
-    if not (np.diag(part) > 0).all():
+    if not (part.size and (np.diag(part) > 0).all()):
         return np.zeros((4, 0))
     scale = np.sqrt(np.diag(part))
     values, vectors = np.linalg.eigh(part / np.outer(scale, scale))
@@ -175,12 +214,16 @@ def covariance_root(information: np.ndarray, free: np.ndarray) -> np.ndarray:
 
 def edges(model: Model, parameters: Mapping[str, float]) -> list[str]:
     domains = model.domains
-    return [name for name in domains if domains[name].includes_lower and parameters[name] == 0]
+    return [
+        name for name, value in parameters.items() if domains[name].includes_lower and value == 0
+    ]
 
 
 def _describe(model: Model, status: str, parameters: dict[str, float], has_errors: bool) -> str:
     if status == FAILED:
         return "the search found no point from which the likelihood could be climbed to a peak"
+    if not parameters:
+        return "every parameter is fixed"
     message = "the maximum is inside the parameters' domain"
     if status == BOUNDARY:
         on_edge = edges(model, parameters)

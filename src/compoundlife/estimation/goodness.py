@@ -49,7 +49,9 @@ def distances(ordered: np.ndarray, distribution: Lifetime) -> dict[str, float]:
         "ks_above": above.max() + half,
         "ks_below": half - above.min(),
         "ks_at_tops": np.abs(above + half).max(),
-        "ks_at_values": np.abs(np.searchsorted(ordered, ordered, "right") / n - np.exp(log_cdf)).max(),
+        "ks_at_values": np.abs(
+            np.searchsorted(ordered, ordered, "right") / n - np.exp(log_cdf)
+        ).max(),
         "ks_at_feet": np.abs(above - half).max(),
         "ks_at_middles": np.abs(above).max(),
     }

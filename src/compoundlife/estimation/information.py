@@ -3,7 +3,7 @@
 import numpy as np
 
 from compoundlife.distributions.distribution import Distribution
-from compoundlife.estimation.maximiser import bounds
+from compoundlife.estimation.space import bounds
 
 
 def expected_information(distribution: Distribution) -> np.ndarray:

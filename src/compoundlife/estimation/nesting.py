@@ -41,6 +41,10 @@ def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatio:
     for result in (null, alternative):
         if result.status == FAILED:
             raise ValueError(f"the {result.model} fit failed: {result.message}")
+        if result.fixed:
+            raise ValueError(
+                f"the {result.model} fit has fixed parameters; test those by their intervals"
+            )
     if not all(map(np.array_equal, vars(null._data).values(), vars(alternative._data).values())):
         raise ValueError("the two fits are to different data")
     inside, on_edge = _restrictions(null._model, alternative._model)

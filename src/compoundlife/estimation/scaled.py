@@ -26,12 +26,14 @@ class Scaled:
         """What the log-likelihood gains on going back to the data's own unit."""
         return -self.rows.weight[: self.rows.starts[1]].sum() * np.log(self.unit)
 
-    def evaluate(self, model: Model, points: np.ndarray) -> np.ndarray:
+    def evaluate(
+        self, model: Model, points: np.ndarray, blocks: np.ndarray | None = None
+    ) -> np.ndarray:
         """The first sample's log-likelihood, gradient and Hessian at each point."""
         states = np.zeros(len(points), likelihood.STATE)
         states["point"] = points
         first = self.rows._replace(time=self.rows.time[0], log_time=self.rows.log_time[0])
-        likelihood.evaluate_each(model.block(), first, states)
+        likelihood.evaluate_each(model.block() if blocks is None else blocks, first, states)
         states["hessian"] += np.triu(states["hessian"], 1).transpose(0, 2, 1)
         states["value"] += self.log_jacobian[0]
         return states

@@ -25,6 +25,9 @@ SURVIVAL = 1  # log S
 DISTRIBUTION = 2  # log F
 HAZARD = 3  # log(h / h0)
 
+# Holding a parameter fixed may tie c to the second coordinate y, as c = tie[0] + tie[1] f(y).
+UNTIED, TIE_EXP, TIE_LINEAR, TIE_LOG, TIE_LOG_REST = range(5)  # f: exp y, y, log y, log(1 - y)
+
 DTYPE = np.dtype(
     [
         # From the caller.
@@ -45,6 +48,8 @@ DTYPE = np.dtype(
         ("log_coefficient", "f8", MOST_COMPONENTS + 1),
         ("point", "f8", 4),  # three coordinates of the baseline, then the count law's strength
         ("rest", "f8"),  # 1 - point[1], given apart so that it can be tiny
+        ("tie", "f8", 2),
+        ("tie_kind", "i8"),
         ("baseline_pass", "i8"),
         ("count_pass", "i8"),
         ("degree", "i8"),

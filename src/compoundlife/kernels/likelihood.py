@@ -10,6 +10,10 @@ from compoundlife.kernels.block import (
     DISTRIBUTION,
     LANES,
     SURVIVAL,
+    TIE_EXP,
+    TIE_LINEAR,
+    TIE_LOG,
+    UNTIED,
     WIDTH,
     Block,
     each,
@@ -135,8 +139,24 @@ def _load(block: Block, rows: Rows, start: int, size: int) -> None:
 
 
 @called
+def _tie(block: Block, state: State) -> tuple[float, float]:
+    """Set c from the second coordinate, to which it is tied. Return its two derivatives."""
+    y, kind, factor = state.point[1], block.tie_kind, block.tie[1]
+    if kind == TIE_EXP:
+        f = first = second = math.exp(y)
+    elif kind == TIE_LINEAR:
+        f, first, second = y, 1.0, 0.0
+    else:
+        f, first = (math.log(y), 1.0 / y) if kind == TIE_LOG else (math.log1p(-y), 1.0 / (y - 1.0))
+        second = -first * first
+    state.point[0] = block.tie[0] + factor * f
+    return factor * first, factor * second
+
+
+@called
 def evaluate(block: Block, rows: Rows, state: State) -> None:
     """Fill in the state at its point. The value is -inf wherever anything is not finite."""
+    first, second = _tie(block, state) if block.tie_kind != UNTIED else (0.0, 0.0)
     state.value = 0.0
     for i in range(4):
         block.point[i], state.gradient[i] = state.point[i], 0.0
@@ -158,6 +178,14 @@ def evaluate(block: Block, rows: Rows, state: State) -> None:
                 # Dividing by so small a survival leaves rounding error, which a search would climb.
                 cancelled |= block.outer[0, i] < -1e7
             _add_block(block, state)
+    if block.tie_kind != UNTIED:
+        g, h = state.gradient, state.hessian
+        h[1, 1] += first * (2.0 * h[0, 1] + first * h[0, 0]) + second * g[0]
+        h[1, 2], h[1, 3], g[1] = (
+            h[1, 2] + first * h[0, 2],
+            h[1, 3] + first * h[0, 3],
+            g[1] + first * g[0],
+        )
     check = state.value
     for i in range(4):
         check += state.gradient[i] + state.hessian[i, i]

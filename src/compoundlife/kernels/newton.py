@@ -65,6 +65,8 @@ def _solve(state: State, free: int) -> None:
 
 @inlined
 def _is_blocked(problem: Problem, state: State, j: int, direction: float) -> bool:
+    if problem.lower[j] == problem.upper[j]:
+        return True
     if direction > 0.0:
         return state.point[j] >= problem.upper[j]
     return state.point[j] <= problem.lower[j]

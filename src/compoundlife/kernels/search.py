@@ -90,9 +90,10 @@ def _scan(problem: Problem, best: int) -> int:
     states, last = problem.states, problem.upper[STRENGTH]
     now, here, before = states[_NOW], states[_HERE], states[_BEFORE]
     outcome = climb(problem, HOLD, ROUGH)
-    if outcome == PEAK and (now.slope <= 1e-3 or last == 0.0):
+    is_fixed = problem.lower[STRENGTH] == last
+    if outcome == PEAK and (now.slope <= 1e-3 or is_fixed):
         outcome = climb(problem, HOLD, EXACT)
-    if outcome != PEAK or last == 0.0:
+    if outcome != PEAK or is_fixed:
         return _keep(problem, outcome, best)
     if now.slope <= 0.1 * _LEVEL:
         best = _keep(problem, PEAK, best)

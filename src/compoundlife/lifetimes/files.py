@@ -2,9 +2,10 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,9 @@ class Reading:
     def describe(self) -> str:
         n, failures = self.data.n, self.data.failures
         read = ", ".join(f"{role} from {name!r}" for role, name in self.columns.items())
-        return f"Read {read}. Units: {n:,}; failures: {failures:,}; still running: {n - failures:,}."
+        return (
+            f"Read {read}. Units: {n:,}; failures: {failures:,}; still running: {n - failures:,}."
+        )
 
 
 def read_lifetimes(path: str | Path, options: Options | None = None) -> Reading:
@@ -61,11 +64,22 @@ def read_lifetimes(path: str | Path, options: Options | None = None) -> Reading:
     return Reading(layout.sheet.name, table.record(), labels, notes)
 
 
+def read_described(entry: Mapping[str, Any]) -> Reading:
+    """A file as config.yaml describes one."""
+    options = {name: entry[name] for name in ("failed", "decimal", "sheet", "encoding")}
+    columns = {role: name for role, name in entry["columns"].items() if name is not None}
+    return read_lifetimes(entry["file"], Options(columns, **options))
+
+
 def _uncommented(rows: Iterator[Line], notes: list[str]) -> Iterator[Line]:
     skipped = 0
     for row in rows:
         first = row[1][0]
-        if first[:1] == "#" and first[1:2] in " \n#" and not any(map(numerals.is_number, row[1][1:])):
+        if (
+            first[:1] == "#"
+            and first[1:2] in " \n#"
+            and not any(map(numerals.is_number, row[1][1:]))
+        ):
             skipped += 1
         else:
             yield row
@@ -78,13 +92,17 @@ def _rows(layout: Layout, notes: list[str]) -> Iterator[Line]:
         if len(cells) != width:
             if layout.sheet.separator and "".join(cells[width:]).strip():
                 problem = f"{len(cells)} cells where {width} are expected"
-                hint = "; a number with a comma in it must be in quotes" * (layout.sheet.separator == ",")
+                hint = "; a number with a comma in it must be in quotes" * (
+                    layout.sheet.separator == ","
+                )
                 raise layout.sheet.error(line, problem + hint)
             cells = cells + [""] * (width - len(cells))
         yield line, cells
 
 
-def _bare_numbers(layout: Layout, options: Options, everything: bool, notes: list[str]) -> Iterator[Line]:
+def _bare_numbers(
+    layout: Layout, options: Options, everything: bool, notes: list[str]
+) -> Iterator[Line]:
     """One row a number, from a list or a grid such as a paper's appendix prints."""
     sheet = layout.sheet
     if sheet.separator is None:
@@ -95,13 +113,33 @@ def _bare_numbers(layout: Layout, options: Options, everything: bool, notes: lis
     head = list(itertools.islice(source, 200))
     words = [word.strip(",") for _, text in head for word in re.split(r"[\s;]+", text)]
     tight = [word for word in words if "," in word]
-    listed = any(not numerals.is_number(word) or numerals.evidence([word]) is None for word in tight if word.count(",") > 1)
-    listed |= any(word.count(",") > 1 and not re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d+)?\+?", word) for word in tight)
-    listed |= any(re.search(r"\.\d{0,2},|\.\d{4,},|,\d{0,2}\.|,.*[a-df-zA-DF-Z]|\+,", word) for word in tight)
-    is_pairs = bool(tight) and len(tight) == sum(map(bool, words)) == sum(not t.isspace() for _, t in head)
-    if options.decimal == "point" and everything and not all(re.search(r",\d{3}\b", w) for w in tight):
+    listed = any(
+        not numerals.is_number(word) or numerals.evidence([word]) is None
+        for word in tight
+        if word.count(",") > 1
+    )
+    listed |= any(
+        word.count(",") > 1 and not re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d+)?\+?", word)
+        for word in tight
+    )
+    listed |= any(
+        re.search(r"\.\d{0,2},|\.\d{4,},|,\d{0,2}\.|,.*[a-df-zA-DF-Z]|\+,", word) for word in tight
+    )
+    is_pairs = bool(tight) and len(tight) == sum(map(bool, words)) == sum(
+        not t.isspace() for _, t in head
+    )
+    if (
+        options.decimal == "point"
+        and everything
+        and not all(re.search(r",\d{3}\b", w) for w in tight)
+    ):
         listed = True
-    if is_pairs and not listed and not options.decimal and not all(re.search(r",\d{3}$", w) for w in tight):
+    if (
+        is_pairs
+        and not listed
+        and not options.decimal
+        and not all(re.search(r",\d{3}$", w) for w in tight)
+    ):
         raise sheet.error(
             None,
             f"{tight[0]!r} could be one number or two columns. Use --decimal comma, or add a "
@@ -116,14 +154,18 @@ def _bare_numbers(layout: Layout, options: Options, everything: bool, notes: lis
     grid = [cells for _, text in head if not text.startswith("#") and (cells := split(text))]
     if not everything and len(grid) > 1 and len({len(cells) for cells in grid}) == 1 < len(grid[0]):
         codes = _YES | _NO | FAILED_WORDS | RUNNING_WORDS
-        flagged = any({cell.casefold() for cell in column} <= codes for column in zip(*grid, strict=True))
+        flagged = any(
+            {cell.casefold() for cell in column} <= codes for column in zip(*grid, strict=True)
+        )
         if flagged or len(grid[0]) <= 3:
             raise sheet.error(
                 None,
                 f"there are {len(grid[0])} columns and no header. Add one, or number them as in "
                 "--time 1 --event 2, or use --time all if every number is a time",
             )
-    for line, (text,) in _uncommented(((at, [text]) for at, text in itertools.chain(head, source)), notes):
+    for line, (text,) in _uncommented(
+        ((at, [text]) for at, text in itertools.chain(head, source)), notes
+    ):
         for cell in split(text):
             yield line, [cell]
 
@@ -134,11 +176,15 @@ def _ignored(layout: Layout, roles: dict[str, int]) -> list[str]:
     notes = [f"Ignored {', '.join(repr(layout.label(i)) for i in unused)}."] if unused else []
     for index in unused if not {"event", "censored", "upper"} & set(roles) else ():
         if {value.casefold() for value in layout.values(index)} <= _YES | _NO:
-            notes.append(f"{layout.label(index)!r} looks like a flag. If it marks failures, name it with --event.")
+            notes.append(
+                f"{layout.label(index)!r} looks like a flag. If it marks failures, name it with --event."
+            )
     return notes
 
 
-def _gather(rows: Iterator[Line], roles: dict[str, int]) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+def _gather(
+    rows: Iterator[Line], roles: dict[str, int]
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     numbers, parts = [np.zeros(0, int)], {role: [np.zeros(0, TEXT)] for role in roles}
     while chunk := list(itertools.islice(rows, _CHUNK)):
         numbers.append(np.array([line for line, _ in chunk]))
@@ -164,15 +210,26 @@ class _Table:
     def require(self, role: str, good: np.ndarray, problem: str) -> None:
         if not good.all():
             more = int((~good).sum()) - 1
-            raise self.complaint(role, int(good.argmin()), problem + f" (and {more:,} more)" * bool(more))
+            raise self.complaint(
+                role, int(good.argmin()), problem + f" (and {more:,} more)" * bool(more)
+            )
 
     def numbers(self, role: str, cells: np.ndarray | None = None) -> np.ndarray:
         cells = self.cells[role] if cells is None else cells
         if role in ("lower", "upper", "entry"):
             cells = np.where(np.isin(np.strings.lower(cells), _BLANK), "", cells)
-        decimal = "point" if self.layout.sheet.separator is None and not self.options.decimal and not (np.strings.find(cells, ",") >= 0).any() else self.options.decimal
+        decimal = (
+            "point"
+            if self.layout.sheet.separator is None
+            and not self.options.decimal
+            and not (np.strings.find(cells, ",") >= 0).any()
+            else self.options.decimal
+        )
         values = numerals.parse(
-            cells, decimal, self.layout.sheet.separator == ";", lambda i, why: self.complaint(role, i, why)
+            cells,
+            decimal,
+            self.layout.sheet.separator == ";",
+            lambda i, why: self.complaint(role, i, why),
         )
         self.require(role, ~(values < 0), "is negative")
         self.require(role, (values != np.inf) | (role == "upper"), "is not finite")
@@ -183,11 +240,15 @@ class _Table:
             raise self.layout.sheet.error(None, "there are no rows of data")
         role = "time" if "time" in self.cells else "lower"
         marked = np.strings.endswith(self.cells[role], "+") & (self.cells[role] != "+")
-        lower = self.numbers(role, np.strings.rstrip(self.cells[role], "+ ") if marked.any() else None)
+        lower = self.numbers(
+            role, np.strings.rstrip(self.cells[role], "+ ") if marked.any() else None
+        )
         upper = self.numbers("upper") if "upper" in self.cells else lower
         self.require(role, ~(np.isnan(lower) & np.isnan(upper)), "is not a time")
         lower, upper = np.nan_to_num(lower), np.where(np.isnan(upper), np.inf, upper)
-        self.require("upper" if "upper" in self.cells else role, upper >= lower, "is before the lower end")
+        self.require(
+            "upper" if "upper" in self.cells else role, upper >= lower, "is before the lower end"
+        )
         running = marked
         for flag in {"event", "censored"} & set(self.cells):
             running = self.running(flag)
@@ -201,12 +262,20 @@ class _Table:
             count = self.numbers("count")
             self.require("count", (count == np.floor(count)) & (count < 2**53), "is not a count")
             is_index = count.size > 3 and (count == np.arange(1, count.size + 1)).all()
-            if is_index and "count" not in self.options.columns and key(self.labels["count"]) in ("n", "number", "units"):
+            if (
+                is_index
+                and "count" not in self.options.columns
+                and key(self.labels["count"]) in ("n", "number", "units")
+            ):
                 problem = "could hold counts or number the rows; use --count with its name, or --count none"
                 raise self.layout.sheet.error(None, f"{self.labels['count']!r} {problem}")
         if "entry" in self.cells:
             entry = np.nan_to_num(self.numbers("entry"))
-            self.require("entry", np.where(lower > 0, entry <= lower, (entry < upper) | (entry == 0)), "is after the time")
+            self.require(
+                "entry",
+                np.where(lower > 0, entry <= lower, (entry < upper) | (entry == 0)),
+                "is after the time",
+            )
             lower = np.maximum(lower, entry)
         return lifetimes(lower, count=count, upper=upper, entry=entry)
 
@@ -217,18 +286,30 @@ class _Table:
         if self.options.failed is not None:
             failed = {code.strip() for code in self.options.failed.casefold().split(",")}
             if not failed & set(codes.values()):
-                raise self.complaint(role, 0, f"is the first of codes that never match --failed {self.options.failed}")
+                raise self.complaint(
+                    role,
+                    0,
+                    f"is the first of codes that never match --failed {self.options.failed}",
+                )
             return ~np.isin(cells, [code for code, plain in codes.items() if plain in failed])
         present = set(codes.values())
         yes, no = _YES, _NO | ({"f"} if "t" in present else set())
         # F is a failure beside S, and false beside T.
         words = (FAILED_WORDS - no, RUNNING_WORDS)
-        failed, running = (words[0] | no, words[1] | yes) if role == "censored" else (words[0] | yes, words[1] | no)
+        failed, running = (
+            (words[0] | no, words[1] | yes)
+            if role == "censored"
+            else (words[0] | yes, words[1] | no)
+        )
         unknown = [code for code, plain in codes.items() if plain not in failed | running]
         if present == {"1", "2"} or present == {"2"}:
             problem = "holds 1 and 2, and either may mean a failure; say which, as in --failed 2"
             raise self.layout.sheet.error(None, f"{self.labels[role]!r} {problem}")
-        self.require(role, ~np.isin(cells, unknown), "is not a known event code; list those that mean a failure with --failed")
+        self.require(
+            role,
+            ~np.isin(cells, unknown),
+            "is not a known event code; list those that mean a failure with --failed",
+        )
         unclear = role == "censored" and {"cens", "censor", "censoring"} & set(heading.split())
         if unclear and "censored" not in self.options.columns and present & (yes | no):
             problem = f"is used both ways: give --event if 1 means failed, or --censored if 1 means still running"

@@ -11,7 +11,8 @@ from compoundlife.lifetimes.sheets import Line, Sheet, from_text, lines
 _UNITS = "hours hour hrs hr h days day weeks months years minutes min seconds sec cycles miles km"
 _TIMES = {*_UNITS.split(), "time", "times", "duration", "lifetime", "lifetimes", "life", "ttf"}
 NAMES = {
-    "time": _TIMES | {"t", "futime", "stop", "exit", "distance", "mileage", "failure time", "failure times"},
+    "time": _TIMES
+    | {"t", "futime", "stop", "exit", "distance", "mileage", "failure time", "failure times"},
     "event": {"event", "events", "status", "failed", "failure", "fail", "observed", "dead", "death"}
     | {"died", "delta", "state", "outcome", "f s", "event observed"},
     "censored": {"censored", "suspended", "right censored", "running", "still running", "survived"}
@@ -23,7 +24,16 @@ NAMES = {
 }
 _INDICES = {"", "id", "index", "no", "unit", "serial", "item", "obs", "row", "sample", "specimen"}
 FAILED_WORDS = {"f", "failed", "failure", "fail", "dead", "died", "death", "event", "observed"}
-RUNNING_WORDS = {"s", "c", "suspended", "suspension", "censored", "running", "still running", "alive"}
+RUNNING_WORDS = {
+    "s",
+    "c",
+    "suspended",
+    "suspension",
+    "censored",
+    "running",
+    "still running",
+    "alive",
+}
 RUNNING_WORDS |= {"survived", "survivor", "working", "+"}
 _LOOK_AHEAD = 200
 
@@ -67,10 +77,16 @@ def locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
             spaced = _locate(from_text(sheet.name, text, sheet.notes, "\t"), chosen)
             known = any(_is_known(cell, chosen) for cell in spaced.header)
             fits = len(spaced.header) > 1 and len(spaced.sample[0]) == len(spaced.header)
-            if (known and fits) or (not spaced.header and any(map(str.isdigit, chosen.values())) and len(spaced.sample[0]) > 1):
+            if (known and fits) or (
+                not spaced.header
+                and any(map(str.isdigit, chosen.values()))
+                and len(spaced.sample[0]) > 1
+            ):
                 return spaced
         if not all(is_number(row[0].split("+")[0]) for row in layout.sample):
-            return Layout(sheet, [], layout.start, layout.sample, layout.titles + bool(layout.header))
+            return Layout(
+                sheet, [], layout.start, layout.sample, layout.titles + bool(layout.header)
+            )
     return layout
 
 
@@ -80,12 +96,17 @@ def _is_known(cell: str, chosen: Mapping[str, str]) -> bool:
 
 
 def _has_number(cells: list[str]) -> bool:
-    return any(is_number(cell) or re.fullmatch(r"[-+\d.,;&\s]*\d[-+\d.,;&\s\\eE]*", cell) for cell in cells)
+    return any(
+        is_number(cell) or re.fullmatch(r"[-+\d.,;&\s]*\d[-+\d.,;&\s\\eE]*", cell) for cell in cells
+    )
 
 
 def _locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
     """The header is the likeliest row of words. Rows above it may be a title, but never data."""
-    rows = [(at, [cell.strip() for cell in cells]) for at, cells in itertools.islice(sheet.rows(), _LOOK_AHEAD)]
+    rows = [
+        (at, [cell.strip() for cell in cells])
+        for at, cells in itertools.islice(sheet.rows(), _LOOK_AHEAD)
+    ]
     numeric = [_has_number(cells) and not cells[0].startswith("#") for _, cells in rows]
     if not any(numeric):
         raise sheet.error(None, "found no rows with numbers")
@@ -95,17 +116,24 @@ def _locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
         known = sum(_is_known(cell, chosen) for cell in cells)
         if numeric[place] or (not known and any(numeric[:place])):
             continue
-        if any(is_data and _has_number(row[:1]) for (_, row), is_data in zip(rows[:place], numeric, strict=False)):
+        if any(
+            is_data and _has_number(row[:1])
+            for (_, row), is_data in zip(rows[:place], numeric, strict=False)
+        ):
             break
         if not known and len(words) == 1 and re.fullmatch(r"[-+]?\d\S*", words[0]):
             continue  # a mistyped first value
         mine = (len(words), min(known, 1), numeric[place + 1])
-        if (mine > rank and (known or rank[1] < 1)) or (known and rank[1] < 1 and numeric[place + 1]):
+        if (mine > rank and (known or rank[1] < 1)) or (
+            known and rank[1] < 1 and numeric[place + 1]
+        ):
             best, rank = place, mine
     first = 0 if best is None else best + 1
     while first < len(rows) - 1 and re.fullmatch(r"[-:=\s]+", "".join(rows[first][1])):
         first += 1  # a rule under the header
-    header = [] if best is None else [cell.strip("\"' ").removeprefix("# ") for cell in rows[best][1]]
+    header = (
+        [] if best is None else [cell.strip("\"' ").removeprefix("# ") for cell in rows[best][1]]
+    )
     while header and not header[-1]:
         header.pop()
     sample = [cells for _, cells in rows[first:]]
@@ -114,7 +142,11 @@ def _locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
 
 def assign(layout: Layout, chosen: Mapping[str, str]) -> dict[str, int]:
     """Each role's column. `chosen` gives a heading, a number from 1, or "none"."""
-    roles = {role: _find(layout, role, name) for role, name in chosen.items() if name.casefold() != "none"}
+    roles = {
+        role: _find(layout, role, name)
+        for role, name in chosen.items()
+        if name.casefold() != "none"
+    }
     if len(set(roles.values())) < len(roles):
         raise layout.sheet.error(None, "one column was given for two purposes")
     settled = set(chosen)
@@ -139,7 +171,9 @@ def assign(layout: Layout, chosen: Mapping[str, str]) -> dict[str, int]:
     if {"time", "lower"} <= set(roles):
         raise _ambiguous(layout, "time", [roles["time"], roles["lower"]], "--time or --lower")
     if {"event", "censored"} <= set(roles):
-        raise _ambiguous(layout, "event", [roles["event"], roles["censored"]], "--event or --censored")
+        raise _ambiguous(
+            layout, "event", [roles["event"], roles["censored"]], "--event or --censored"
+        )
     if "lower" in roles and "upper" not in roles:
         raise layout.sheet.error(None, "there is a lower end but no upper; name it with --upper")
     return roles
@@ -147,13 +181,17 @@ def assign(layout: Layout, chosen: Mapping[str, str]) -> dict[str, int]:
 
 def _find(layout: Layout, role: str, name: str) -> int:
     for same in (str, str.casefold, key):
-        matches = [i for i, heading in enumerate(layout.header) if same(heading) == same(name.strip())]
+        matches = [
+            i for i, heading in enumerate(layout.header) if same(heading) == same(name.strip())
+        ]
         if len(matches) == 1:
             return matches[0]
     if name.isdigit() and 1 <= int(name) <= max(map(len, [layout.header, *layout.sample])):
         return int(name) - 1
     has = f"the columns are {layout.header}" if layout.header else "the file has no header"
-    raise layout.sheet.error(None, f"--{role} {name!r} names no single column; {has}. A number also works")
+    raise layout.sheet.error(
+        None, f"--{role} {name!r} names no single column; {has}. A number also works"
+    )
 
 
 def _event_by_content(layout: Layout, others: list[int]) -> dict[str, int]:
@@ -180,7 +218,9 @@ def _time_by_elimination(layout: Layout, others: list[int]) -> int:
     if len(matches) == 1:
         return matches[0]
     if not matches:
-        raise layout.sheet.error(None, f"no column of times among {layout.header}; name it with --time")
+        raise layout.sheet.error(
+            None, f"no column of times among {layout.header}; name it with --time"
+        )
     raise _ambiguous(layout, "time", matches)
 
 

@@ -12,7 +12,9 @@ Complaint = Callable[[int, str], ValueError]  # from a cell's index and what is 
 
 TEXT = np.dtypes.StringDType()
 
-_POWER = re.compile(r"\s*(?:[×x*·⋅]|\\times|\\cdot)\s*10\s*(?:\^|(?=[-+]))\s*[{(]?\s*([-+]?\d+)\s*[})]?")
+_POWER = re.compile(
+    r"\s*(?:[×x*·⋅]|\\times|\\cdot)\s*10\s*(?:\^|(?=[-+]))\s*[{(]?\s*([-+]?\d+)\s*[})]?"
+)
 _RAISED = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-+0123456789")
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[ '\u2019\u00a0\u202f\u2009]\d{3})+(?:[.,]\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
@@ -42,7 +44,9 @@ def evidence(cells: Iterable[str]) -> Decimal | None:
     return None
 
 
-def parse(cells: np.ndarray, decimal: Decimal | None, european: bool, complain: Complaint) -> np.ndarray:
+def parse(
+    cells: np.ndarray, decimal: Decimal | None, european: bool, complain: Complaint
+) -> np.ndarray:
     """Floats, with nan for an empty cell. `european` says that a point may mark thousands."""
     values, filled = np.full(cells.size, np.nan), cells != ""
     text = cells[filled]
@@ -60,7 +64,9 @@ def parse(cells: np.ndarray, decimal: Decimal | None, european: bool, complain: 
     other = has_point if decimal == "comma" else has_comma
     if not other.any() and not (np.strings.find(text, "_") >= 0).any():
         with contextlib.suppress(ValueError):
-            values[filled] = (np.strings.replace(text, ",", ".") if has_comma.any() else text).astype(float)
+            values[filled] = (
+                np.strings.replace(text, ",", ".") if has_comma.any() else text
+            ).astype(float)
             if not np.isnan(values[filled]).any():
                 return values
     for index in np.flatnonzero(filled):
@@ -79,6 +85,8 @@ def plain(cell: str, decimal: Decimal) -> str:
         return "inf"
     mark, thousands = ".," if decimal == "point" else ",."
     whole, found, fraction = text.partition(mark)
-    if not _NUMBER.fullmatch(text) or (thousands in whole and not _GROUPED[thousands].fullmatch(whole)):
+    if not _NUMBER.fullmatch(text) or (
+        thousands in whole and not _GROUPED[thousands].fullmatch(whole)
+    ):
         raise ValueError(f"{cell!r} is not a number")
     return whole.replace(thousands, "") + "." * bool(found) + fraction

@@ -31,6 +31,20 @@ class Lifetimes:
     def is_complete(self) -> bool:
         return bool((self.lower == self.upper).all() and not self.entry.any())
 
+    @property
+    def is_right_censored(self) -> bool:
+        """Whether every unit either has a failure time or was still running."""
+        return bool(((self.lower == self.upper) | (self.upper == np.inf)).all())
+
+    def grouped(self) -> "Lifetimes":
+        """In order, with equal rows merged and empty ones gone."""
+        order = np.lexsort((self.entry, self.upper, self.lower))
+        order = order[self.count[order] > 0]
+        rows = np.stack([self.lower[order], self.upper[order], self.entry[order]])
+        firsts = np.flatnonzero(np.append(True, (rows[:, 1:] != rows[:, :-1]).any(axis=0)))
+        lower, upper, entry = rows[:, firsts]
+        return Lifetimes(lower, upper, np.add.reduceat(self.count[order], firsts), entry)
+
 
 def lifetimes(
     times: ArrayLike,

@@ -62,7 +62,9 @@ def read_sheet(path: str | Path, sheet: str | None = None, encoding: str | None 
     return from_text(name, text, notes)
 
 
-def from_text(name: str, text: str, notes: tuple[str, ...] = (), separator: str | None = None) -> Sheet:
+def from_text(
+    name: str, text: str, notes: tuple[str, ...] = (), separator: str | None = None
+) -> Sheet:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if not text or text.isspace():
         raise ValueError(f"{name} is empty")

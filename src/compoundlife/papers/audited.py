@@ -17,7 +17,10 @@ from compoundlife.lifetimes.sheets import read_sheet
 from compoundlife.presentation.tables import Row
 
 NOT_SIMULATED = Expected(
-    float("nan"), remark="The configuration leaves this setting out.", simulated=True, unreadable=True
+    float("nan"),
+    remark="The configuration leaves this setting out.",
+    simulated=True,
+    unreadable=True,
 )
 
 
@@ -66,13 +69,20 @@ def declared(paper: str) -> list[Fits | Compared]:
 def audit_paper(paper: str, sources: Sources) -> dict[str, Any]:
     """Plain data: the paper's tables, claims and formulas."""
     claims, formulas = (
-        importlib.import_module(f"compoundlife.papers.{paper}.{name}") for name in ("claims", "equations")
+        importlib.import_module(f"compoundlife.papers.{paper}.{name}")
+        for name in ("claims", "equations")
     )
     return {
         "tables": [
-            {"table": one.table, "part": getattr(one, "data", ""), **one.audit(sources).record(places=True)}
+            {
+                "table": one.table,
+                "part": getattr(one, "data", ""),
+                **one.audit(sources).record(places=True),
+            }
             for one in declared(paper)
         ],
         "claims": [claim.record() for claim in claims.claims(sources)],
-        "formulas": [check(formula, formulas.NAMES, formulas.SETTING) for formula in formulas.FORMULAS],
+        "formulas": [
+            check(formula, formulas.NAMES, formulas.SETTING) for formula in formulas.FORMULAS
+        ],
     }

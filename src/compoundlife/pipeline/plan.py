@@ -2,17 +2,21 @@
 
 import functools
 import importlib
+import math
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
+from compoundlife.location import PROJECT
+from compoundlife.papers import TITLES
 from compoundlife.papers.items import Item
 from compoundlife.pipeline import sources
 from compoundlife.simulation.design import Study
 
-PAPERS = ("gitifar2016", "mahmoudi2014", "rahmouni2018", "barretosouza2013")
+PAPERS = tuple(TITLES)
 WORK = "results/intermediate"
 KERNELS = {"formulas": f"{WORK}/kernels/formulas", "estimators": f"{WORK}/kernels/estimators"}
+_SECONDS_A_VALUE = {"gitifar2016": 6e-7, "mahmoudi2014": 1e-5, "rahmouni2018": 3e-5}
 
 
 def module(paper: str, name: str) -> ModuleType:
@@ -43,17 +47,75 @@ def code(*modules: str) -> str:
     return sources.digest("pipeline.jobs", *modules)
 
 
+def printed_tables(paper: str) -> list[str]:
+    return sorted(map(str, (PROJECT / "data" / "published" / paper).glob("*.tsv")))
+
+
+def datasets_of(paper: str) -> list[str]:
+    names = dict.fromkeys(name for item in items(paper).values() for name in item.datasets)
+    return [f"{WORK}/datasets/{name}.json" for name in names]
+
+
+def summaries_of(paper: str) -> list[str]:
+    return [summary_path(paper)] if any(item.simulated for item in items(paper).values()) else []
+
+
 @dataclass(frozen=True)
 class Plan:
     settings: dict[str, Any]
 
-    def targets(self) -> list[str]:
+    def regenerated(self) -> list[str]:
         return [
             path
             for paper in PAPERS
             for item in items(paper).values()
             for path in outputs(paper, item)
         ]
+
+    def audits(self) -> list[str]:
+        """A paper whose printed tables are absent is regenerated, but not audited."""
+        shipped = [f"{WORK}/audits/{paper}.json" for paper in PAPERS if printed_tables(paper)]
+        return shipped + [f"{WORK}/audits/added/{paper}.json" for paper in self.settings["papers"]]
+
+    def added_files(self, paper: str) -> list[str]:
+        tables = self.settings["papers"][paper]["tables"].values()
+        return [path for table in tables for path in (table["printed"], table["data"]["file"])]
+
+    def results(self) -> list[str]:
+        """Every file that the manifest vouches for."""
+        own = [
+            f"results/datasets/{name}/{file}"
+            for name in self.settings["datasets"]
+            for file in ("fit.json", "report.html")
+        ]
+        verdicts = [f"results/audit/{name}.csv" for name in ("cells", "claims", "formulas")]
+        summaries = [path for paper in PAPERS for path in summaries_of(paper)]
+        return [
+            *self.regenerated(),
+            *summaries,
+            *own,
+            *(verdicts if self.audits() else ()),
+            "results/index.html",
+        ]
+
+    def source_files(self) -> list[str]:
+        own = [dataset["file"] for dataset in self.settings["datasets"].values()]
+        own += [path for paper in self.settings["papers"] for path in self.added_files(paper)]
+        shipped = [path for path in sorted((PROJECT / "data").glob("*/**/*")) if path.is_file()]
+        return list(dict.fromkeys([*map(str, shipped), *own]))
+
+    def contents(self) -> dict[str, Any]:
+        added = {name: paper["title"] for name, paper in self.settings["papers"].items()}
+        return {
+            "titles": TITLES | added,
+            "datasets": list(self.settings["datasets"]),
+            "quick": self.settings["quick"],
+        }
+
+    def minutes(self, paper: str, samples: int) -> int:
+        """A job's time limit: five times what was measured, and time to start and compile."""
+        size = max(self.settings["studies"][paper]["sizes"])
+        return 5 + math.ceil(5 * samples * size * _SECONDS_A_VALUE[paper] / 60)
 
     def design(self, paper: str) -> dict[str, Any]:
         """A study's settings, less the split into jobs, on which no result depends."""

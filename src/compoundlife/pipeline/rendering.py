@@ -1,22 +1,24 @@
 """Build one table or figure and write its files."""
 
 import contextlib
-import csv
 import importlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from compoundlife.lifetimes.datasets import from_json
-from compoundlife.pipeline.jobs import write
+from compoundlife.pipeline.jobs import untouched, write
+from compoundlife.presentation.tables import read_csv
 
 
 def render(
     recipe: dict[str, Any], datasets: Sequence[str], summary: Sequence[str], outputs: Sequence[str]
 ) -> None:
+    for path in (*datasets, *summary):
+        untouched(path)
     module, _, function = recipe["builder"].rpartition(".")
     builder = getattr(importlib.import_module(f"compoundlife.{module}"), function)
-    keywords = recipe["keywords"] | ({"summary": read_summary(Path(summary[0]))} if summary else {})
+    keywords = recipe["keywords"] | ({"summary": read_csv(Path(summary[0]))} if summary else {})
     style: contextlib.AbstractContextManager = contextlib.nullcontext()
     if any(path.endswith(".pdf") for path in outputs):
         # By name, so that tables do not depend on the plotting code.
@@ -25,15 +27,3 @@ def render(
         files = builder(*(from_json(Path(path)) for path in datasets), **keywords).files()
     for path in outputs:
         write(path, files[path.rpartition(".")[2]])
-
-
-def read_summary(path: Path) -> list[dict[str, Any]]:
-    with path.open(encoding="utf-8", newline="") as stream:
-        return [{key: _value(text) for key, text in row.items()} for row in csv.DictReader(stream)]
-
-
-def _value(text: str) -> Any:
-    for kind in (int, float):
-        with contextlib.suppress(ValueError):
-            return kind(text or "nan")
-    return text

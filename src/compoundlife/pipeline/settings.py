@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Mapping
-from typing import Annotated, Any, Generic, Self, TypeVar
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -13,6 +13,8 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
+
+from compoundlife.papers import TITLES
 
 QUICK_REPLICATES, QUICK_SIZES = 20, 4
 
@@ -51,7 +53,7 @@ Size = Annotated[Whole, Field(ge=3)]
 
 
 class Closed(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -176,11 +178,78 @@ class Studies(Closed):
     rahmouni2018: RahmouniStudy
 
 
+class Columns(Closed):
+    time: str | None = None
+    event: str | None = None
+    censored: str | None = None
+    count: str | None = None
+    lower: str | None = None
+    upper: str | None = None
+    entry: str | None = None
+
+
+class DataFile(Closed):
+    """A path alone stands for {file: path}."""
+
+    file: str
+    columns: Columns = Columns()
+    failed: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+
+def _as_file(given: Any) -> Any:
+    return {"file": given} if isinstance(given, str) else given
+
+
+def _is_model(name: str) -> str:
+    from compoundlife.distributions.models import parse
+
+    parse(name)
+    return name
+
+
+def _is_new(name: str) -> str:
+    if name in (*TITLES, "audit", "datasets", "intermediate"):
+        raise ValueError(f"the name {name!r} is taken")
+    return name
+
+
+ModelName = Annotated[str, AfterValidator(_is_model)]
+Probability = Annotated[Number, Field(gt=0, lt=1)]
+Name = Annotated[str, Field(pattern=r"^\w[\w-]*$")]
+
+
+class OwnDataset(DataFile):
+    models: list[ModelName] = []
+    fixed: dict[str, Number] = {}
+    interval: Literal["profile", "wald", "bootstrap"] = "profile"
+    level: Probability = 0.95
+    at: list[NonNegative] = []
+    quantiles: list[Probability] = [0.1, 0.5]
+
+
+class PrintedTable(Closed):
+    printed: str
+    data: Annotated[DataFile, BeforeValidator(_as_file)]
+    models: dict[str, ModelName] = {}
+    columns: dict[str, str] = {}
+    sheet: str | None = None
+
+
+class AddedPaper(Closed):
+    title: str = ""
+    tables: Annotated[dict[str, PrintedTable], Field(min_length=1)]
+
+
 class Settings(Closed):
     quick: bool
     seed: Annotated[Whole, Field(ge=0)]
     studies: Studies
     curves: AllCurves
+    datasets: dict[Name, Annotated[OwnDataset, BeforeValidator(_as_file)]] = {}
+    papers: dict[Annotated[Name, AfterValidator(_is_new)], AddedPaper] = {}
 
 
 def check(config: Mapping[str, Any]) -> dict[str, Any]:

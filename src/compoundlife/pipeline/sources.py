@@ -3,38 +3,49 @@
 import ast
 import functools
 import hashlib
+from collections.abc import Iterable
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
+_DATA = {"figures.py": "*.mplstyle", "pages.py": "templates/*.html"}  # what these modules read
 
 
 def digest(*modules: str) -> str:
-    """Covers the modules, all that they import from this package, and their style files."""
+    """Covers the modules, all that they import from this package, and the files they read."""
     found: set[Path] = set()
     waiting = [_path(f"compoundlife.{module}") for module in modules]
     while waiting:
         if (path := waiting.pop()) not in found:
             found.add(path)
             waiting += _imports(path)
-    hashes = [hashlib.sha256(path.read_bytes()).digest() for path in sorted(found)]
-    return hashlib.sha256(b"".join(hashes)).hexdigest()[:16]
+    return _hash(found)
 
 
 def _path(module: str) -> Path:
-    return _PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
+    path = _PACKAGE.joinpath(*module.split(".")[1:])
+    return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
 
 
 @functools.cache
 def _imports(path: Path) -> list[Path]:
     if path.suffix != ".py":
         return []
-    candidates: list[Path] = []
+    candidates = list(path.parent.glob(_DATA[path.name])) if path.name in _DATA else []
     for node in ast.walk(ast.parse(path.read_bytes())):
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("compoundlife."):
             names = [f"{node.module}.{alias.name}" for alias in node.names]
             candidates += map(_path, [str(node.module), *names])
-        elif isinstance(node, ast.Constant) and str(node.value).endswith(".mplstyle"):
-            candidates.append(
-                path.with_name(str(node.value)) if node.value != ".mplstyle" else path
-            )
     return [candidate for candidate in candidates if candidate.is_file()]
+
+
+def whole() -> str:
+    """Of every source file in the package."""
+    paths = [
+        path for pattern in ("*.py", "*.html", "*.mplstyle") for path in _PACKAGE.rglob(pattern)
+    ]
+    return _hash(path for path in paths if path.relative_to(_PACKAGE).parts[0] != "project")
+
+
+def _hash(paths: Iterable[Path]) -> str:
+    hashes = [hashlib.sha256(path.read_bytes()).digest() for path in sorted(paths)]
+    return hashlib.sha256(b"".join(hashes)).hexdigest()[:16]

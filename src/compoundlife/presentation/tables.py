@@ -3,6 +3,7 @@
 All text is plain Unicode, never markup; each form escapes it as it needs.
 """
 
+import contextlib
 import csv
 import io
 import math
@@ -10,6 +11,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 from compoundlife.presentation import latex
@@ -160,9 +162,27 @@ def to_csv(keys: Sequence[str], rows: Sequence[Row]) -> str:
     return out.getvalue()
 
 
+def read_csv(path: Path) -> list[Row]:
+    """What `to_csv` wrote."""
+    with path.open(encoding="utf-8", newline="") as stream:
+        return [{key: _value(text) for key, text in row.items()} for row in csv.DictReader(stream)]
+
+
+def _value(text: str) -> Any:
+    for kind in (int, float):
+        with contextlib.suppress(ValueError):
+            return kind(text or "nan")
+    return text
+
+
 def _field(value: Any) -> Any:
     if isinstance(value, str):  # a spreadsheet would run these as formulas
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        is_number = re.fullmatch(r"[-+]\d*\.?\d+([eE][-+]?\d+)?", value)
+        return (
+            f"'{value}"
+            if value.lstrip().startswith(("=", "+", "-", "@")) and not is_number
+            else value
+        )
     if value is None or math.isnan(value):
         return ""
     return repr(float(value)) if isinstance(value, float) else value

@@ -16,19 +16,50 @@ def claims(sources: Sources) -> Iterator[Claim]:
     family = [distribution("epl", rate=1, theta=theta) for theta in (0.05, 0.5, 5, 50)]
     for function, noun in (("pdf", "density"), ("hazard", "failure rate")):
         found = {shape(d, function, 15) for d in family}
-        yield Claim("Section 2", f"EPL's {noun} decreases.", found == {"decreasing"}, f"It is {', '.join(sorted(found))} at every θ tried.")
+        yield Claim(
+            "Section 2",
+            f"EPL's {noun} decreases.",
+            found == {"decreasing"},
+            f"It is {', '.join(sorted(found))} at every θ tried.",
+        )
     steps = np.diff([d.mean_residual_life([0, 0.5, 2, 6]) for d in family])
-    yield Claim("Section 2", "Its mean residual life increases.", bool((steps > 0).all()), f"It rises in {(steps > 0).sum()} of {steps.size} steps tried.")
+    yield Claim(
+        "Section 2",
+        "Its mean residual life increases.",
+        bool((steps > 0).all()),
+        f"It rises in {(steps > 0).sum()} of {steps.size} steps tried.",
+    )
     x = np.linspace(0, 10, 101)
     distance = np.abs(distribution("epl", rate=1, theta=1e6).cdf(x) + np.expm1(-x)).max()
-    yield Claim("Section 2", "It tends to the exponential as θ grows.", bool(distance < 1e-5), f"At θ = 10⁶ the distribution functions differ by {distance:.1g} at most.")
-    moments = np.array([[row[f"r{r}"] for r in (1, 2, 3, 4)] for row in tables.order_statistics().rows])
+    yield Claim(
+        "Section 2",
+        "It tends to the exponential as θ grows.",
+        bool(distance < 1e-5),
+        f"At θ = 10⁶ the distribution functions differ by {distance:.1g} at most.",
+    )
+    moments = np.array(
+        [[row[f"r{r}"] for r in (1, 2, 3, 4)] for row in tables.order_statistics().rows]
+    )
     errors = np.abs(moments[::2] / moments[1::2] - 1)
-    yield Claim("Section 3", "The truncated series agrees well with integration (taken here as within 1%).", bool(errors.max() < 0.01),
-                f"{(errors < 0.01).sum()} of {errors.size} moments do; the worst is off by {errors.max():.0%}.")
+    yield Claim(
+        "Section 3",
+        "The truncated series agrees well with integration (taken here as within 1%).",
+        bool(errors.max() < 0.01),
+        f"{(errors < 0.01).sum()} of {errors.size} moments do; the worst is off by {errors.max():.0%}.",
+    )
     fits = [tables.fits(sources.dataset(name)).rows for name in DATA]
     least = min(row["ks_p"] for rows in fits for row in rows)
-    yield Claim("Section 6", "The K-S test rejects none of the six distributions on either data set.", least > 0.1, f"The least p-value is {least:.2f}.")
+    yield Claim(
+        "Section 6",
+        "The K-S test rejects none of the six distributions on either data set.",
+        least > 0.1,
+        f"The least p-value is {least:.2f}.",
+    )
     gaps = [2 * (max(row["loglik"] for row in rows) - rows[0]["loglik"]) for rows in fits]
-    yield Claim("Sections 6 and 7", "EPL competes with the others (taken here as within 2 in AIC).", max(gaps) < 2,
-                "Its AIC is above the best by {:.2f} and {:.2f}.".format(*gaps), is_central=True)
+    yield Claim(
+        "Sections 6 and 7",
+        "EPL competes with the others (taken here as within 2 in AIC).",
+        max(gaps) < 2,
+        "Its AIC is above the best by {:.2f} and {:.2f}.".format(*gaps),
+        is_central=True,
+    )

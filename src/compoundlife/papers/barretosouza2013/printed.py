@@ -23,11 +23,14 @@ def order_statistics(_: Sources) -> Expectations:
             return Expected(value)
         noise = sys.float_info.epsilon * tables.truncated_series(i, r, signs=False)
         detail = f"The terms cancel so heavily that double precision leaves an error of up to {noise:.1g}."
-        return Expected(value, rivals=[Guess(Span(value - noise, value + noise), "cancellation", detail)])
+        return Expected(
+            value, rivals=[Guess(Span(value - noise, value + noise), "cancellation", detail)]
+        )
 
     return {
         (str(row["i"]), row["method"]): {
-            f"r = {r}": expected(row[f"r{r}"], row["i"], r, row["method"] != "Numerical") for r in (1, 2, 3, 4)
+            f"r = {r}": expected(row[f"r{r}"], row["i"], r, row["method"] != "Numerical")
+            for r in (1, 2, 3, 4)
         }
         for row in tables.order_statistics().rows
     }

@@ -51,7 +51,9 @@ def truncated_series(i: int, r: int, last_j: int = _LAST_J, signs: bool = True) 
                 above = theta ** (2 * k) * (3 + theta) ** (k - ell) * (2 + theta) ** ell
                 below = (1 + theta) ** (ell + k) * (1 + 3 * theta + theta**2) ** k
                 series = mpmath.fdot(by_j, powers[ell : ell + last_j + 1])
-                total += mpmath.mpmathify((choices if signs else abs(choices)) * above / below) * series
+                total += (
+                    mpmath.mpmathify((choices if signs else abs(choices)) * above / below) * series
+                )
         return float(total * mpmath.mpmathify(factorial(r) / _BETA**r))
 
 

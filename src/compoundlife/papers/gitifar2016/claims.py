@@ -30,8 +30,13 @@ def _listed(values: object, form: str) -> str:
 
 
 def _fits(data: list[Dataset]) -> Iterator[Claim]:
-    rows = [row for one in data for row in tables.readings(one).rows if row["distribution"] == "LFRP"]
-    gaps = {name: [r["aic_gap"] for r in rows if r["reading"] == name] for name in dict.fromkeys(r["reading"] for r in rows)}
+    rows = [
+        row for one in data for row in tables.readings(one).rows if row["distribution"] == "LFRP"
+    ]
+    gaps = {
+        name: [r["aic_gap"] for r in rows if r["reading"] == name]
+        for name in dict.fromkeys(r["reading"] for r in rows)
+    }
     yield Claim(
         "Sections 4 and 5",
         "LFRP is the best of the twelve distributions on each data set.",
@@ -41,7 +46,10 @@ def _fits(data: list[Dataset]) -> Iterator[Claim]:
         + ".",
         is_central=True,
     )
-    series, parallel = ([row["p_value"] for row in tables.tests(*data, parallel=side).rows] for side in (False, True))
+    series, parallel = (
+        [row["p_value"] for row in tables.tests(*data, parallel=side).rows]
+        for side in (False, True)
+    )
     yield Claim(
         "Section 4",
         "LFRP fits significantly better than LFR on each data set.",
@@ -59,15 +67,24 @@ def _fits(data: list[Dataset]) -> Iterator[Claim]:
         is_central=True,
     )
     fits = [fit(one.times, "lfr-poisson-parallel") for one in data]
-    ratios = [max(f.standard_errors[name] / value for name, value in f.parameters.items()) for f in fits]
+    ratios = [
+        max(f.standard_errors[name] / value for name, value in f.parameters.items()) for f in fits
+    ]
     yield Claim(
         "Section 4",
         "LFRP's standard errors are smaller than its estimates.",
         max(ratios) < 1,
         f"In the fits that the paper prints, the largest ratios are {_listed(ratios, '.2f')}.",
     )
-    thetas = [fit(one.times, model).parameters["theta"] for model in ("lfrg", "lfrl") for one in data]
-    yield Claim("Section 4", "LFRG and LFRL have their maxima at λ = 0.", not any(thetas), f"The estimates are {_listed(thetas, 'g')}.")
+    thetas = [
+        fit(one.times, model).parameters["theta"] for model in ("lfrg", "lfrl") for one in data
+    ]
+    yield Claim(
+        "Section 4",
+        "LFRG and LFRL have their maxima at λ = 0.",
+        not any(thetas),
+        f"The estimates are {_listed(thetas, 'g')}.",
+    )
     p_values = [_curvature_test(one.times) for one in data]
     yield Claim(
         "Section 1",
@@ -87,7 +104,12 @@ def _curvature_test(times: np.ndarray) -> float:
         rates = special.binom(degree, j) * x**j * (1 - x) ** (degree - j)
         exposure = special.betainc(j + 1, degree - j + 1, x).sum(axis=1) / (degree + 1)
         bounds = [(1e-9, None)] * (degree + 1)
-        return 2 * optimize.minimize(lambda c: c @ exposure - np.log(c @ rates).sum(), np.ones(degree + 1), bounds=bounds).fun
+        return (
+            2
+            * optimize.minimize(
+                lambda c: c @ exposure - np.log(c @ rates).sum(), np.ones(degree + 1), bounds=bounds
+            ).fun
+        )
 
     return float(special.chdtrc(2, deviance(1) - deviance(3)))
 
@@ -100,19 +122,35 @@ def _shapes() -> Iterator[Claim]:
     ]
     densities = {shape(d, "pdf", d.isf(1e-9)) for d in family}
     hazards = {shape(d, "hazard", final_rise(d)) for d in family}
-    yield Claim("Section 1", "LFRP's density can be decreasing or unimodal.", densities >= {"decreasing", "unimodal"},
-                f"{len(family)} settings give: {', '.join(sorted(densities))}.")
+    yield Claim(
+        "Section 1",
+        "LFRP's density can be decreasing or unimodal.",
+        densities >= {"decreasing", "unimodal"},
+        f"{len(family)} settings give: {', '.join(sorted(densities))}.",
+    )
     found = f"Over the whole range, {len(family)} settings give: {', '.join(sorted(hazards))}."
-    yield Claim("Sections 1 and 5", "LFRP's failure rate can be increasing or decreasing.", hazards >= {"increasing", "decreasing"}, found)
-    yield Claim("Sections 1 and 5", "LFRP's failure rate can be an upside-down bathtub.", "unimodal" in hazards,
-                f"{found} It can rise and fall, but with γ > 0 it then rises again, as the paper's own limit shows.")
+    yield Claim(
+        "Sections 1 and 5",
+        "LFRP's failure rate can be increasing or decreasing.",
+        hazards >= {"increasing", "decreasing"},
+        found,
+    )
+    yield Claim(
+        "Sections 1 and 5",
+        "LFRP's failure rate can be an upside-down bathtub.",
+        "unimodal" in hazards,
+        f"{found} It can rise and fall, but with γ > 0 it then rises again, as the paper's own limit shows.",
+    )
 
 
 def _simulation(summary: list[Row]) -> Iterator[Claim]:
     """Judged on the climb from the true values, which is the kinder of the two estimators."""
     rows = sorted((row for row in summary if row["estimator"] == "climb"), key=lambda row: row["n"])
     first, last, late = rows[0], rows[-1], [row for row in rows if row["n"] >= 60] or rows[-1:]
-    bias, mse = ({s: np.array([row[f"{s}_{kind}"] for row in rows]) for s in _GREEK} for kind in ("bias", "mse"))
+    bias, mse = (
+        {s: np.array([row[f"{s}_{kind}"] for row in rows]) for s in _GREEK}
+        for kind in ("bias", "mse")
+    )
 
     def each(describe: object) -> str:
         return "; ".join(f"{letter} {describe(symbol)}" for symbol, letter in _GREEK.items()) + "."  # type: ignore[operator]
@@ -120,24 +158,53 @@ def _simulation(summary: list[Row]) -> Iterator[Claim]:
     def least(values: dict[str, np.ndarray], sign: int = 1) -> str:
         return min(values, key=lambda symbol: sign * np.abs(values[symbol]).mean())
 
-    yield Claim("Section 2", "The likelihood's maximum is unique, whatever the start.", all(row["differ"] == 0 for row in rows),
-                f"A climb from the true values ends below the highest peak in {first['differ']:.1%} of samples of "
-                f"{first['n']}, and in {last['differ']:.1%} of samples of {last['n']}.", is_central=True)
+    yield Claim(
+        "Section 2",
+        "The likelihood's maximum is unique, whatever the start.",
+        all(row["differ"] == 0 for row in rows),
+        f"A climb from the true values ends below the highest peak in {first['differ']:.1%} of samples of "
+        f"{first['n']}, and in {last['differ']:.1%} of samples of {last['n']}.",
+        is_central=True,
+    )
     span = f"From n = {first['n']} to {last['n']}: "
     sizes = "Averaged over n: "
     observations = [
-        ("The biases are mostly positive.", all((v > 0).mean() > 0.5 for v in bias.values()),
-         "Share of sizes with a positive bias: " + each(lambda s: f"{(bias[s] > 0).mean():.0%}")),
-        ("The biases shrink as n grows.", all(abs(v[-1]) < abs(v[0]) for v in bias.values()),
-         span + each(lambda s: f"{bias[s][0]:.3f} to {bias[s][-1]:.3f}")),
-        ("λ has the smallest bias.", least(bias) == "lambda", sizes + each(lambda s: f"{np.abs(bias[s]).mean():.3f}")),
-        ("The mean squared errors shrink as n grows.", all(v[-1] < v[0] for v in mse.values()),
-         span + each(lambda s: f"{mse[s][0]:.2f} to {mse[s][-1]:.2f}")),
-        ("λ has the smallest mean squared error.", least(mse) == "lambda", sizes + each(lambda s: f"{mse[s].mean():.2f}")),
-        ("β has the largest mean squared error.", least(mse, -1) == "beta", sizes + each(lambda s: f"{mse[s].mean():.2f}")),
-        ("From n = 60 the errors are small (taken here as a root mean square below the true value).",
-         all(row[f"{s}_mse"] < 1 for row in late for s in _GREEK),
-         "Largest root mean square: " + each(lambda s: f"{max(row[f'{s}_mse'] for row in late) ** 0.5:.2f}")),
+        (
+            "The biases are mostly positive.",
+            all((v > 0).mean() > 0.5 for v in bias.values()),
+            "Share of sizes with a positive bias: " + each(lambda s: f"{(bias[s] > 0).mean():.0%}"),
+        ),
+        (
+            "The biases shrink as n grows.",
+            all(abs(v[-1]) < abs(v[0]) for v in bias.values()),
+            span + each(lambda s: f"{bias[s][0]:.3f} to {bias[s][-1]:.3f}"),
+        ),
+        (
+            "λ has the smallest bias.",
+            least(bias) == "lambda",
+            sizes + each(lambda s: f"{np.abs(bias[s]).mean():.3f}"),
+        ),
+        (
+            "The mean squared errors shrink as n grows.",
+            all(v[-1] < v[0] for v in mse.values()),
+            span + each(lambda s: f"{mse[s][0]:.2f} to {mse[s][-1]:.2f}"),
+        ),
+        (
+            "λ has the smallest mean squared error.",
+            least(mse) == "lambda",
+            sizes + each(lambda s: f"{mse[s].mean():.2f}"),
+        ),
+        (
+            "β has the largest mean squared error.",
+            least(mse, -1) == "beta",
+            sizes + each(lambda s: f"{mse[s].mean():.2f}"),
+        ),
+        (
+            "From n = 60 the errors are small (taken here as a root mean square below the true value).",
+            all(row[f"{s}_mse"] < 1 for row in late for s in _GREEK),
+            "Largest root mean square: "
+            + each(lambda s: f"{max(row[f'{s}_mse'] for row in late) ** 0.5:.2f}"),
+        ),
     ]
     for number, (claim, holds, evidence) in enumerate(observations, 1):
         yield Claim(f"Section 3, observation {number}", claim, bool(holds), evidence)

@@ -8,8 +8,8 @@ from compoundlife.estimation.maximiser import NO_MAXIMUM
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED
 from compoundlife.presentation import curves, failure_rates
-from compoundlife.presentation.shapes import shape
 from compoundlife.presentation.figures import Plate, legend_above, legend_below, panels
+from compoundlife.presentation.shapes import shape
 
 _SYMBOLS = {"theta": "λ", "a": "β", "b": "γ"}
 # What the captions of Figures 4 and 5 hold fixed in each panel.

@@ -22,9 +22,13 @@ def components(sources: Sources) -> Expectations:
     found, because = {}, "It is the parallel system's value."
     for label, name in zip(("Patients", "Hard drives", "Product D2"), DATA, strict=True):
         data = sources.dataset(name)
-        series, parallel = (tables.components(data, parallel=side).rows[0] for side in (False, True))
+        series, parallel = (
+            tables.components(data, parallel=side).rows[0] for side in (False, True)
+        )
         row = {
-            key.capitalize(): Expected(series[key], rivals=[exactly(parallel[key], PARALLEL, because)])
+            key.capitalize(): Expected(
+                series[key], rivals=[exactly(parallel[key], PARALLEL, because)]
+            )
             for key in ("components", "intercept", "slope")
         }
         errors = fit(data.times, "lfr-poisson-parallel").standard_errors

@@ -7,8 +7,8 @@ from compoundlife.distributions.distribution import distribution
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.mahmoudi2014.models import fit_models
 from compoundlife.presentation import curves, failure_rates
-from compoundlife.presentation.shapes import shape
 from compoundlife.presentation.figures import Plate, panels
+from compoundlife.presentation.shapes import shape
 
 _SUBJECTS = {
     "twenty": "the LFR power-series distribution with C(θ) = θ + θ²⁰",

@@ -12,7 +12,9 @@ _REPLICATES = 1000
 _SINGLE = {"ae": "AE", "bias": "Bias", "sim_std": "Sim.std", "em_std": "EM.std"}
 _PAIRED = {"sim_cov": "Sim.Cov", "em_cov": "EM.Cov"}
 HEADINGS = {f"{key}_{name}": f"{group} {name}" for key, group in _SINGLE.items() for name in NAMES}
-HEADINGS |= {f"{key}_{a}_{b}": f"{group} ({a},{b})" for key, group in _PAIRED.items() for a, b in PAIRS}
+HEADINGS |= {
+    f"{key}_{a}_{b}": f"{group} ({a},{b})" for key, group in _PAIRED.items() for a, b in PAIRS
+}
 
 
 def _study(model: str, sources: Sources) -> Expectations:
@@ -44,8 +46,14 @@ def ratio_tests(sources: Sources) -> Expectations:
     found = {}
     series, extended = (tables.tests(data, negative_theta=side).rows for side in (False, True))
     for stated, other, text in zip(series, extended, grid[1:], strict=True):
-        label, because = stated["distribution"], "It is the value with theta allowed to be negative."
-        carried = {"minus_loglik": deviance[label] / 2, "statistic": deviance[label] - deviance["LFRG"]}
+        label, because = (
+            stated["distribution"],
+            "It is the value with theta allowed to be negative.",
+        )
+        carried = {
+            "minus_loglik": deviance[label] / 2,
+            "statistic": deviance[label] - deviance["LFRG"],
+        }
         row = {
             heading: Expected(
                 stated[key],

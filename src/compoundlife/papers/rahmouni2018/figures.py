@@ -4,8 +4,8 @@ from typing import Any
 
 from compoundlife.distributions.distribution import distribution
 from compoundlife.presentation import curves
-from compoundlife.presentation.shapes import shape
 from compoundlife.presentation.figures import Plate, legend_below, panels
+from compoundlife.presentation.shapes import shape
 
 
 def by_order(function: str, chosen: dict[str, Any]) -> Plate:

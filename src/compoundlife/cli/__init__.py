@@ -1,0 +1,55 @@
+"""The `compoundlife` command. Each command imports its work when it runs, so --help is quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from compoundlife import __version__
+from compoundlife.cli import auditing, fitting, pipeline
+from compoundlife.cli.terminal import warn
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(fitting.fit)
+app.command()(fitting.models)
+app.command()(auditing.audit)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
+    pipeline.reproduce
+)
+app.command()(pipeline.verify)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"compoundlife {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version."),
+    ] = False,
+) -> None:
+    """Fit compound lifetime distributions, audit a published table, or regenerate four papers."""
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices here are 4 by 4
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app()
+    except ValueError as error:
+        warn(f"Error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        warn(f"Error: {error.filename or 'output'}: {error.strerror or error}")
+        sys.exit(2)

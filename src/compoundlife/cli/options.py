@@ -1,0 +1,50 @@
+"""The options for reading failure times, which `fit` and `audit` share."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+if TYPE_CHECKING:
+    from compoundlife.lifetimes.files import Reading
+
+
+def _column(meaning: str) -> Any:
+    return typer.Option(
+        metavar="COLUMN", help=f"The column {meaning}: a heading, a number from 1, or none."
+    )
+
+
+Time = Annotated[
+    str | None,
+    typer.Option(metavar="COLUMN", help="The column of times: a heading, a number from 1, or all."),
+]
+Event = Annotated[str | None, _column("in which 1 means failed")]
+Censored = Annotated[str | None, _column("in which 1 means still running")]
+Count = Annotated[str | None, _column("of units in each row")]
+Lower = Annotated[str | None, _column("of intervals' starts")]
+Upper = Annotated[str | None, _column("of intervals' ends")]
+Entry = Annotated[str | None, _column("of ages at which units came under observation")]
+Failed = Annotated[
+    str | None,
+    typer.Option(metavar="CODES", help="The event codes that mean a failure, with commas between."),
+]
+Decimal = Annotated[
+    Literal["point", "comma"] | None, typer.Option(help="The decimal mark, if it is not clear.")
+]
+Sheet = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The workbook's sheet with the times.")
+]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The text encoding, such as cp1251.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def read(path: str, given: dict[str, Any]) -> "Reading":
+    """`given` is the command's own parameters."""
+    from compoundlife.lifetimes.files import Options, read_lifetimes
+    from compoundlife.lifetimes.layout import NAMES
+
+    columns = {role: given[role] for role in NAMES if given[role] is not None}
+    rest = {name: given[name] for name in ("failed", "decimal", "sheet", "encoding")}
+    return read_lifetimes(path, Options(columns, **rest))

@@ -1,0 +1,74 @@
+"""The distribution function that censored data give without a model."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from compoundlife.lifetimes.record import Lifetimes
+
+
+class Steps(NamedTuple):
+    """The estimate rises to cdf[i] somewhere between start[i] and end[i], which are often equal."""
+
+    start: np.ndarray
+    end: np.ndarray
+    cdf: np.ndarray
+    name: str
+
+    @property
+    def masses(self) -> np.ndarray:
+        return np.diff(self.cdf, prepend=0.0)
+
+
+def estimate(data: Lifetimes) -> Steps:
+    """With late entries, it is conditional on survival to the earliest."""
+    used = data.count > 0
+    data = Lifetimes(data.lower[used], data.upper[used], data.count[used], data.entry[used])
+    return product_limit(data) if data.is_right_censored else turnbull(data)
+
+
+def product_limit(data: Lifetimes) -> Steps:
+    failed = data.upper < np.inf
+    times, which = np.unique(data.lower[failed], return_inverse=True)
+    deaths = np.bincount(which, data.count[failed], times.size)
+
+    def passed(ages: np.ndarray) -> np.ndarray:
+        return np.bincount(
+            np.searchsorted(times, ages, "right"), data.count, times.size + 1
+        ).cumsum()[:-1]
+
+    # A unit that fails as it enters was at risk at that moment.
+    entered = np.where(
+        failed & (data.entry == data.lower), np.nextafter(data.entry, -1), data.entry
+    )
+    at_risk = passed(entered) - passed(data.lower)
+    return Steps(times, times, 1 - np.cumprod(1 - deaths / at_risk), "Kaplan-Meier")
+
+
+def turnbull(data: Lifetimes, most_steps: int = 5000) -> Steps:
+    """Self-consistency on the innermost intervals. Each step is linear in the rows."""
+    data = data.grouped()
+    opens = np.where(data.lower == data.upper, np.nextafter(data.lower, -1), data.lower)
+    late = data.entry > 0
+    edges = np.unique(np.concatenate([opens, data.upper, data.entry[late]]))
+    inner = np.isin(edges[:-1], opens) & np.isin(edges[1:], np.append(data.upper, data.entry[late]))
+    start, end = edges[:-1][inner], edges[1:][inner]
+    first, stop = np.searchsorted(start, opens), np.searchsorted(end, data.upper, "right")
+    entered = np.searchsorted(start, np.minimum(data.entry, opens)[late])
+    mass = np.full(start.size, 1 / start.size)
+    for _ in range(most_steps):
+        total = np.append(0.0, mass.cumsum())
+        share = data.count / np.maximum(total[stop] - total[first], 1e-300)
+        change = np.bincount(first, share, total.size) - np.bincount(stop, share, total.size)
+        # Each late entry stands for others that failed unseen before it.
+        unseen = data.count[late] / np.maximum(1 - total[entered], 1e-300)
+        change[0] += unseen.sum()
+        change -= np.bincount(entered, unseen, total.size)
+        mass = mass * np.maximum(change.cumsum()[:-1], 0.0)
+        mass /= mass.sum()
+        if np.abs(mass.cumsum() - total[1:]).max() < 1e-8:
+            break
+    kept = (end < np.inf) & (mass > 1e-7 / data.n)
+    return Steps(
+        np.maximum(start, 0.0)[kept], end[kept], np.minimum(mass.cumsum(), 1.0)[kept], "Turnbull"
+    )

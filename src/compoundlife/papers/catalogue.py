@@ -1,0 +1,40 @@
+"""The four papers' audits outside the pipeline, from the data that ship with the project."""
+
+import functools
+from pathlib import Path
+
+from compoundlife.audit.verdicts import Audit
+from compoundlife.lifetimes.datasets import Dataset, ingest
+from compoundlife.location import PROJECT
+from compoundlife.papers import TITLES
+from compoundlife.papers.audited import Sources, declared
+from compoundlife.presentation.tables import Row, read_csv
+
+
+def shipped_dataset(name: str) -> Dataset:
+    folder = PROJECT / "data" / "datasets"
+    return ingest(folder / f"{name}.csv", folder / f"{name}.yaml")
+
+
+def audit_tables(paper: str, table: str | None, results: Path) -> list[tuple[str, Audit]]:
+    """One table or all. Simulated ones are judged against the study in `results`."""
+    if paper not in TITLES:
+        raise ValueError(f"{paper!r} is not one of the papers: {', '.join(TITLES)}")
+    chosen = [one for one in declared(paper) if table in (None, one.table)]
+    if not chosen:
+        names = ", ".join(dict.fromkeys(one.table for one in declared(paper)))
+        raise ValueError(
+            f"{paper} has no table {table!r} of numerical results; choose from {names}"
+        )
+
+    @functools.cache
+    def summary() -> list[Row]:
+        path = results / paper / "simulation" / "summary.csv"
+        if not path.is_file():
+            raise ValueError(
+                f"{paper}'s simulated tables need its study; first run: compoundlife reproduce {path} --cores 8"
+            )
+        return read_csv(path)
+
+    sources = Sources(PROJECT / "data" / "published" / paper, shipped_dataset, summary)
+    return [(one.table, one.audit(sources)) for one in chosen]

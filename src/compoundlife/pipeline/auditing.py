@@ -1,0 +1,36 @@
+"""Audit one of the four papers, or a paper that the configuration adds."""
+
+import functools
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from compoundlife.audit.engine import audit_fits, read_table
+from compoundlife.estimation.storage import plain
+from compoundlife.lifetimes.datasets import from_json
+from compoundlife.lifetimes.files import read_described
+from compoundlife.papers.audited import Sources, audit_paper
+from compoundlife.pipeline.jobs import write
+from compoundlife.presentation.tables import read_csv
+
+
+def audit_shipped(
+    paper: str, printed: Sequence[str], datasets: Sequence[str], summary: Sequence[str], output: str
+) -> None:
+    loaded = {Path(path).stem: from_json(Path(path)) for path in datasets}
+    study = functools.cache(lambda: read_csv(Path(summary[0])))
+    sources = Sources(Path(printed[0]).parent, loaded.__getitem__, study)
+    write(output, json.dumps(plain(audit_paper(paper, sources))))
+
+
+def audit_added(paper: dict[str, Any], output: str) -> None:
+    tables = []
+    for name, table in paper["tables"].items():
+        printed = read_table(table["printed"], table["models"], table["columns"], table["sheet"])
+        reading = read_described(table["data"])
+        printed.notes[:0] = [reading.describe(), *reading.notes]
+        tables.append(
+            {"table": name, "part": "", **audit_fits(printed, reading.data).record(places=True)}
+        )
+    write(output, json.dumps({"tables": tables, "claims": [], "formulas": []}))

@@ -1,0 +1,125 @@
+"""Check a results folder against its manifest, or against another run."""
+
+import csv
+import itertools
+import json
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from compoundlife.pipeline.jobs import checksum
+from compoundlife.pipeline.manifest import FORMAT_VERSION
+
+_NEAR_ZERO = 1e-6  # times the tolerance: the absolute difference that is always allowed
+_SHOWN = 5  # differences a file
+
+
+def check(results: Path) -> tuple[list[str], str]:
+    """What differs, and a summary."""
+    listed, problems = _manifest(results)["outputs"], []
+    for name, expected in listed.items():
+        if not (results / name).is_file():
+            problems.append(f"{results / name}: missing")
+        elif checksum(results / name) != expected:
+            problems.append(f"{results / name}: its checksum is not the manifest's")
+    for path in sorted(results.rglob("*")):
+        name = path.relative_to(results)
+        is_working_file = name.parts[0] in ("intermediate", "manifest.json") or any(
+            part[0] == "." for part in name.parts
+        )
+        if path.is_file() and not is_working_file and name.as_posix() not in listed:
+            problems.append(f"{path}: not in the manifest")
+    return (
+        problems,
+        f"Checked {len(listed)} files against the manifest: {len(problems)} problem(s).",
+    )
+
+
+def compare(first: Path, second: Path, tolerance: float) -> tuple[list[str], str]:
+    """Numbers in CSV and JSON files must agree within the tolerance. Other files are made from them."""
+    problems = check(first)[0] + check(second)[0]
+    one, other = _manifest(first), _manifest(second)
+    identical = rendered = 0
+    for name in sorted({*one["outputs"], *other["outputs"]}):
+        paths = first / name, second / name
+        if not all(name in manifest["outputs"] for manifest in (one, other)):
+            problems.append(f"{name}: only in {first if name in one['outputs'] else second}")
+        elif not all(path.is_file() for path in paths):
+            continue  # `check` has said so
+        elif checksum(paths[0]) == checksum(paths[1]):
+            identical += 1
+        elif name.endswith((".csv", ".json")):
+            found = list(_differences(*map(_values, paths), tolerance))
+            problems += [f"{name}: {line}" for line in found[:_SHOWN]]
+            problems += [f"{name}: and {len(found) - _SHOWN} more"] if len(found) > _SHOWN else []
+        else:
+            rendered += 1
+    summary = (
+        f"{identical} files are identical; {rendered} figures, pages or rounded tables differ in "
+        f"their bytes and were not compared; {len(problems)} problem(s) at tolerance {tolerance:g}."
+    )
+    apart = [
+        key
+        for key in ("version", "commit", "code", "seed", "configuration", "packages", "inputs")
+        if one.get(key) != other.get(key)
+    ]
+    return problems, summary + f" The runs differ in: {', '.join(apart)}." * bool(apart)
+
+
+def _manifest(results: Path) -> dict[str, Any]:
+    path = results / "manifest.json"
+    if not path.is_file():
+        raise ValueError(f"{path} does not exist; a complete run of the pipeline writes it")
+    try:
+        manifest = json.loads(path.read_bytes())
+        version, names = (
+            manifest["format_version"],
+            [Path(name) for name in manifest["outputs"].keys()],
+        )  # noqa: SIM118
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise ValueError(f"{path} is damaged: {type(error).__name__}: {error}") from None
+    if version != FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has format version {version!r}, and this release reads version {FORMAT_VERSION}"
+        )
+    if any(name.is_absolute() or ".." in name.parts for name in names):
+        raise ValueError(f"{path} lists a file outside its folder")
+    return manifest
+
+
+def _values(path: Path) -> dict[str, Any]:
+    """Every value in a file, by where it is."""
+    try:
+        text = path.read_text(encoding="utf-8")
+        if path.suffix == ".json":
+            return dict(_flatten(json.loads(text), ""))
+        header, *rows = csv.reader(text.splitlines())
+    except (ValueError, csv.Error) as error:
+        return {"content": f"unreadable ({error})"}
+    return {
+        f"line {at}, {name}": cell
+        for at, row in enumerate(rows, 2)
+        for name, cell in itertools.zip_longest(header, row)
+    }
+
+
+def _flatten(value: Any, place: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _flatten(item, f"{place}/{key}")
+    else:
+        yield place, value
+
+
+def _differences(first: dict[str, Any], second: dict[str, Any], tolerance: float) -> Iterator[str]:
+    for place in first | second:
+        a, b = first.get(place), second.get(place)
+        try:
+            agree = a == b or math.isclose(
+                float(a), float(b), rel_tol=tolerance, abs_tol=tolerance * _NEAR_ZERO
+            )  # type: ignore[arg-type]
+        except (TypeError, ValueError):
+            agree = False
+        if not agree:
+            yield f"{place}: {a} against {b}"

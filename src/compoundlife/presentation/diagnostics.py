@@ -1,0 +1,191 @@
+"""Plots of a fit against its data."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
+
+from compoundlife.estimation import nonparametric, profiles
+from compoundlife.estimation.fitting import Fit
+from compoundlife.estimation.nonparametric import Steps
+from compoundlife.presentation.figures import (
+    COLOURS,
+    GREY,
+    LIGHT_GREY,
+    house_style,
+    legend_below,
+    panels,
+)
+
+CAPTIONS = {
+    "survival": "The fitted survival function beside the estimate that needs no model.",
+    "hazard": "The fitted failure rate, and the data's own average rate in successive periods.",
+    "density": "The fitted density over a histogram that allows for censoring.",
+    "probability": "Weibull paper, on which a Weibull is straight. The points should follow the curve.",
+    "qq": "Observed against fitted quantiles. The points should follow the diagonal.",
+    "ttt": "Total time on test. Above the diagonal means a rising failure rate; below, a falling one.",
+    "profile": "The best log-likelihood at each theta. Values above the dashed line are in the 95% interval.",
+}
+_MOST_POINTS = 1500
+_DOTS = {"marker": "o", "markersize": 2.5, "linestyle": "", "color": GREY}
+
+
+def plot(fit: Fit, kind: str = "survival", time_label: str = "Time") -> Figure:
+    """A matplotlib figure: survival, hazard, density, probability, qq, ttt or profile."""
+    if kind not in CAPTIONS:
+        raise ValueError(f"kind must be one of {', '.join(CAPTIONS)}; got {kind!r}")
+    if kind == "profile" and not fit._space.free[3]:
+        raise ValueError(f"{fit.model} has no free theta to profile")
+    return draw(fit, kind, time_label, nonparametric.estimate(fit._data))
+
+
+def draw(fit: Fit, kind: str, time_label: str, steps: Steps) -> Figure:
+    with house_style(), np.errstate(all="ignore"):
+        figure, (axes,) = panels(1, 1, 3.5, width=4.6)
+        view = _View(fit, steps, axes, time_label)
+        getattr(view, kind)()
+        legend_below(axes, 2)
+    return figure
+
+
+class _View:
+    def __init__(self, fit: Fit, steps: Steps, axes: Axes, time_label: str) -> None:
+        self.fit, self.fitted, self.axes, self.label = fit, fit.distribution, axes, time_label
+        data = fit._data
+        self.first = float(data.entry[data.count > 0].min())
+        self.last = float(max(data.lower.max(), steps.end.max()))
+        self.x = np.linspace(self.first, self.last + 0.05 * (self.last - self.first), 400)
+        # With late entries the data speak only of units that reached the earliest one.
+        self.reached = float(self.fitted.sf(self.first))
+        self.given = f", given survival to {self.first:g}" * (self.first > 0)
+        kept = np.unique(np.linspace(0, steps.end.size - 1, _MOST_POINTS).round().astype(int))
+        self.middles = (steps.cdf - steps.masses / 2)[kept]
+        self.all, self.steps = (
+            steps,
+            Steps(steps.start[kept], steps.end[kept], steps.cdf[kept], steps.name),
+        )
+
+    def _curve(self, x: np.ndarray, y: np.ndarray) -> None:
+        self.axes.plot(x, y, color=COLOURS[0], label=self.fit.model)
+
+    def _data_cdf(self, steps: Steps) -> tuple[np.ndarray, np.ndarray]:
+        times = np.column_stack([steps.start, steps.end]).ravel()
+        levels = np.append(0.0, steps.cdf.repeat(2))
+        return np.concatenate([[self.first], times, [self.last]]), np.append(0.0, levels)
+
+    def _bins(self) -> tuple[np.ndarray, np.ndarray]:
+        edges = np.linspace(
+            self.first, self.last, int(np.clip(np.sqrt(self.fit.failures) + 1, 3, 30)) + 1
+        )
+        return edges, np.append(0.0, np.interp(edges[1:] * (1 + 1e-12), *self._data_cdf(self.all)))
+
+    def _limit_height(self, curve: np.ndarray, bars: np.ndarray) -> None:
+        """A curve that is infinite at 0 must not flatten everything else."""
+        heights = np.concatenate([curve[8:], bars])
+        self.axes.set(
+            xlabel=self.label, ylim=(0, 1.15 * heights[np.isfinite(heights)].max(initial=1e-300))
+        )
+
+    def survival(self) -> None:
+        times, cdf = self._data_cdf(self.steps)
+        self.axes.plot(times, 1 - cdf, color=GREY, linewidth=1, label=self.steps.name)
+        self._curve(self.x, self.fitted.sf(self.x) / self.reached)
+        self.axes.set(xlabel=self.label, ylabel="Survival" + self.given)
+
+    def hazard(self) -> None:
+        (edges, cdf), curve = self._bins(), self.fitted.hazard(self.x)
+        fine = np.linspace(self.first, self.last, 100 * (edges.size - 1) + 1)
+        alive = 1 - np.interp((fine[1:] + fine[:-1]) / 2, *self._data_cdf(self.all))
+        rates = np.diff(cdf) / (alive * np.diff(fine)).reshape(-1, 100).sum(axis=1)
+        self.axes.stairs(
+            np.where(np.isfinite(rates), rates, np.nan),
+            edges,
+            baseline=None,
+            color=GREY,
+            label="Data",
+        )
+        self._curve(self.x, curve)
+        self.axes.set_ylabel("Failure rate, per unit of time")
+        self._limit_height(curve, rates)
+
+    def density(self) -> None:
+        (edges, cdf), curve = self._bins(), self.fitted.pdf(self.x) / self.reached
+        heights = np.diff(cdf) / np.diff(edges)
+        self.axes.bar(
+            edges[:-1],
+            heights,
+            np.diff(edges),
+            align="edge",
+            color=LIGHT_GREY,
+            edgecolor="white",
+            label="Data",
+        )
+        self._curve(self.x, curve)
+        self.axes.set_ylabel("Density" + self.given)
+        self._limit_height(curve, heights)
+
+    def probability(self) -> None:
+        shown = self.steps.end > 0
+        times, depth = self.steps.end[shown], np.log(-np.log1p(-self.middles[shown]))
+        self.axes.plot(times, depth, label=self.steps.name, **_DOTS)
+        x = np.geomspace(
+            max(times.min(initial=self.last) / 1.3, self.first * 1.01), self.last * 1.3, 200
+        )
+        self._curve(x, np.log(self.fitted.cumhazard(x) - self.fitted.cumhazard(self.first)))
+        low, high = self.axes.get_ylim()
+        ticks = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.3, 0.6, 0.9, 0.999])
+        self.axes.set_yticks(np.log(-np.log1p(-ticks)), [f"{100 * tick:g}%" for tick in ticks])
+        self.axes.set(
+            xscale="log", xlabel=self.label, ylabel="Failed" + self.given, ylim=(low, min(high, 3))
+        )
+        self.axes.xaxis.set_major_formatter("{x:g}")
+        self.axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
+
+    def qq(self) -> None:
+        expected = self.fitted.isf((1 - self.middles) * self.reached)
+        self.axes.plot(expected, (self.steps.start + self.steps.end) / 2, label="Data", **_DOTS)
+        self.axes.axline((self.first, self.first), slope=1, color=COLOURS[0], label=self.fit.model)
+        self.axes.set(xlabel="Fitted quantile", ylabel=f"Observed: {self.label}")
+
+    def ttt(self) -> None:
+        """Both axes are scaled to the last failure, which is all that censored data can show."""
+        times, cdf = (column[:-1] for column in self._data_cdf(self.steps))
+        spent = np.append(0.0, (np.diff(times) * (1 - (cdf[1:] + cdf[:-1]) / 2)).cumsum())
+        self.axes.plot(cdf[::2] / cdf[-1], spent[::2] / spent[-1], label="Data", **_DOTS)
+        x = np.linspace(self.first, times[-1], 2000)
+        alive = self.fitted.sf(x) / self.reached
+        spent = np.append(0.0, (alive[1:] + alive[:-1]).cumsum())
+        self._curve((1 - alive) / (1 - alive[-1]), spent / spent[-1])
+        self.axes.plot([0, 1], [0, 1], color=GREY, dashes=(4, 2), linewidth=0.8)
+        self.axes.set(xlabel="Share of the failures", ylabel="Scaled total time on test")
+
+    def profile(self) -> None:
+        fit, floor = self.fit, self.fit.loglik - 1.9207
+        path = profiles.ridge(fit, floor)
+        near = np.flatnonzero(path.logliks > fit.loglik - 6)
+        shown = slice(max(near[0] - 1, 0), near[-1] + 2)
+        strengths, drops = path.points[shown, 3], path.logliks[shown] - fit.loglik
+        if strengths.size < 8:  # a sharp peak lies between the ridge's points
+            strengths = np.linspace(strengths[0], strengths[-1], 25)
+            drops = (
+                np.array([profiles.at_strength(fit, strength) for strength in strengths])
+                - fit.loglik
+            )
+        self._curve(np.log1p(strengths), drops)
+        self.axes.axhline(
+            floor - fit.loglik, color=GREY, dashes=(4, 2), linewidth=0.8, label="95% limit"
+        )
+        ticks = np.expm1(np.linspace(*np.log1p(strengths[[0, -1]]), 5))
+        law = fit._model.count
+        assert law is not None
+        labels = [
+            f"1−{np.exp(-at):.0e}"
+            if law.domain.upper == 1 and 5 < at < 700
+            else f"{law.theta(at):.2g}"
+            for at in ticks
+        ]
+        self.axes.set_xticks(np.log1p(ticks), labels)
+        self.axes.set(
+            xlabel="theta (more components to the right)", ylabel="Log-likelihood, less its highest"
+        )
+        self.axes.set_ylim(max(min(drops.min(), -2.2), -8) - 0.2, 0.3)
