@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/ready
 UV := uv==0.13.15
 
-.PHONY: all environment test lint benchmark lock
+.PHONY: all environment test test-cluster lint benchmark lock
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -14,6 +14,10 @@ environment: $(READY)
 test: $(READY)
 	$(BIN)/pytest --numprocesses auto --dist loadfile
 
+# Starts a one-node Slurm of its own, so it needs root and Debian's slurm-wlm, munge and iproute2.
+test-cluster: $(READY)
+	tests/cluster/with_slurm.sh $(BIN)/pytest tests/cluster/through_slurm.py
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -22,7 +26,9 @@ lint: $(READY)
 	$(BIN)/snakemake --lint
 
 benchmark: $(READY)
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --group benchmark
 	$(BIN)/python benchmarks/rebuild.py
+	$(BIN)/python benchmarks/own_data.py
 
 lock: $(READY)
 	$(BIN)/uv pip compile pyproject.toml --group dev --universal --python-version 3.11 \

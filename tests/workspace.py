@@ -15,7 +15,7 @@ QUICK = ("--config", "quick=true")
 class Workspace:
     def __init__(self, folder):
         self.folder = folder
-        for name in ("src", "workflow", "envs", "data"):
+        for name in ("src", "workflow", "envs", "data", "profiles"):
             shutil.copytree(
                 ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__")
             )

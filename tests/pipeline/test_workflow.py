@@ -1,14 +1,23 @@
 """The whole pipeline at the quick setting, in a folder whose name has a space."""
 
+import csv
 import hashlib
+import json
+import os
+import re
 import shutil
+import signal
 import subprocess
+import time
+from collections import Counter
 
 import pytest
+from project import ROOT
 from workspace import Workspace
 
-from compoundlife.pipeline import plan
+from compoundlife.pipeline import plan, verification
 
+AUDIT = ("audit_paper", "collect_verdicts", "write_index", "write_manifest")
 NUMBERED = {
     "gitifar2016": (4, 10),
     "mahmoudi2014": (6, 8),
@@ -56,10 +65,127 @@ def test_every_latex_table_compiles(built, tmp_path, packages):
     assert done.returncode == 0, done.stdout[-2000:]
 
 
+def verdicts(workspace, name):
+    with (workspace.folder / f"results/audit/{name}.csv").open(encoding="utf-8") as stream:
+        return list(csv.DictReader(stream))
+
+
+def test_every_cell_has_a_verdict_and_the_docs_quote_them_truly(built):
+    cells = verdicts(built, "cells")
+    exact = [cell for cell in cells if cell["simulated"] == "False"]
+    assert len(cells) > 2500
+    assert sum(cell["verdict"] in ("reproduced", "explained") for cell in exact) >= 0.95 * len(
+        exact
+    )
+    readme, account = ((ROOT / name).read_text() for name in ("README.md", "docs/findings.md"))
+    for paper in plan.PAPERS:
+        counts = Counter(cell["verdict"] for cell in exact if cell["paper"] == paper)
+        formulas = [row["verdict"] for row in verdicts(built, "formulas") if row["paper"] == paper]
+        row = f"| {counts['reproduced']} | {counts['explained']} | {counts['differs']} | {formulas.count('fails')} of {len(formulas)} |"
+        assert f"| {paper} {row}" in readme
+        assert f"| {paper} {row}" in account
+    for cell in (cell for cell in exact if cell["verdict"] == "differs"):
+        assert cell["printed"].replace("-", "−") in account
+    # Every figure in bold is one that the audit computed.
+    computed = " ".join(row["evidence"] for row in verdicts(built, "claims"))
+    computed += " ".join(
+        f"{float(cell[key]):.3f} {float(cell[key]):.1f} "
+        for cell in exact
+        for key in ("computed", "alternative")
+        if cell[key]
+    )
+    quoted = re.findall(r"\*\*([\d.]+)\*\*", readme + account)
+    assert len(quoted) > 10
+    assert set(quoted) <= set(re.findall(r"\d+(?:\.\d+)?", computed))
+
+
+def test_the_index_works_offline_and_snakemakes_report_builds(built):
+    links = re.findall(
+        r'(?:src|href)="(?!#|data:)(.*?)"', (built.folder / "results/index.html").read_text()
+    )
+    assert len(links) > 100
+    assert all((built.folder / "results" / link).is_file() for link in links)
+    built.run("--report", "report.html")
+    assert "gitifar2016" in (built.folder / "report.html").read_text()
+
+
+def test_verify_names_what_differs(built, tmp_path):
+    results = built.folder / "results"
+    assert verification.check(results)[0] == []
+    copy = shutil.copytree(results, tmp_path / "results")
+    table = copy / "gitifar2016/tables/table1.csv"
+    table.write_text(table.read_text().replace("0.9514", "0.9515"))
+    (copy / "index.html").unlink()
+    assert [line.rpartition("/")[2] for line in verification.check(copy)[0]] == [
+        "table1.csv: its checksum is not the manifest's",
+        "index.html: missing",
+    ]
+    difference = "gitifar2016/tables/table1.csv: line 6, data_set_1: 0.9514 against 0.9515"
+    assert difference in verification.compare(results, copy, 1e-6)[0]
+    assert difference not in verification.compare(results, copy, 1e-3)[0]
+
+
+def test_a_killed_run_resumes_on_one_core_to_the_same_bytes(built, tmp_path):
+    workspace = Workspace(tmp_path)
+    config = tmp_path / "config.yaml"  # smaller jobs, so that the kill comes part-way through
+    config.write_text(config.read_text().replace("per_job: 12000", "per_job: 480"))
+    command = workspace.command(
+        "--cores", "8", "results/mahmoudi2014/simulation/summary.csv", "--resources", "mem_mb=1000"
+    )
+    process = subprocess.Popen(
+        command,
+        cwd=tmp_path,
+        env=workspace.environment,
+        start_new_session=True,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+    started = 0
+    while started < 3:  # memory allows one simulation at a time, so two have finished
+        line = process.stderr.readline()
+        assert line
+        started += "rule simulate_samples:" in line
+    time.sleep(0.5)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    kept = {
+        path: path.stat().st_mtime_ns
+        for path in tmp_path.glob("results/intermediate/mahmoudi2014/*.npy")
+    }
+    assert 2 <= len(kept) < 4
+    workspace.run("--cores", "1")
+    assert sum(path.stat().st_mtime_ns == when for path, when in kept.items()) >= 2
+    ours, theirs = (
+        json.loads((w.folder / "results/manifest.json").read_text()) for w in (workspace, built)
+    )
+    assert ours["outputs"] == theirs["outputs"]
+
+
+def test_own_data_and_an_added_paper_need_no_python_and_no_printed_tables(tmp_path):
+    workspace = Workspace(tmp_path)
+    shutil.move(tmp_path / "data/published/barretosouza2013/table3.tsv", tmp_path / "theirs.tsv")
+    shutil.rmtree(tmp_path / "data/published")
+    (tmp_path / "mine.yaml").write_text(
+        "datasets: {pumps: {file: data/datasets/yarn.csv, models: [weibull, wg], at: [100]}}\n"
+        "papers: {smith2020: {tables: {2: {printed: theirs.tsv, data: data/datasets/air_conditioning.csv}}}}\n"
+    )
+    planned = workspace.run("--dry-run", "--configfile", "mine.yaml")
+    assert "rule gitifar2016_table2:" in planned
+    assert "rule audit_paper:" not in planned
+    targets = ("audit/cells.csv", "datasets/pumps/fit.json", "gitifar2016/tables/table2.csv")
+    workspace.run(*(f"results/{name}" for name in targets), "--configfile", "mine.yaml")
+    assert {(cell["paper"], cell["table"]) for cell in verdicts(workspace, "cells")} == {
+        ("smith2020", "2")
+    }
+    assert (
+        json.loads((tmp_path / "results/datasets/pumps/fit.json").read_text())["data"]["n"] == 100
+    )
+
+
 def test_an_edit_to_plotting_reruns_figures_alone(built):
     figures = {f"{p}_{name}" for p in plan.PAPERS for name in plan.items(p) if "figure" in name}
     with built.edited("src/compoundlife/presentation/style.mplstyle", "8.5", "9"):
-        assert built.stale() == figures
+        assert built.stale() == figures | {"write_index", "write_manifest"}
 
 
 def test_an_edit_to_a_formula_reruns_the_simulations_and_fits(built):
@@ -71,9 +197,14 @@ def test_an_edit_to_a_formula_reruns_the_simulations_and_fits(built):
 
 def test_an_edit_to_the_configuration_reruns_what_it_sets(built):
     with built.edited("config.yaml", "rate: 0.1}", "rate: 0.2}"):
-        assert built.stale() == {"simulate_samples", "summarise_study", "rahmouni2018_table3"}
+        assert built.stale() == {
+            "simulate_samples",
+            "summarise_study",
+            "rahmouni2018_table3",
+            *AUDIT,
+        }
     with built.edited("config.yaml", "[0.5, 1, 2, 10]", "[0.5, 1]"):
-        assert built.stale() == {"barretosouza2013_figure1"}
+        assert built.stale() == {"barretosouza2013_figure1", "write_index", "write_manifest"}
     with built.edited("config.yaml", "seed:", "sead:"):
         assert "unknown key 'sead'" in built.run(check=False)
 
@@ -84,7 +215,7 @@ def test_an_edited_observation_is_refused_until_its_checksum_is_updated(built):
     old = hashlib.sha256((built.folder / f"{data}.csv").read_bytes()).hexdigest()
     with built.edited(f"{data}.csv", "5.1", "5.2") as path:
         users = {f"barretosouza2013_{name}" for name in ("table4", "figure2", "figure4")}
-        assert built.stale() == {"ingest_dataset", *users}
+        assert built.stale() == {"ingest_dataset", *users, *AUDIT}
         assert "vinyl_chloride.csv is damaged or was edited" in built.run(check=False)
         assert "Traceback" in (built.folder / "logs/ingest_dataset/vinyl_chloride.log").read_text()
         with built.edited(f"{data}.yaml", old, hashlib.sha256(path.read_bytes()).hexdigest()):

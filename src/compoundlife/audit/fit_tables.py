@@ -191,7 +191,11 @@ def _add(
 def _parts(text: str, decimal: numerals.Decimal) -> list[tuple[Printed, str, bool]]:
     """Each number, the name before its = sign, and whether it is a bracketed companion."""
     tidied, parts, end = numerals.tidy(text), [], 0
-    if decimal == "point":
+    if re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+", tidied) and decimal == "point":
+        tidied = tidied.replace(",", "")
+    elif re.fullmatch(r"-?\d+,\d+", tidied):
+        decimal = "comma"
+    elif decimal == "point":
         tidied = re.sub(
             r"(?<![\d.])[1-9]\d{0,2}(,\d{3})+(?=\.\d)", lambda m: m[0].replace(",", ""), tidied
         )
@@ -227,13 +231,13 @@ def _attach(
 ) -> list[tuple[str, int]]:
     """Errors and limits belong to the estimate that their heading names, or else the latest."""
     slots = list(range(len(row.symbols)))
-    if not slots:
-        raise ValueError("there is no estimate for it to belong to")
     named = re.sub(r"^(se|sd|stderr)(of)?|(se|stderr)$", "", words.squeeze(heading))
     if named in row.symbols:
         slots = [row.symbols.index(named)]
     elif in_block:  # all the estimates, then all their errors
         slots = [slot for slot in slots if row.find(kind, slot) is None][:size]
+    if not slots or row.find(LOWER if kind == INTERVAL else kind, slots[-1]):
+        raise ValueError("there is no estimate for it to belong to")
     if kind == INTERVAL:
         return [(LOWER, slots[-1]), (UPPER, slots[-1])]
     return [(kind, slot) for slot in slots[-size:]]

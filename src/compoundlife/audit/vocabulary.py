@@ -90,6 +90,8 @@ def quantity(heading: str, previous: str) -> str:
     text = squeeze(heading)
     if text in ("p", "pvalue", "pval") and previous in ("ks", "ad", "cm"):
         return "ks_p" if previous == "ks" else UNKNOWN
+    if text in ("kspvalue", "ksp") and "(" in heading:
+        return "ks"  # with its p-value in brackets
     if heading.strip() in ("D", "A", "W"):
         return {"D": "ks", "A": "ad", "W": "cm"}[heading.strip()]
     if (
@@ -98,9 +100,9 @@ def quantity(heading: str, previous: str) -> str:
         and text != "mse"
     ):
         return SE
-    return next(
-        (kind for kind, pattern in _HEADINGS.items() if re.fullmatch(pattern, text)), UNKNOWN
-    )
+    kinds = [kind for kind, pattern in _HEADINGS.items() if re.fullmatch(pattern, text)]
+    bare = re.sub(r"\s*[(\[][^()]*[)\]]$", "", heading)  # without a unit or a remark
+    return kinds[0] if kinds else quantity(bare, previous) if "" != bare != heading else UNKNOWN
 
 
 def model_named(label: str) -> Model | None:

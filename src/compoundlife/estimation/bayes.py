@@ -54,10 +54,10 @@ def fit_bayes(
     )
     tail = math.nan if level is None else (1 - Domain(0.0, 1.0).check("level", level)) / 2
     resolution = whole_number("resolution", resolution, 1, 20)
-    nodes, weights = legendre.leggauss(40 * resolution)
+    nodes, weights = legendre.leggauss(30 * resolution)
     # The posterior of log rate is no narrower than a gamma's of shape n k + prior_shape.
     spacing = min(0.7 / math.sqrt(table.shape[1] * parsed.k + shape), 0.25) / resolution
-    grid = posterior.Grid((nodes + 1) / 2, weights, spacing, 20.0 + 2 * resolution, shape)
+    grid = posterior.Grid((nodes + 1) / 2, weights, spacing, 17.0 + 2 * resolution, shape)
     found = np.full((3, 2, len(table)), np.nan)
     for part in portions(len(table), 200 // resolution**2, f"Posterior for {parsed.name}"):
         data = scaled.from_samples(table[part])

@@ -216,7 +216,7 @@ def quantity_limits(
     limits = []
     for side in (-1, 1):
         guesses = side * centres + reach
-        starts = dict.fromkeys([int(guesses.argmax()), int(slack.argmax())])
+        starts = dict.fromkeys([int(guesses.argmax()), int(slack.argmax()), 0, len(points) - 1])
         best = max(
             _extreme(fit, lambda p, side=side: side * value(p), points[i], states[i], box, floor)  # type: ignore[misc]
             for i in starts

@@ -51,7 +51,7 @@ def bootstrap_goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0)
             drawn = stop_times[np.searchsorted(stops.cdf, rng.uniform(spent, 1.0))]
             limits = np.where(running, times, drawn)
             with contextlib.suppress(ValueError):  # no failures, or no fit; counted below
-                sample = lifetimes(np.minimum(lives, limits), lives <= limits)
+                sample = lifetimes(np.minimum(lives, limits), lives <= limits).grouped()
                 found.append(
                     _statistics(
                         sample, fit_record(sample, fit._model, None, fit.fixed).distribution

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from compoundlife.kernels import elementary
-from compoundlife.kernels.compilation import called, entry, summing
+from compoundlife.kernels.compilation import called, entry, inlined, summing
 from compoundlife.kernels.jets import exp, expm1, log, log1p, variables
 from compoundlife.kernels.special import log_logarithmic_tail, log_poisson_tail
 
@@ -64,7 +64,8 @@ def _solve_theta(scheme: Scheme, theta: float, spare: float) -> float:
         step = min(max(elementary.log(spare / mean) * mean / variance, -2.0), 2.0)
         moved = theta * elementary.exp(step)
         theta = (3.0 + theta) / 4.0 if scheme.alpha > 0 and moved >= 1.0 else moved
-        if not abs(spare / mean - 1.0) > 1e-7:
+        # What is left is the square of the miss, times a curvature that vanishes with theta.
+        if not (spare / mean - 1.0) ** 2 * min(abs(variance / mean - 1.0), 1.0) > 1e-9:
             break
     return theta
 
@@ -83,15 +84,23 @@ def _expect(scheme: Scheme, sample: Sample, a: float, b: float, theta: float) ->
 
 
 @summing
-def _hazard_sums(sample: Sample, a: float, held_b: float, held_a: float, b: float) -> tuple:
-    """The left sides of (18) and (19), minus their slopes, and the mixed derivative."""
-    for_a = slope_a = for_b = slope_b = mixed = 0.0
+def _power_sums(sample: Sample, a: float, b: float) -> tuple:
+    """With r = 1 / (a + b x): the sums of r, r^2, r^3; the same of x r; and the sum of x r^2."""
+    p1 = p2 = p3 = q1 = q2 = q3 = mixed = 0.0
     for i in range(np.uint64(sample.x.size)):
-        x, weight = sample.x[i], sample.weight[i]
-        p, q = weight / (a + held_b * x), weight * x / (held_a + b * x)
-        for_a, slope_a = for_a + p, slope_a + p * p
-        for_b, slope_b, mixed = for_b + q, slope_b + q * q, mixed + p * q
-    return for_a, slope_a, for_b, slope_b, mixed
+        p = sample.weight[i] / (a + b * sample.x[i])
+        q = p * sample.x[i]
+        p1, p2, p3, mixed = p1 + p, p2 + p * p, p3 + p * p * p, mixed + p * q
+        q1, q2, q3 = q1 + q, q2 + q * q, q3 + q * q * q
+    return (p1, p2, p3), (q1, q2, q3), mixed
+
+
+@inlined
+def _step(sums: tuple[float, float, float], target: float) -> float:
+    """Halley's step on the reciprocal of the first sum, which is nearly linear."""
+    first, second, third = sums
+    newton = first * (first - target) / (target * second)
+    return newton / (1.0 - min(max(newton * (third / second - second / first), -0.1), 0.1))
 
 
 @called
@@ -100,18 +109,18 @@ def _solve_hazard(sample: Sample, a: float, b: float, first: float, second: floa
 
     Also says whether the step is so short that it surely raises the complete-data likelihood.
     """
+    for_a, for_b, mixed = _power_sums(sample, a, b)
     new_a, new_b, is_safe = a, b, False
     for attempt in range(100):
-        for_a, slope_a, for_b, slope_b, mixed = _hazard_sums(sample, new_a, b, a, new_b)
-        # Newton's method on the reciprocals of the sums, which are nearly linear.
-        step_a = max(for_a * (for_a / first - 1.0) / slope_a, sample.zeros / first - new_a)
-        step_b = max(for_b * (for_b / second - 1.0) / slope_b, -new_b)
+        step_a = max(_step(for_a, first), sample.zeros / first - new_a)
+        step_b = max(_step(for_b, second), -new_b)
         new_a, new_b = new_a + step_a, new_b + step_b
-        length = slope_a * step_a * step_a + slope_b * step_b * step_b
+        length = for_a[1] * step_a * step_a + for_b[1] * step_b * step_b
         if attempt == 0:
-            is_safe = length < 0.01 * (1.0 - mixed * mixed / (slope_a * slope_b)) ** 2
-        if not length > 1e-14:
+            is_safe = length < 0.01 * (1.0 - mixed * mixed / (for_a[1] * for_b[1])) ** 2
+        if not length > 1e-5:  # what is left is of the order of the step cubed
             break
+        for_a, for_b = _power_sums(sample, new_a, b)[0], _power_sums(sample, a, new_b)[1]
     return new_a, new_b, is_safe
 
 

@@ -281,7 +281,10 @@ class _Table:
 
     def running(self, role: str) -> np.ndarray:
         cells, heading = self.cells[role], key(self.labels[role])
-        codes = {code: re.sub(r"[.,]0+$", "", code.casefold()) for code in set(cells.tolist())}
+        codes = {
+            code: re.sub(r"\.$|[.,]0+$", "", numerals.tidy(code).casefold())
+            for code in set(cells.tolist())
+        }
         self.require(role, cells != "", "does not say whether the unit failed")
         if self.options.failed is not None:
             failed = {code.strip() for code in self.options.failed.casefold().split(",")}

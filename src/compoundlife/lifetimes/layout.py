@@ -77,6 +77,10 @@ def locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
             spaced = _locate(from_text(sheet.name, text, sheet.notes, "\t"), chosen)
             known = any(_is_known(cell, chosen) for cell in spaced.header)
             fits = len(spaced.header) > 1 and len(spaced.sample[0]) == len(spaced.header)
+            if gap.endswith("{2,}") and any(
+                len(row) == 1 and " " in row[0] for row in spaced.sample
+            ):
+                continue  # some gaps are a single space
             if (known and fits) or (
                 not spaced.header
                 and any(map(str.isdigit, chosen.values()))

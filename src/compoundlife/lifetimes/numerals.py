@@ -16,14 +16,15 @@ _POWER = re.compile(
     r"\s*(?:[×x*·⋅]|\\times|\\cdot)\s*10\s*(?:\^|(?=[-+]))\s*[{(]?\s*([-+]?\d+)\s*[})]?"
 )
 _RAISED = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-+0123456789")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[ '\u2019\u00a0\u202f\u2009]\d{3})+(?:[.,]\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 
 
 def tidy(text: str) -> str:
-    """One spelling of the minus sign and of powers of ten, and no spaces between thousands."""
-    text = re.sub("[\u2212\u2013]", "-", text.strip())
+    """One spelling of digits, minus signs and powers of ten, and no spaces between thousands."""
+    text = re.sub("[\u2212\u2013]", "-", text.strip().translate(_FULL_WIDTH))
     text = re.sub("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda raised: "^" + raised[0].translate(_RAISED), text)
     text = _POWER.sub(r"e\1", text)
     return re.sub(r"[^-+\d.,]", "", text) if _SPACED.fullmatch(text) else text

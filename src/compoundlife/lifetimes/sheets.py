@@ -66,6 +66,8 @@ def from_text(
     name: str, text: str, notes: tuple[str, ...] = (), separator: str | None = None
 ) -> Sheet:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if "```" in text:  # pasted with its Markdown fence
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if not text or text.isspace():
         raise ValueError(f"{name} is empty")
     mark = _separator(text) if separator is None else separator
@@ -142,11 +144,14 @@ def _separator(text: str) -> str:
         return declared[1]
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in sample]
     with_numbers = [s for s, whole in zip(unquoted, sample, strict=True) if re.search(r"\d", whole)]
+    worded = [line.strip() for line in unquoted if not re.search(r"\d", line)]
     for mark in "\t;|,":
         counts = Counter(line.count(mark) for line in with_numbers)
-        if counts.total() > 2 * counts[0]:
+        # Rows may lack their empty last cells, or be outnumbered by a title: a header tells then.
+        headers = [line for line in worded if mark in line]
+        is_headed = any(counts[line.count(mark)] or " " not in line for line in headers)
+        if is_headed or counts.total() > 2 * counts[0]:
             return mark
-    # Rows may lack their empty last cells, or be outnumbered by a title.
     return next((mark for mark in "\t;|," if unquoted and mark in unquoted[-1]), "")
 
 

@@ -199,7 +199,12 @@ class Analysis:
 
         steps, plots = nonparametric.estimate(self.reading.data), []
         label = self.reading.columns.get("time", "Time")
-        label = "Time" if label.startswith(("every number", "column ")) else label[:50]
+        is_drawable = label.isprintable() and max(label) < "\u0530"  # Latin, Greek and Cyrillic
+        label = (
+            label[:50]
+            if is_drawable and not label.startswith(("every number", "column "))
+            else "Time"
+        )
         compound = next(
             (f for f in self.ranking.fits if f._space.free[3] and f.status != FAILED), None
         )

@@ -31,6 +31,7 @@ class Plate:
         for form, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
             out = io.BytesIO()
             self.figure.savefig(out, format=form, metadata=metadata)
+            self.figure.set_layout_engine("none")  # laying out takes longer than drawing
             files[form] = out.getvalue()
         return files | ({"csv": self.numbers} if self.numbers else {})
 

@@ -17,7 +17,7 @@ def brief(value: float | None, digits: int = 5) -> str:
         return "—"
     if 10**digits <= abs(value) < 1e9:
         return f"{value:,.0f}"
-    return f"{value:.{digits}g}".replace("inf", "∞")
+    return f"{value:,.{digits}g}".replace("inf", "∞")
 
 
 def embedded(figure: Any) -> str:

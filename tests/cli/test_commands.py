@@ -1,0 +1,138 @@
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from project import ROOT
+
+import compoundlife
+from compoundlife.presentation.diagnostics import CAPTIONS
+
+GROUPED = "time,event,count\n2,1,1\n8,1,9\n9,1,5\n20,1,10\n20,0,75\n"
+HOSTILE = "<script>$\\frac{$\x1b[31m"
+
+
+def run(*arguments, given="", code=0, cwd=None):
+    command = [Path(sys.executable).with_name("compoundlife"), *arguments]
+    done = subprocess.run(command, input=given, capture_output=True, text=True, cwd=cwd)
+    assert done.returncode == code, done.stderr
+    assert "Traceback" not in done.stderr
+    assert "Warning" not in done.stderr
+    return done
+
+
+def strict(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+def test_the_default_comparison_as_json():
+    done = run("fit", "-", "--json", "--at", "10", given=GROUPED)
+    record = strict(done.stdout)
+    assert (record["data"]["n"], record["data"]["failures"]) == (100, 25)
+    assert "count from 'count'" in done.stderr
+    ranked = [fit["aic"] for fit in record["fits"] if fit["weight"] is not None]
+    assert ranked == pytest.approx(sorted(ranked))
+    (weibull,) = (fit for fit in record["fits"] if fit["model"] == "weibull")
+    assert weibull["loglik"] == pytest.approx(-128.27424, abs=1e-5)
+    assert weibull["intervals"]["shape"]["method"] == "profile"
+    assert {"survival", "hazard", "mean"} <= {
+        p["quantity"] for p in record["fits"][0]["predictions"]
+    }
+
+
+@pytest.mark.parametrize(
+    "given",
+    ["78+, 79+, 120+, 135+, 138", "5", "3 3 3 3", "0 0 1 4 9", "lower,upper\n0,5\n5,9\n9,\n"],
+)
+def test_hard_inputs_give_a_ranking_and_a_report(given, tmp_path):
+    done = run("fit", "-", "--report", tmp_path / "r.html", "--replicates", "20", given=given)
+    assert "Models, best first" in done.stdout
+    assert (tmp_path / "r.html").read_text().count("data:image/png") >= 6
+
+
+@pytest.mark.parametrize(
+    ("arguments", "given", "cause"),
+    [
+        (["fit", "absent.csv"], "", "cannot read absent.csv"),
+        (["fit", "-"], "5+ 7+", "every unit is still running"),
+        (["fit", "-"], "lower,upper\n0,5\n0,7\n", "left-censored"),
+        (["fit", "-"], "time\n4\n-1\n", "line 3"),
+        (["fit", "-", "--model", "weibul"], "1 2", "Did you mean 'weibull'"),
+        (["fit", "-", "--model", "weibull"], "0 1 2", "failure at time 0"),
+        (["fit", "-", "--model", "weibull", "--fix", "rate=1"], "1 2", "'rate' to fix"),
+        (["fit", "-", "--level", "95"], "1 2", "--level must be between 0 and 1"),
+        (["fit", "a.csv", "--report", "a.csv"], "", "already an input"),
+        (["audit", "-"], "", "give TABLE and DATA"),
+        (["audit", "--paper", "gitifar2016", "--table", "9"], "", "no table '9'"),
+        (["verify", "absent"], "", "manifest.json does not exist"),
+    ],
+)
+def test_unusable_input_exits_2_with_one_message(arguments, given, cause):
+    done = run(*arguments, given=given, code=2)
+    assert (done.stdout, done.stderr.count("\n")) == ("", 1)
+    assert cause in done.stderr
+
+
+def test_a_users_text_stays_text_in_the_terminal_the_page_and_the_plots(tmp_path):
+    given = GROUPED.replace("time", HOSTILE)
+    options = [
+        "--time",
+        "1",
+        "--model",
+        "wp",
+        "--report",
+        tmp_path / "r.html",
+        "--save",
+        tmp_path / "f.json",
+    ]
+    done = run("fit", "-", *options, "--replicates", "20", given=given)
+    page = (tmp_path / "r.html").read_text()
+    assert "\x1b" not in done.stdout
+    assert "<script>" not in page
+    assert not re.search(r'(src|href)="(?!data:)', page)
+    assert page.count("data:image/png") == len(CAPTIONS)
+    assert compoundlife.load_fit(tmp_path / "f.json").model == "weibull-poisson"
+
+
+def test_audit_exits_by_its_verdicts(tmp_path):
+    data = ROOT / "data/datasets/air_conditioning.csv"
+    assert "1 reproduced" in run("audit", "-", data, given="Model,AIC\nWeibull,307.87").stdout
+    done = run(
+        "audit",
+        "-",
+        data,
+        "--report",
+        tmp_path / "a.html",
+        given=f"Model,AIC\nWeibull,301.87\n{HOSTILE},5.0",
+        code=1,
+    )
+    assert re.search(r"301.87 +307.87\d* +differs", done.stdout)
+    assert "\x1b" not in done.stdout
+    assert (tmp_path / "a.html").read_text().count("<script>") == 1  # the page's own
+
+
+def test_audit_of_a_papers_table_needs_no_results(tmp_path):
+    cells = strict(
+        run(
+            "audit", "--paper", "gitifar2016", "--table", "2", "--json", code=1, cwd=tmp_path
+        ).stdout
+    )["cells"]
+    (cell,) = (c for c in cells if (c["row"], c["column"]) == ("LFRP", "-ln L"))
+    assert (cell["printed"], round(cell["computed"], 3), cell["cause"]) == (
+        "4.960",
+        7.747,
+        "parallel-for-series",
+    )
+
+
+def test_models_lists_parameters_and_acronyms():
+    listing = run("models").stdout
+    assert re.search(r"GEP +genexp-poisson-parallel", listing)
+    assert re.search(r"lognormal +mu in", listing)
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, compoundlife.cli; print({'numpy', 'numba', 'pandas'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

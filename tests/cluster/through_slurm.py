@@ -1,0 +1,44 @@
+"""The quick setting through a real Slurm. `make test-cluster` starts one and runs this file."""
+
+import subprocess
+
+from workspace import Workspace
+
+from compoundlife.pipeline import verification
+
+PROMPT = ("--seconds-between-status-checks", "2")
+
+
+def submitted():
+    command = ["squeue", "--noheader", "--states", "all", "--format", "%i"]
+    return max(map(int, subprocess.check_output(command, text=True).split()), default=0)
+
+
+def test_slurm_gives_the_local_results_in_few_jobs(tmp_path):
+    local, cluster = Workspace(tmp_path / "local"), Workspace(tmp_path / "cluster")
+    local.run()
+    before = submitted()
+    options = ("--slurm-no-account", "--slurm-init-seconds-before-status-checks", "2")
+    cluster.run("--profile", "workflow/profiles/slurm", *options, *PROMPT)
+    assert 5 <= submitted() - before <= 20
+    problems, summary = verification.compare(
+        local.folder / "results", cluster.folder / "results", 0
+    )
+    assert problems == []
+    assert "; 0 figures" in summary
+
+
+def test_the_generic_profile_takes_any_submit_command(tmp_path):
+    workspace, before = Workspace(tmp_path), submitted()
+    submit = "sbatch --cpus-per-task {threads} --mem {resources.mem_mb} --time {resources.runtime}"
+    table = "results/barretosouza2013/tables/table1.csv"
+    workspace.run(
+        table,
+        "--profile",
+        "workflow/profiles/generic",
+        "--cluster-generic-submit-cmd",
+        submit,
+        *PROMPT,
+    )
+    assert submitted() > before
+    assert "0.43150279" in (tmp_path / table).read_text()

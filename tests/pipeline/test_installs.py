@@ -1,0 +1,91 @@
+"""The package installed three ways, each in a new environment outside the checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from project import ROOT
+
+UV = Path(sys.executable).with_name("uv")
+
+
+def run(*command, cwd=None, code=0):
+    environment = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "VIRTUAL_ENV")}
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+    assert done.returncode == code, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def sources(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("built")
+    junk = shutil.ignore_patterns(".*", "results", "logs", "dist", "__pycache__")
+    copy = shutil.copytree(ROOT, folder / "copy", ignore=junk)
+    run(
+        UV,
+        "build",
+        "--quiet",
+        "--no-build-isolation",
+        "--python",
+        sys.executable,
+        "--out-dir",
+        folder,
+        copy,
+    )
+    identity = ("-c", "user.name=test", "-c", "user.email=test@localhost")
+    for step in (["init"], ["add", "."], [*identity, "commit", "--message", "All files"]):
+        run("git", *step, cwd=copy)
+    return {
+        "wheel": next(folder.glob("*.whl")),
+        "sdist": next(folder.glob("*.tar.gz")),
+        "git": f"git+{copy.as_uri()}",
+    }
+
+
+@pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
+def test_an_installed_package_reproduces_fits_and_audits(sources, kind, tmp_path):
+    environment, work = tmp_path / "an environment", tmp_path / "work"
+    work.mkdir()
+    run(UV, "venv", "--quiet", "--python", sys.executable, environment)
+    pins = (
+        "--constraint",
+        ROOT / "envs/requirements.txt",
+        "--no-verify-hashes",
+        "--compile-bytecode",
+    )
+    run(
+        UV,
+        "pip",
+        "install",
+        "--quiet",
+        "--python",
+        environment / "bin/python",
+        *map(_relative, pins),
+        sources[kind],
+        cwd=ROOT,
+    )
+    command, table = environment / "bin/compoundlife", "results/gitifar2016/tables/table2.csv"
+    targets = [] if kind == "wheel" else [table, "results/barretosouza2013/figures/figure2.png"]
+    run(command, "reproduce", *targets, "--cores", "2", "--config", "quick=true", cwd=work)
+    assert "lfr-poisson-parallel" in (work / table).read_text()
+    if kind == "wheel":
+        assert "0 problem(s)" in run(command, "verify", cwd=work)
+    (work / "times.txt").write_text("1 2 4 8")
+    assert (
+        json.loads(run(command, "fit", "times.txt", "--json", "--model", "weibull", cwd=work))[
+            "data"
+        ]["n"]
+        == 4
+    )
+    assert "parallel-for-series" in run(
+        command, "audit", "--paper", "gitifar2016", "--table", "2", cwd=work, code=1
+    )
+
+
+def _relative(argument):
+    """uv splits a constraint's path at spaces."""
+    return argument.relative_to(ROOT) if isinstance(argument, Path) else argument
