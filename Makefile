@@ -26,7 +26,8 @@ lint: $(READY)
 	$(BIN)/snakemake --lint
 
 benchmark: $(READY)
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --group benchmark
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --group benchmark \
+		--constraint envs/requirements.txt
 	$(BIN)/python benchmarks/rebuild.py
 	$(BIN)/python benchmarks/own_data.py
 

@@ -60,12 +60,18 @@ def test_gitifar2016s_table_2_alone_shows_that_lfrp_and_wp_are_parallel(audit, g
     [
         "Model\tshape\tSE\tscale\tSE\t-2 log L\nWeibull\t0.854\t0.119\t54.6\t12.4\t303.87",
         "Model,α̂,λ̂,SE(λ),SE(α),loglik\r\nW,0.854,54.6,12.4,0.119,−151.94",
-        "Table 3: fits, in hours\n\nDistribution;Estimates;S.E.;AIC\nWeibull;(54,6; 0,854);(12,4; 0,119);307,87",
-        "| Model | $\\alpha$ | β | BIC |\n|---|---:|---:|---|\n| **Weibull** | 0.854 (0.119) | 1.83×10^-2 (4.1×10⁻³) | 310.68 |",
-        "\\begin{tabular}{lrrr}\\toprule % fits\nModel & $\\hat{\\alpha}$ & $\\hat\\lambda$ & $-\\log L$ \\\\ \\midrule\n"
-        "$W(\\alpha, \\lambda)$ & 0.854 & $1.83 \\times 10^{-2}$ & 151.94 \\\\\n & (0.119) & (0.0041) & \\\\ \\bottomrule\\end{tabular}",
-        "Model\tParameter\tEstimate\tSE\tCAIC\nWeibull\tshape\t0.854\t0.119\t308.32\n\tscale\t54.6\t12.4\t",
-        "Distribution Estimates K-S statistic p-value AIC\nWeibull distribution (0.0183, 0.8536) 0.1534 0.4372 307.87",
+        "Table 3: fits, in hours\n\nDistribution;Estimates;S.E.;AIC\nWeibull;(54,6; "
+        "0,854);(12,4; 0,119);307,87",
+        "| Model | $\\alpha$ | β | BIC |\n|---|---:|---:|---|\n| **Weibull** | 0.854 (0.119) | "
+        "1.83×10^-2 (4.1×10⁻³) | 310.68 |",
+        "\\begin{tabular}{lrrr}\\toprule % fits\nModel & $\\hat{\\alpha}$ & $\\hat\\lambda$ "
+        "& $-\\log L$ \\\\ \\midrule\n"
+        "$W(\\alpha, \\lambda)$ & 0.854 & $1.83 \\times 10^{-2}$ & 151.94 \\\\\n & (0.119) & "
+        "(0.0041) & \\\\ \\bottomrule\\end{tabular}",
+        "Model\tParameter\tEstimate\tSE\tCAIC\n"
+        "Weibull\tshape\t0.854\t0.119\t308.32\n\tscale\t54.6\t12.4\t",
+        "Distribution Estimates K-S statistic p-value AIC\nWeibull distribution (0.0183, "
+        "0.8536) 0.1534 0.4372 307.87",
         "Model,MLEs,K-S (p-value),AIC\nweibull,(0.0183, 0.8536),0.1534 (0.480),307.87",
     ],
 )

@@ -218,8 +218,10 @@ def test_every_kind_of_censoring_agrees_with_survreg(model, tmp_path):
         np.column_stack([np.where(lower, lower, np.nan), np.where(EVENT, upper, np.nan), count]),
     )
     script = (
-        f"d <- read.table('d', na.strings='nan'); library(survival); f <- survreg(Surv(V1, V2, type='interval2') ~ 1,"
-        f"d, weights=V3, dist='{model}'); cat(format(c(f$loglik[1], sqrt(diag(vcov(f)))), digits=12))"
+        "d <- read.table('d', na.strings='nan'); library(survival); f <- survreg(Surv(V1, "
+        "V2, type='interval2') ~ 1,"
+        f"d, weights=V3, dist='{model}'); cat(format(c(f$loglik[1], "
+        "sqrt(diag(vcov(f)))), digits=12))"
     )
     done = subprocess.run(
         ["Rscript", "-e", script], cwd=tmp_path, capture_output=True, text=True, check=True

@@ -32,7 +32,8 @@ def rows(reading):
         "time,event\n87.25,1\n912,1\n1250.5,0\n",
         "time,event\r87.25,1\r912,1\r1250.5,0".encode("utf-16"),
         "time,event\r\n87.25,1\r\n912,1\r\n1250.5,0".encode("utf-16-le"),
-        "\ufeffPump trial, 2024\n\n ID ; Hours ; STATUS ; Note\n1; 87,25 ;F;\n;;;\n2;912;f;worn\n3;1.250,5;S;ok\n",
+        "\ufeffPump trial, 2024\n\n ID ; Hours ; STATUS ; Note\n1; 87,25 ;F;\n;;;\n"
+        "2;912;f;worn\n3;1.250,5;S;ok\n",
         "Pièce\tDuration (h)\tCensored\né\t87.25\tno\nb\t912\tNo\nc\t1 250.5\tyes\n".encode(
             "cp1252"
         ),

@@ -81,7 +81,10 @@ def test_every_cell_has_a_verdict_and_the_docs_quote_them_truly(built):
     for paper in plan.PAPERS:
         counts = Counter(cell["verdict"] for cell in exact if cell["paper"] == paper)
         formulas = [row["verdict"] for row in verdicts(built, "formulas") if row["paper"] == paper]
-        row = f"| {counts['reproduced']} | {counts['explained']} | {counts['differs']} | {formulas.count('fails')} of {len(formulas)} |"
+        row = (
+            f"| {counts['reproduced']} | {counts['explained']} | {counts['differs']} | "
+            f"{formulas.count('fails')} of {len(formulas)} |"
+        )
         assert f"| {paper} {row}" in readme
         assert f"| {paper} {row}" in account
     for cell in (cell for cell in exact if cell["verdict"] == "differs"):
@@ -167,7 +170,8 @@ def test_own_data_and_an_added_paper_need_no_python_and_no_printed_tables(tmp_pa
     shutil.rmtree(tmp_path / "data/published")
     (tmp_path / "mine.yaml").write_text(
         "datasets: {pumps: {file: data/datasets/yarn.csv, models: [weibull, wg], at: [100]}}\n"
-        "papers: {smith2020: {tables: {2: {printed: theirs.tsv, data: data/datasets/air_conditioning.csv}}}}\n"
+        "papers: {smith2020: {tables: {2: {printed: theirs.tsv, data: "
+        "data/datasets/air_conditioning.csv}}}}\n"
     )
     planned = workspace.run("--dry-run", "--configfile", "mine.yaml")
     assert "rule gitifar2016_table2:" in planned

@@ -101,7 +101,10 @@ def _add_printed(found: Accounts, row: FitRow, best: Basis) -> None:
         with contextlib.suppress(ValueError):
             peak = maximum(top.model, top.sample, centre.parameters)
             if peak.loglik < top.loglik - 1e-4:
-                detail = f"The estimates are on a lower peak, {top.loglik - peak.loglik:.3g} below the highest in log-likelihood. "
+                detail = (
+                    f"The estimates are on a lower peak, {top.loglik - peak.loglik:.3g} below "
+                    "the highest in log-likelihood. "
+                )
                 found.rivals.append(
                     Basis([peak], slots, (*best.causes, LOWER_PEAK), best.detail + detail)
                 )

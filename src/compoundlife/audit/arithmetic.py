@@ -49,4 +49,7 @@ def impossibility(cell: Cell, n: int) -> str:
     subject, low, high = limits.get(cell.quantity, ("", -math.inf, math.inf))
     if cell.number.span.meets(Span(low, high)):
         return ""
-    return f"{subject} cannot be {f'below {low:.3g}' if cell.number.value < low else f'above {high:.3g}'}."
+    return (
+        f"{subject} cannot be "
+        f"{f'below {low:.3g}' if cell.number.value < low else f'above {high:.3g}'}."
+    )

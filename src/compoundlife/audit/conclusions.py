@@ -44,7 +44,8 @@ def _winner(cases: Sequence[Case], cells: list[Cell], found: Mapping[Cell, Findi
         fit = next(case.accounts.stated.points[0].fit for case in cases if best in case.row.cells)
         limit = ", in a limit that it never reaches" if fit and fit.status == "no-maximum" else ""
         return (
-            f"By {claimed.column} the table favours {claimed.row} ({claimed.number.text}). With the "
+            f"By {claimed.column} the table favours {claimed.row} "
+            f"({claimed.number.text}). With the "
             f"models as stated, {claimed.row} has {found[claimed].computed:.5g} and the best is "
             f"{best.row} ({found[best].computed:.5g}{limit})."
         )

@@ -45,7 +45,8 @@ def audit_fits(table: FitTable, data: Lifetimes) -> Audit:
     sample, notes = Sample(data), list(table.notes)
     sample.scaled  # noqa: B018  (raises now if no model can be fitted)
     found: dict[Cell, Finding] = {}
-    cases, options = [], {}
+    cases: list[Case] = []
+    options: dict[Cell, list[Match]] = {}
     for row in table.rows:
         try:
             if row.model is None:
@@ -130,9 +131,9 @@ def _explained(match: Match) -> Finding:
         computed=match.case.accounts.stated.value(cell.quantity, cell.slot),
         cause="; ".join(match.causes),
         alternative=match.basis.value(source.quantity, source.slot) if plain else _nearest(match),
-        detail=f"{match.basis.detail}{swap}{match.guess.detail} {_identity(cell, match.case)}".replace(
-            "  ", " "
-        ).strip(),
+        detail=(f"{match.basis.detail}{swap}{match.guess.detail} {_identity(cell, match.case)}")
+        .replace("  ", " ")
+        .strip(),
     )
 
 
@@ -148,7 +149,10 @@ def _remaining(cell: Cell, case: Case, found: dict[Cell, Finding]) -> Finding:
     for sources, span in derived:
         wrong = [source for source in sources if found[source].verdict in (EXPLAINED, DIFFERS)]
         if wrong and span.meets(cell.number.span):
-            detail = f"It follows from the row's {' and '.join(c.column for c in wrong)}, which the data do not give."
+            detail = (
+                f"It follows from the row's {' and '.join(c.column for c in wrong)}, "
+                "which the data do not give."
+            )
             nearest = min(max(cell.number.value, span.low), span.high)
             return cell.finding(
                 EXPLAINED,
@@ -181,12 +185,14 @@ def _remaining(cell: Cell, case: Case, found: dict[Cell, Finding]) -> Finding:
     )
     if rival and math.isfinite(value := rival.value(cell.quantity, cell.slot)):
         remarks.append(
-            f"The account that fits the rest of the row ({'; '.join(rival.causes)}) gives {value:.5g}."
+            "The account that fits the rest of the row "
+            f"({'; '.join(rival.causes)}) gives {value:.5g}."
         )
     if derived and not any(span.meets(cell.number.span) for _, span in derived):
         sources, span = derived[0]
         remarks.append(
-            f"Nor does it follow from the row's {' and '.join(c.column for c in sources)}, which would give {span.middle:.5g}."
+            f"Nor does it follow from the row's {' and '.join(c.column for c in sources)}, which "
+            f"would give {span.middle:.5g}."
         )
     if (
         not rival

@@ -90,7 +90,7 @@ def candidates(wrong: list[Cell], case: Case) -> dict[Cell, list[Match]]:
 
 
 def accept(options: dict[Cell, list[Match]]) -> dict[Cell, Match]:
-    """Give each cell its simplest match, and strike out unproved causes until all that stand are proved."""
+    """Give each cell its simplest match, striking out causes until all that stand are proved."""
     rejected: set[Key] = set()
     while True:
         chosen, support = {}, defaultdict(list)

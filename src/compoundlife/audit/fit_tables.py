@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from compoundlife.audit import vocabulary as words
 from compoundlife.audit.grids import Grid
@@ -179,10 +180,15 @@ def _add(
         if len(meanings) != len(parts):
             raise ValueError(f"expected {len(meanings)} number(s) here")
     except ValueError as error:
-        known = {"row": row.label, "column": column, "printed": text, "place": place}
+        known: dict[str, Any] = {
+            "row": row.label,
+            "column": column,
+            "printed": text,
+            "place": place,
+        }
         table.unreadable.append(
             Finding(**known, verdict=UNREADABLE, detail=f"Not audited: {error}.")
-        )  # type: ignore[arg-type]
+        )
         return
     for (number, _, _), (meaning, slot) in zip(parts, meanings, strict=True):
         row.cells.append(Cell(row.label, column, number, meaning, place, slot))
@@ -190,7 +196,8 @@ def _add(
 
 def _parts(text: str, decimal: numerals.Decimal) -> list[tuple[Printed, str, bool]]:
     """Each number, the name before its = sign, and whether it is a bracketed companion."""
-    tidied, parts, end = numerals.tidy(text), [], 0
+    tidied, end = numerals.tidy(text), 0
+    parts: list[tuple[Printed, str, bool]] = []
     if re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+", tidied) and decimal == "point":
         tidied = tidied.replace(",", "")
     elif re.fullmatch(r"-?\d+,\d+", tidied):

@@ -13,7 +13,10 @@ MOST_ROWS = 2000
 Grid = list[list[str]]
 
 _RULES = r"\\(?:c?(?:mid|top|bottom)rule|[hc]line|addlinespace)(?:\(\w*\))?(?:\[.*?\])?(?:\{.*?\})?"
-_PHRASES = r"(?i)[-−–]\s*2?\s*(?:log|ln)[ -]?(?:L|lik\w*)\b|(?:log|ln) (?:L|lik\w*)\b|K-?S (?:statistic|value)|p value|std\.? err\S*"
+_PHRASES = (
+    r"(?i)[-−–]\s*2?\s*(?:log|ln)[ -]?(?:L|lik\w*)\b|(?:log|ln) (?:L|lik\w*)\b|K-?S (?:statistic|"
+    r"value)|p value|std\.? err\S*"
+)
 
 
 def read_grid(sheet: Sheet) -> tuple[Grid, list[str]]:
@@ -72,7 +75,8 @@ def _rejoin(cells: list[str], glue: str) -> list[str]:
 def _latex(text: str) -> Grid:
     text = re.sub(r"(?<!\\)%.*", "", text)
     if body := re.search(
-        r"\\begin\{(?:tabular|longtable)[*x]?\}(?:\[.\])?(?:\{(?:[^{}]|\{[^{}]*\})*\})+(.*?)\\end\{",
+        r"\\begin\{(?:tabular|longtable)[*x]?\}(?:\[.\])?(?:\{(?:[^{}]|"
+        r"\{[^{}]*\})*\})+(.*?)\\end\{",
         text,
         re.DOTALL,
     ):
@@ -89,7 +93,7 @@ def _latex(text: str) -> Grid:
 
 
 def _spaced(text: str, gap: str) -> Grid:
-    """Columns told apart by spaces alone. Empty cells leave no trace, so short rows go flush right."""
+    """Columns parted by spaces alone. Empty cells leave no trace, so short rows go flush right."""
     rows = []
     for line in text.splitlines():
         line = re.sub(

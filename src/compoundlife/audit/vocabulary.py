@@ -37,7 +37,8 @@ _HEADINGS = {
     "ks": r"(?:ks|kolmogorovsmirnov|dn|ksd)(?:statistics?|stat|value|distance|test)?(?:pvalue|p)?",
     "ad": r"(?:ad|a2|a\*|ad\*|a2\*|andersondarling)(?:statistic|stat)?",
     "cm": r"(?:cm|cvm|w2|w\*|cm\*|w2\*|cramervonmises)(?:statistic|stat)?",
-    ESTIMATE: r"(?:ml|mle|mles|parameter)?(?:estimates?|est|mles?|parameters)(?:se|ses|standarderrors?)?"
+    ESTIMATE: r"(?:ml|mle|mles|parameter)?(?:estimates?|est|mles?|parameters)(?:se|"
+    r"ses|standarderrors?)?"
     r"|(?:shape|scale|rate|meanlog|sdlog).?|[a-zα-ω]\d?(?:se)?",
 }
 _PHRASES = (

@@ -117,7 +117,8 @@ def models() -> None:
     from compoundlife.estimation.ranking import DEFAULT_MODELS
 
     terminal.say(
-        "A model's name is baseline[-count][-parallel | -kK], or an acronym. A system fails at the first failure of a component, the last (-parallel) or the K-th."
+        "A model's name is baseline[-count][-parallel | -kK], or an acronym. A system fails at "
+        "the first failure of a component, the last (-parallel) or the K-th."
     )
     print()
     rows = [

@@ -53,7 +53,7 @@ def pairs(option: str, given: Iterable[str] | None) -> dict[str, str]:
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | None]) -> None:
-    """Before any work is done: each output's folder exists, and no output is another file in use."""
+    """Before any work: each output's folder exists, and no output is another file in use."""
     taken = [os.path.realpath(path) for path in inputs if path]
     for path in filter(None, outputs):
         if os.path.realpath(path) in taken:

@@ -135,10 +135,10 @@ class Uncertainty:
         else:
             ends = np.array(profiles.quantity_limits(fit, log_value, self.floor, self.ridge))
             ends = np.where(ends == np.clip(centre, -1e3, 1e3), centre, ends)
-        values = np.exp([centre, *ends])
+        value, low, high = np.exp([centre, *ends])
         if quantity == "survival":
-            return self._interval(*np.exp(-values[[0, 2, 1]]), _PROBABILITY)
-        return self._interval(*values, NON_NEGATIVE)
+            return self._interval(np.exp(-value), np.exp(-high), np.exp(-low), _PROBABILITY)
+        return self._interval(value, low, high, NON_NEGATIVE)
 
     def _components(self, log_value: Callable[[Distribution], float]) -> np.ndarray:
         """The mean count rises with the strength and depends on nothing else."""

@@ -4,6 +4,7 @@ That region may be in pieces, so a limit is the outermost one. It is found from 
 is the best fit at each strength of the count law.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -61,10 +62,9 @@ def ridge(fit: Fit, floor: float) -> Ridge:
     return Ridge(points[order], logliks[order], is_endless)
 
 
-def at_strength(fit: Fit, strength: float) -> float:
-    return float(
-        maximiser.climb(fit._sample, fit._space.holding(3, strength), [fit._point]).loglik[0]
-    )
+def at_strength(fit: Fit, seed: np.ndarray) -> float:
+    """The profile likelihood at a point's strength, climbing from that point."""
+    return float(maximiser.climb(fit._sample, fit._space.holding(3, seed[3]), [seed]).loglik[0])
 
 
 def parameter_limits(fit: Fit, name: str, floor: float, path: Ridge) -> tuple[float, float]:
@@ -80,8 +80,9 @@ def parameter_limits(fit: Fit, name: str, floor: float, path: Ridge) -> tuple[fl
     step = fit.standard_errors[name] / (1.0 if is_real else fit.parameters[name] or math.nan)
     step = min(step * math.sqrt(2.2 * (fit.loglik - floor)), 1.0) if step > 0 else 1.0
 
-    def height(value: float, seed: np.ndarray) -> float:
-        return _height(fit, restricted(model, fit._sample, {**fit.fixed, name: value}), seed, floor)
+    def height(undo: Callable[[float], float], seed: np.ndarray, z: float) -> float:
+        space = restricted(model, fit._sample, {**fit.fixed, name: undo(z)})
+        return _height(fit, space, seed, floor)
 
     limits = []
     for side, end in ((-1, domain.lower), (1, domain.upper)):
@@ -96,20 +97,12 @@ def parameter_limits(fit: Fit, name: str, floor: float, path: Ridge) -> tuple[fl
         ):
             limits.append(end)
         elif start == 0 and not is_real:  # from an edge, on a linear scale
-            found = _crossing(
-                lambda z, seed=seed: height(z * typical, seed), 0.0, 0.5 / math.sqrt(fit.n), 1e9
-            )  # type: ignore[misc]
-            limits.append(found * typical)
+            linear = functools.partial(height, lambda z: z * typical, seed)
+            limits.append(typical * _crossing(linear, 0.0, 0.5 / math.sqrt(fit.n), 1e9))
         else:
-            undo = float if is_real else math.exp
-            origin = start if is_real else math.log(start)
-            found = _crossing(
-                lambda z, seed=seed, undo=undo: height(undo(z), seed),
-                origin,
-                side * step,
-                _FARTHEST,
-            )  # type: ignore[misc]
-            limits.append(undo(found))
+            undo, origin = (float, start) if is_real else (math.exp, math.log(start))
+            profile = functools.partial(height, undo, seed)
+            limits.append(undo(_crossing(profile, origin, side * step, _FARTHEST)))
     return limits[0], limits[1]
 
 
@@ -166,7 +159,7 @@ def _height(fit: Fit, space: Space, seed: np.ndarray, floor: float) -> float:
 def _crossing(
     height: Callable[[float], float], start: float, step: float, farthest: float
 ) -> float:
-    """Where `height` turns negative, going from `start` in doubling steps; infinite if it never does."""
+    """Where `height` turns negative, in doubling steps from `start`; infinite if it never does."""
     known = {start: 1e-9}  # inside, by construction
 
     def remembered(at: float) -> float:

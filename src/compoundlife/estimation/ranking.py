@@ -117,7 +117,8 @@ def _remarks(fits: list[Fit], gaps: Mapping[str, float]) -> list[str]:
     rivals = [f.model for f in fits[1:] if gaps[f.model] < _CLOSE - 1e-6 and not has_collapsed(f)]
     if rivals:
         remarks.append(
-            f"The data cannot tell {best.model} from {', '.join(rivals)}: their AICs are within {_CLOSE:g}."
+            f"The data cannot tell {best.model} from {', '.join(rivals)}: their AICs "
+            f"are within {_CLOSE:g}."
         )
     elif len(fits) > 1 and not math.isnan(gaps[fits[1].model]):
         remarks.append(f"{best.model} fits best, by {gaps[fits[1].model]:.1f} in AIC.")
@@ -141,6 +142,7 @@ def _remarks(fits: list[Fit], gaps: Mapping[str, float]) -> list[str]:
         remarks.append(f"Not fitted: {', '.join(names)} ({message}).")
     if best.failures < 5 * len(best.parameters):
         remarks.append(
-            f"With {best.failures} failure(s), the ranking and the intervals are rough guides at best."
+            f"With {best.failures} failure(s), the ranking and the intervals are "
+            "rough guides at best."
         )
     return remarks

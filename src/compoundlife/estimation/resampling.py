@@ -26,7 +26,7 @@ class BootstrapTest:
 
 
 def bootstrap_goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0) -> BootstrapTest:
-    """Simulate from the fit, censor as the data were, and refit. For complete or right-censored data.
+    """Simulate from the fit, censor as the data were, and refit. Only right censoring is allowed.
 
     A survivor keeps its censoring time. A failed unit draws one from the Kaplan-Meier estimate of
     the censoring times beyond its failure (Davison and Hinkley 1997, section 3.5).
@@ -67,7 +67,7 @@ def bootstrap_goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0)
 
 
 def _statistics(data: Lifetimes, fitted: Distribution) -> np.ndarray:
-    """Against the Kaplan-Meier estimate, as far as it goes. For complete data they are the usual."""
+    """Against the Kaplan-Meier estimate, as far as it goes. Uncensored, they are the usual."""
     steps = product_limit(data)
     ends = np.concatenate([[0.0], steps.end, [np.inf if steps.cdf[-1] == 1 else data.lower.max()]])
     level, log_u, log_s = np.append(0.0, steps.cdf), fitted.logcdf(ends), fitted.logsf(ends)

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,7 @@ from compoundlife.distributions.models import Model
 from compoundlife.estimation.scaled import Scaled
 from compoundlife.kernels.block import TIE_EXP, TIE_LINEAR, TIE_LOG, TIE_LOG_REST, UNTIED
 
-_TIES = {
+_TIES: dict[int, Callable[[Any], Any]] = {
     TIE_EXP: np.exp,
     TIE_LINEAR: np.positive,
     TIE_LOG: np.log,

@@ -49,7 +49,7 @@ def summary(fit: Fit) -> dict[str, Any]:
 
 
 def save_fit(fit: Fit, path: str | Path) -> None:
-    """Write a fit with its data, so that `load_fit` gives back one that can do all that it could."""
+    """Write a fit with its data, so that `load_fit` gives it back whole."""
     record = {"format": FORMAT, "format_version": FORMAT_VERSION, **summary(fit)}
     record["coordinates"] = {"unit": fit._unit, "point": fit._point}
     law = fit._model.count
@@ -65,7 +65,7 @@ def save_fit(fit: Fit, path: str | Path) -> None:
 
 
 def load_fit(path: str | Path) -> Fit:
-    """Read what `save_fit` wrote. A count law from `power_series` is added again if it is absent."""
+    """Read what `save_fit` wrote. A count law from `power_series` is added again if absent."""
     try:
         record = json.loads(Path(path).read_bytes())
     except ValueError as error:

@@ -105,6 +105,7 @@ def _bare_numbers(
 ) -> Iterator[Line]:
     """One row a number, from a list or a grid such as a paper's appendix prints."""
     sheet = layout.sheet
+    source: Iterator[tuple[int, str]]
     if sheet.separator is None:
         source = ((at, "\t".join(cells)) for at, cells in layout.data())
     else:
@@ -177,7 +178,8 @@ def _ignored(layout: Layout, roles: dict[str, int]) -> list[str]:
     for index in unused if not {"event", "censored", "upper"} & set(roles) else ():
         if {value.casefold() for value in layout.values(index)} <= _YES | _NO:
             notes.append(
-                f"{layout.label(index)!r} looks like a flag. If it marks failures, name it with --event."
+                f"{layout.label(index)!r} looks like a flag. If it marks failures, "
+                "name it with --event."
             )
     return notes
 
@@ -185,7 +187,8 @@ def _ignored(layout: Layout, roles: dict[str, int]) -> list[str]:
 def _gather(
     rows: Iterator[Line], roles: dict[str, int]
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    numbers, parts = [np.zeros(0, int)], {role: [np.zeros(0, TEXT)] for role in roles}
+    numbers: list[np.ndarray] = [np.zeros(0, int)]
+    parts: dict[str, list[np.ndarray]] = {role: [np.zeros(0, TEXT)] for role in roles}
     while chunk := list(itertools.islice(rows, _CHUNK)):
         numbers.append(np.array([line for line, _ in chunk]))
         for role, index in roles.items():
@@ -267,7 +270,10 @@ class _Table:
                 and "count" not in self.options.columns
                 and key(self.labels["count"]) in ("n", "number", "units")
             ):
-                problem = "could hold counts or number the rows; use --count with its name, or --count none"
+                problem = (
+                    "could hold counts or number the rows; use --count with its "
+                    "name, or --count none"
+                )
                 raise self.layout.sheet.error(None, f"{self.labels['count']!r} {problem}")
         if "entry" in self.cells:
             entry = np.nan_to_num(self.numbers("entry"))
@@ -315,6 +321,9 @@ class _Table:
         )
         unclear = role == "censored" and {"cens", "censor", "censoring"} & set(heading.split())
         if unclear and "censored" not in self.options.columns and present & (yes | no):
-            problem = f"is used both ways: give --event if 1 means failed, or --censored if 1 means still running"
+            problem = (
+                "is used both ways: give --event if 1 means failed, or --censored if "
+                "1 means still running"
+            )
             raise self.layout.sheet.error(None, f"the name {self.labels[role]!r} {problem}")
         return np.isin(cells, [code for code, plain in codes.items() if plain in running])

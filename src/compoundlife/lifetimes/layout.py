@@ -164,10 +164,10 @@ def assign(layout: Layout, chosen: Mapping[str, str]) -> dict[str, int]:
             matches = [i for i in matches if _has_number(layout.values(i))] or matches
         if len(matches) > 1:
             raise _ambiguous(layout, role, matches)
-        roles |= {role: index for index in matches}
+        roles |= dict(zip([role], matches, strict=False))
     others = [i for i in keys if i not in roles.values()]
     if "entry" not in {*roles, *settled} and "stop" in keys.values():
-        roles |= {"entry": i for i in others if keys[i] == "start"}
+        roles |= dict(zip(["entry"], (i for i in others if keys[i] == "start"), strict=False))
     if not {"event", "censored"} & {*roles, *settled}:
         roles |= _event_by_content(layout, others)
     if not {"time", "lower"} & set(roles):

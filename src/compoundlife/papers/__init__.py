@@ -1,7 +1,8 @@
 """What each paper's tables and figures are. Nothing below this package knows of any paper."""
 
 TITLES = {
-    "gitifar2016": "Gitifar, Rezaei and Nadarajah (2016). Compound distributions motivated by linear "
+    "gitifar2016": "Gitifar, Rezaei and Nadarajah (2016). Compound distributions "
+    "motivated by linear "
     "failure rate.",
     "mahmoudi2014": "Mahmoudi and Jafari (2014). The compound class of linear failure rate-power "
     "series distributions. arXiv 1402.5282.",

@@ -32,7 +32,8 @@ def audit_tables(paper: str, table: str | None, results: Path) -> list[tuple[str
         path = results / paper / "simulation" / "summary.csv"
         if not path.is_file():
             raise ValueError(
-                f"{paper}'s simulated tables need its study; first run: compoundlife reproduce {path} --cores 8"
+                f"{paper}'s simulated tables need its study; first run: compoundlife "
+                f"reproduce {path} --cores 8"
             )
         return read_csv(path)
 

@@ -13,7 +13,10 @@ from compoundlife.presentation.pages import render
 from compoundlife.presentation.tables import to_csv
 
 _COLUMNS = {
-    "cells": "paper table row column printed computed verdict cause alternative detail part quantity simulated",
+    "cells": (
+        "paper table row column printed computed verdict cause alternative detail "
+        "part quantity simulated"
+    ),
     "claims": "paper where claim verdict evidence central",
     "formulas": "paper where formula verdict printed_value reference_value corrected_value "
     "corrected_verdict remark printed corrected reference at",
@@ -58,13 +61,13 @@ def _score(audit: dict[str, Any]) -> dict[str, Any]:
         (cell["simulated"], cell["verdict"]) for table in audit["tables"] for cell in table["cells"]
     )
     changes = [
-        f"“{claim['claim']}” This does not hold. {claim['evidence']}"
+        (f"Does not hold: {claim['claim']}", claim["evidence"])
         for claim in audit["claims"]
         if claim["central"] and claim["verdict"] != "holds"
     ]
     # A paper's own claims say more than its tables' rankings, which stand beside the tables.
     from_tables = [
-        f"Table {t['table']}: {line}" for t in audit["tables"] for line in t["conclusions"]
+        (f"Table {t['table']}.", line) for t in audit["tables"] for line in t["conclusions"]
     ]
     return {
         "exact": {verdict: counts[False, verdict] for verdict in VERDICTS},

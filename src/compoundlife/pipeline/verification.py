@@ -37,7 +37,7 @@ def check(results: Path) -> tuple[list[str], str]:
 
 
 def compare(first: Path, second: Path, tolerance: float) -> tuple[list[str], str]:
-    """Numbers in CSV and JSON files must agree within the tolerance. Other files are made from them."""
+    """Numbers in CSV and JSON files must agree within the tolerance. The rest derive from them."""
     problems = check(first)[0] + check(second)[0]
     one, other = _manifest(first), _manifest(second)
     identical = rendered = 0
@@ -50,7 +50,7 @@ def compare(first: Path, second: Path, tolerance: float) -> tuple[list[str], str
         elif checksum(paths[0]) == checksum(paths[1]):
             identical += 1
         elif name.endswith((".csv", ".json")):
-            found = list(_differences(*map(_values, paths), tolerance))
+            found = list(_differences(_values(paths[0]), _values(paths[1]), tolerance))
             problems += [f"{name}: {line}" for line in found[:_SHOWN]]
             problems += [f"{name}: and {len(found) - _SHOWN} more"] if len(found) > _SHOWN else []
         else:
@@ -75,13 +75,14 @@ def _manifest(results: Path) -> dict[str, Any]:
         manifest = json.loads(path.read_bytes())
         version, names = (
             manifest["format_version"],
-            [Path(name) for name in manifest["outputs"].keys()],
-        )  # noqa: SIM118
+            [Path(name) for name in {**manifest["outputs"]}],
+        )
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise ValueError(f"{path} is damaged: {type(error).__name__}: {error}") from None
     if version != FORMAT_VERSION:
         raise ValueError(
-            f"{path} has format version {version!r}, and this release reads version {FORMAT_VERSION}"
+            f"{path} has format version {version!r}, and this release reads "
+            f"version {FORMAT_VERSION}"
         )
     if any(name.is_absolute() or ".." in name.parts for name in names):
         raise ValueError(f"{path} lists a file outside its folder")
@@ -114,11 +115,11 @@ def _flatten(value: Any, place: str) -> Iterator[tuple[str, Any]]:
 
 def _differences(first: dict[str, Any], second: dict[str, Any], tolerance: float) -> Iterator[str]:
     for place in first | second:
-        a, b = first.get(place), second.get(place)
+        a, b = first.get(place, "nothing"), second.get(place, "nothing")
         try:
             agree = a == b or math.isclose(
                 float(a), float(b), rel_tol=tolerance, abs_tol=tolerance * _NEAR_ZERO
-            )  # type: ignore[arg-type]
+            )
         except (TypeError, ValueError):
             agree = False
         if not agree:

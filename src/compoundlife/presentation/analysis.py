@@ -46,7 +46,7 @@ class Section(NamedTuple):
 
 
 class Analysis:
-    """Predictions, the test and the plots are for the best model; each is computed when first used."""
+    """Predictions, the test and the plots are for the best model, and computed on first use."""
 
     def __init__(self, reading: Reading, request: Request) -> None:
         self.reading, self.request = reading, request
@@ -146,7 +146,8 @@ class Analysis:
             last = self.reading.data.lower.max()
             if self.reading.data.failures < best.n and best.distribution.cdf(last) < 0.8:
                 remarks.append(
-                    f"Nothing was observed beyond {brief(last, 4)}: later times and the mean rest on the model alone."
+                    f"Nothing was observed beyond {brief(last, 4)}: later times and the mean "
+                    "rest on the model alone."
                 )
             found.append(
                 Section(

@@ -1,5 +1,7 @@
 """Plots of a fit against its data."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -21,13 +23,20 @@ CAPTIONS = {
     "survival": "The fitted survival function beside the estimate that needs no model.",
     "hazard": "The fitted failure rate, and the data's own average rate in successive periods.",
     "density": "The fitted density over a histogram that allows for censoring.",
-    "probability": "Weibull paper, on which a Weibull is straight. The points should follow the curve.",
+    "probability": (
+        "Weibull paper, on which a Weibull is straight. The points should follow the curve."
+    ),
     "qq": "Observed against fitted quantiles. The points should follow the diagonal.",
-    "ttt": "Total time on test. Above the diagonal means a rising failure rate; below, a falling one.",
-    "profile": "The best log-likelihood at each theta. Values above the dashed line are in the 95% interval.",
+    "ttt": (
+        "Total time on test. Above the diagonal means a rising failure rate; below, a falling one."
+    ),
+    "profile": (
+        "The best log-likelihood at each theta. Values above the dashed line "
+        "are in the 95% interval."
+    ),
 }
 _MOST_POINTS = 1500
-_DOTS = {"marker": "o", "markersize": 2.5, "linestyle": "", "color": GREY}
+_DOTS: dict[str, Any] = {"marker": "o", "markersize": 2.5, "linestyle": "", "color": GREY}
 
 
 def plot(fit: Fit, kind: str = "survival", time_label: str = "Time") -> Figure:
@@ -41,7 +50,7 @@ def plot(fit: Fit, kind: str = "survival", time_label: str = "Time") -> Figure:
 
 def draw(fit: Fit, kind: str, time_label: str, steps: Steps) -> Figure:
     with house_style(), np.errstate(all="ignore"):
-        figure, (axes,) = panels(1, 1, 3.5, width=4.6)
+        figure, (axes,) = panels(1, 1, 3.3, width=4.2)
         view = _View(fit, steps, axes, time_label)
         getattr(view, kind)()
         legend_below(axes, 2)
@@ -164,18 +173,16 @@ class _View:
         path = profiles.ridge(fit, floor)
         near = np.flatnonzero(path.logliks > fit.loglik - 6)
         shown = slice(max(near[0] - 1, 0), near[-1] + 2)
-        strengths, drops = path.points[shown, 3], path.logliks[shown] - fit.loglik
-        if strengths.size < 8:  # a sharp peak lies between the ridge's points
-            strengths = np.linspace(strengths[0], strengths[-1], 25)
-            drops = (
-                np.array([profiles.at_strength(fit, strength) for strength in strengths])
-                - fit.loglik
-            )
+        knots = path.points[shown]
+        fine = np.linspace(0, len(knots) - 1, max(5 * len(knots) - 4, 25))
+        seeds = np.column_stack([np.interp(fine, np.arange(len(knots)), axis) for axis in knots.T])
+        strengths = seeds[:, 3]
+        drops = np.array([profiles.at_strength(fit, seed) for seed in seeds]) - fit.loglik
         self._curve(np.log1p(strengths), drops)
         self.axes.axhline(
             floor - fit.loglik, color=GREY, dashes=(4, 2), linewidth=0.8, label="95% limit"
         )
-        ticks = np.expm1(np.linspace(*np.log1p(strengths[[0, -1]]), 5))
+        ticks = np.expm1(np.linspace(np.log1p(strengths[0]), np.log1p(strengths[-1]), 5))
         law = fit._model.count
         assert law is not None
         labels = [

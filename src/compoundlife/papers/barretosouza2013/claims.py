@@ -45,7 +45,8 @@ def claims(sources: Sources) -> Iterator[Claim]:
         "Section 3",
         "The truncated series agrees well with integration (taken here as within 1%).",
         bool(errors.max() < 0.01),
-        f"{(errors < 0.01).sum()} of {errors.size} moments do; the worst is off by {errors.max():.0%}.",
+        f"{(errors < 0.01).sum()} of {errors.size} moments do; the worst is off "
+        f"by {errors.max():.0%}.",
     )
     fits = [tables.fits(sources.dataset(name)).rows for name in DATA]
     least = min(row["ks_p"] for rows in fits for row in rows)

@@ -14,7 +14,8 @@ X = EPL.ppf(np.linspace(0.05, 0.9, 12))
 _J = np.arange(1, 200)
 
 SETTING = (
-    f"beta = {beta}, theta = {theta}, x = {x}, t = {t}, alpha = {alpha}; X is a sample of n = {X.size}; "
+    f"beta = {beta}, theta = {theta}, x = {x}, t = {t}, alpha = {alpha}; X is a "
+    f"sample of n = {X.size}; "
     "s(x) = exp(-beta*x); D = 1 + 3*theta + theta**2; L(r) is the polylogarithm at 1/(1 + theta)"
 )
 NAMES = {
@@ -41,14 +42,19 @@ _SF = f"theta**2*s(x)/D*(1 + theta + (2 + theta)*{_GAP})/{_GAP}**2"
 _A, _B = "(D/theta**2)", "(3 + 4*theta + theta**2)"
 _QUANTILE = (
     f"-ln(({{}}{_A}*(1 + theta)*(t - 1) + ({_B} {{}} sqrt(({_B} - 2*{_A}*(1 + theta)*(t - 1))**2"
-    f" + 4*{_A}*(1 + theta)**2*(t - 1)*(2 + theta + {_A}*(1 - t))))/2)/(2 + theta + {_A}*(1 - t)))/beta"
+    f" + 4*{_A}*(1 + theta)**2*(t - 1)*(2 + theta + {_A}*(1 - t))))/2)/(2 + "
+    f"theta + {_A}*(1 - t)))/beta"
 )
-_RESIDUAL = f"(1 - (2 + theta)*{_GAP}*ln(1 - s(x)/(1 {{}} theta))/s(x))/(beta*(2 + theta + (1 + theta)/{_GAP}))"
+_RESIDUAL = (
+    f"(1 - (2 + theta)*{_GAP}*ln(1 - s(x)/(1 {{}} theta))/s(x))/(beta*(2 + "
+    f"theta + (1 + theta)/{_GAP}))"
+)
 _MEAN = f"(1 + theta*(2 + theta)*{_LOG})"
 _VARIANCE = f"(theta/beta)**2*(({{}} + 2*(2 + theta)*L(2))/D - ({_MEAN}/D)**2)"
 _RENYI = (
     "-ln(beta) + (2*alpha*ln(theta*(1 + theta)) - ln(Gamma(3*alpha)) - alpha*ln(D) + ln(sum("
-    "Gamma(3*alpha + j)*(3 + theta)**(2*alpha + j)/((1 + theta)**(3*alpha + j)*factorial(j))*{} for j in range(60))))/(1 - alpha)"
+    "Gamma(3*alpha + j)*(3 + theta)**(2*alpha + j)/((1 + theta)**(3*alpha + j)*factorial(j))*{} "
+    "for j in range(60))))/(1 - alpha)"
 )
 _BRACKET = f"(1/{_WIDE} - 3/{_GAP})"
 _BRACKETS = _BRACKET.replace("(x)", "(X)")
@@ -75,9 +81,11 @@ FORMULAS = [
     Formula(
         "Section 2",
         "Density as three terms",
-        "beta*theta**2*(1 + theta)/D*sum(c*((1 + theta)/s(x) - 1)**-i for i, c in ((1, 1), (2, 3), (3, 1)))",
+        "beta*theta**2*(1 + theta)/D*sum(c*((1 + theta)/s(x) - 1)**-i for i, c in "
+        "((1, 1), (2, 3), (3, 1)))",
         "EPL.pdf(x)",
-        "beta*theta**2/D*sum(c*((1 + theta)/s(x) - 1)**-i for i, c in ((1, 3 + theta), (2, 5 + theta), (3, 2)))",
+        "beta*theta**2/D*sum(c*((1 + theta)/s(x) - 1)**-i for i, c in ((1, 3 + theta), "
+        "(2, 5 + theta), (3, 2)))",
         "The weights are 3 + θ, 5 + θ and 2.",
     ),
     Formula(
@@ -103,13 +111,15 @@ FORMULAS = [
     Formula(
         "(7)",
         "Generating function, E exp(−t X)",
-        "beta*theta**2/D*sum(binomial(j + 2, 2)*(1 + theta)**(-j - 1)*((3 + theta)/(beta*(j + 1) + t) - 1/(beta*(j + 2) + t)) for j in range(80))",
+        "beta*theta**2/D*sum(binomial(j + 2, 2)*(1 + theta)**(-j - 1)*((3 + theta)/(beta*(j + 1) "
+        "+ t) - 1/(beta*(j + 2) + t)) for j in range(80))",
         "EPL.mgf(-t)",
     ),
     Formula(
         "Section 3",
         "Third moment, series",
-        "6*theta**2/(2*beta**3*D)*sum((1 + theta)**(-j - 1)*((3 + theta)*(j + 2)/(j + 1)**3 - (j + 1)/(j + 2)**3) for j in range(80))",
+        "6*theta**2/(2*beta**3*D)*sum((1 + theta)**(-j - 1)*((3 + theta)*(j + 2)/(j + 1)**3 - (j "
+        "+ 1)/(j + 2)**3) for j in range(80))",
         "EPL.moment(3)",
     ),
     Formula(
@@ -131,7 +141,8 @@ FORMULAS = [
     Formula(
         "Section 3",
         "Density of the second of five",
-        f"20*beta*(1 + theta)**2*theta**8*s(x)**4*{_WIDE}/(D**4*{_GAP}**9)*(1 + theta + (2 + theta)*{_GAP})**3*(1 - {_SF})",
+        f"20*beta*(1 + theta)**2*theta**8*s(x)**4*{_WIDE}/(D**4*{_GAP}**9)*(1 + theta + (2 + "
+        f"theta)*{_GAP})**3*(1 - {_SF})",
         "EPL.order_statistic(2, 5).pdf(x)",
     ),
     Formula(
@@ -144,18 +155,21 @@ FORMULAS = [
         "Section 4",
         "Rényi entropy, first 60 terms",
         _RENYI.format(
-            "(1 - integral(lambda z, j=j: z**alpha*(1 - z)**(alpha + j - 2), 0, (2 + theta)/(3 + theta)))"
+            "(1 - integral(lambda z, j=j: z**alpha*(1 - z)**(alpha + j - 2), 0, (2 "
+            "+ theta)/(3 + theta)))"
         ),
         "EPL.renyi_entropy(alpha)",
         _RENYI.format(
             "integral(lambda z, j=j: z**alpha*(1 - z)**(alpha + j - 1), (2 + theta)/(3 + theta), 1)"
         ),
-        "As printed the series diverges: its bracket should be the integral from (2 + θ)/(3 + θ) to 1.",
+        "As printed the series diverges: its bracket should be the integral from "
+        "(2 + θ)/(3 + θ) to 1.",
     ),
     Formula(
         "(10)",
         "Log-likelihood",
-        "n*ln(beta*(theta*(1 + theta))**2/D) + sum(-beta*X + ln(3 + theta - s(X)) - 3*ln(1 + theta - s(X)))",
+        "n*ln(beta*(theta*(1 + theta))**2/D) + sum(-beta*X + ln(3 + theta - s(X)) - "
+        "3*ln(1 + theta - s(X)))",
         "loglik",
     ),
     Formula("Section 5", "Score in β", f"n/beta + sum(-X + X*s(X)*{_BRACKETS})", "score('rate')"),

@@ -22,7 +22,10 @@ def order_statistics(_: Sources) -> Expectations:
         if not is_series:
             return Expected(value)
         noise = sys.float_info.epsilon * tables.truncated_series(i, r, signs=False)
-        detail = f"The terms cancel so heavily that double precision leaves an error of up to {noise:.1g}."
+        detail = (
+            "The terms cancel so heavily that double precision leaves an error "
+            f"of up to {noise:.1g}."
+        )
         return Expected(
             value, rivals=[Guess(Span(value - noise, value + noise), "cancellation", detail)]
         )

@@ -1,10 +1,11 @@
 """The paper's empirical claims."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from scipy import optimize, special
 
+from compoundlife.audit.printed import printed
 from compoundlife.audit.statements import Claim
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.fitting import fit
@@ -20,13 +21,35 @@ _GREEK = {"lambda": "λ", "beta": "β", "gamma": "γ"}
 
 def claims(sources: Sources) -> Iterator[Claim]:
     data = [sources.dataset(name) for name in DATA]
+    yield _system(sources, data)
     yield from _fits(data)
     yield from _shapes()
     yield from _simulation(sources.summary())
 
 
-def _listed(values: object, form: str) -> str:
-    return ", ".join(format(value, form) for value in values)  # type: ignore[attr-defined]
+def _listed(values: Iterable[float], form: str) -> str:
+    return ", ".join(format(value, form) for value in values)
+
+
+def _system(sources: Sources, data: list[Dataset]) -> Claim:
+    grids = [sources.grid(f"table{i}") for i in (2, 3, 4)]
+    shown = [
+        printed(row[grid[0].index("-ln L")]) for grid in grids for row in grid if row[0] == "LFRP"
+    ]
+    series, parallel = (
+        [-fit(one.times, model).loglik for one in data] for model in ("lfrp", "lfrp-parallel")
+    )
+    return Claim(
+        "Tables 2-4",
+        "The LFRP rows are fits of the series system of equation (1).",
+        all(
+            number.span.low <= value <= number.span.high
+            for number, value in zip(shown, series, strict=True)
+        ),
+        f"They print −ln L = {', '.join(number.text for number in shown)}. The series system has "
+        f"{_listed(series, '.3f')}; the parallel system has {_listed(parallel, '.3f')}.",
+        is_central=True,
+    )
 
 
 def _fits(data: list[Dataset]) -> Iterator[Claim]:
@@ -139,7 +162,8 @@ def _shapes() -> Iterator[Claim]:
         "Sections 1 and 5",
         "LFRP's failure rate can be an upside-down bathtub.",
         "unimodal" in hazards,
-        f"{found} It can rise and fall, but with γ > 0 it then rises again, as the paper's own limit shows.",
+        f"{found} It can rise and fall, but with γ > 0 it then rises again, as the "
+        "paper's own limit shows.",
     )
 
 
@@ -152,8 +176,8 @@ def _simulation(summary: list[Row]) -> Iterator[Claim]:
         for kind in ("bias", "mse")
     )
 
-    def each(describe: object) -> str:
-        return "; ".join(f"{letter} {describe(symbol)}" for symbol, letter in _GREEK.items()) + "."  # type: ignore[operator]
+    def each(describe: Callable[[str], str]) -> str:
+        return "; ".join(f"{letter} {describe(symbol)}" for symbol, letter in _GREEK.items()) + "."
 
     def least(values: dict[str, np.ndarray], sign: int = 1) -> str:
         return min(values, key=lambda symbol: sign * np.abs(values[symbol]).mean())
@@ -162,7 +186,8 @@ def _simulation(summary: list[Row]) -> Iterator[Claim]:
         "Section 2",
         "The likelihood's maximum is unique, whatever the start.",
         all(row["differ"] == 0 for row in rows),
-        f"A climb from the true values ends below the highest peak in {first['differ']:.1%} of samples of "
+        "A climb from the true values ends below the highest peak in "
+        f"{first['differ']:.1%} of samples of "
         f"{first['n']}, and in {last['differ']:.1%} of samples of {last['n']}.",
         is_central=True,
     )
@@ -200,7 +225,8 @@ def _simulation(summary: list[Row]) -> Iterator[Claim]:
             sizes + each(lambda s: f"{mse[s].mean():.2f}"),
         ),
         (
-            "From n = 60 the errors are small (taken here as a root mean square below the true value).",
+            "From n = 60 the errors are small (taken here as a root mean square "
+            "below the true value).",
             all(row[f"{s}_mse"] < 1 for row in late for s in _GREEK),
             "Largest root mean square: "
             + each(lambda s: f"{max(row[f'{s}_mse'] for row in late) ** 0.5:.2f}"),

@@ -19,7 +19,10 @@ def _a(n: int, k: int) -> float:
     )
 
 
-SETTING = f"lam = {lam}, beta = {beta}, gamma = {gamma}, x = {x}, q = {q}; X is a sample of n = {X.size}; S(x) = exp(-beta*x - gamma*x**2/2)"
+SETTING = (
+    f"lam = {lam}, beta = {beta}, gamma = {gamma}, x = {x}, q = {q}; X is a sample of n = "
+    f"{X.size}; S(x) = exp(-beta*x - gamma*x**2/2)"
+)
 NAMES = {
     **{"lam": lam, "beta": beta, "gamma": gamma, "x": x, "q": q, "X": X, "n": X.size, "A": _a},
     "S": lambda x: np.exp(-beta * x - gamma * x * x / 2),
@@ -36,7 +39,10 @@ NAMES = {
 _H, _HX = "(beta + gamma*x)", "(beta + gamma*X)"
 _W, _WF = "exp(-(x/gamma)**beta)", "beta*gamma**-beta*x**(beta - 1)"
 _G, _GF = "(1 - exp(-gamma*x))**beta", "beta*gamma*exp(-gamma*x)*(1 - exp(-gamma*x))**(beta - 1)"
-_LOGLIK = f"n*ln(lam) - n*ln(exp(lam) - 1) + sum(ln{_HX}) - beta*sum(X) {{}} gamma/2*sum(X**2) + lam*sum(S(X))"
+_LOGLIK = (
+    f"n*ln(lam) - n*ln(exp(lam) - 1) + sum(ln{_HX}) - beta*sum(X) {{}} "
+    "gamma/2*sum(X**2) + lam*sum(S(X))"
+)
 _BY_BETA = f"sum(1/{_HX}) - sum(X) {{}} lam*sum(X*S(X))"
 _QUANTILE = (
     "-beta/gamma + sqrt(beta**2/gamma**2 - 2/gamma*ln(ln((exp(lam) - {}*(exp(lam) - 1))**(1/{}))))"

@@ -19,7 +19,8 @@ def summaries(sources: Sources) -> Expectations:
 
 
 def components(sources: Sources) -> Expectations:
-    found, because = {}, "It is the parallel system's value."
+    found: dict[tuple[str, ...], dict[str, Expected]] = {}
+    because = "It is the parallel system's value."
     for label, name in zip(("Patients", "Hard drives", "Product D2"), DATA, strict=True):
         data = sources.dataset(name)
         series, parallel = (

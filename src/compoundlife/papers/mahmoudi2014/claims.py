@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from operator import itemgetter
 
 import numpy as np
 
@@ -39,13 +40,13 @@ def _leukemia(data: Dataset) -> Iterator[Claim]:
         "Section 7",
         "The leukemia data have an increasing failure rate.",
         bool((spent >= fraction - 1e-12).all()),
-        f"The TTT curve is above the diagonal at {(spent > fraction + 1e-12).sum()} of {fraction.size - 2} inner points.",
+        f"The TTT curve is above the diagonal at {(spent > fraction + 1e-12).sum()} of "
+        f"{fraction.size - 2} inner points.",
     )
     rows = [row for row in tables.fits(data, negative_theta=True).rows if "aic" in row]
     winners = {
-        label: min(rows, key=lambda row, key=key: row[key])["distribution"]
-        for key, label in _CRITERIA.items()
-    }  # type: ignore[misc]
+        label: min(rows, key=itemgetter(key))["distribution"] for key, label in _CRITERIA.items()
+    }
     yield Claim(
         "Section 7",
         "LFRG is the best of the seven models by Table 5's criteria.",
@@ -68,7 +69,8 @@ def _leukemia(data: Dataset) -> Iterator[Claim]:
         "Section 7",
         "LFRG fits best among LFRG, LFRP, LFRB and LFRL.",
         max(best.values()) == best["LFRG"],
-        "Taking the better of series and parallel for each, as Table 5 does for LFRG, −2 log L comes down to "
+        "Taking the better of series and parallel for each, as Table 5 does for "
+        "LFRG, −2 log L comes down to "
         + ", ".join(f"{-2 * value:.1f} for {label}" for label, value in best.items())
         + ".",
     )
@@ -138,9 +140,11 @@ def _simulation(sources: Sources) -> Iterator[Claim]:
     )
     yield Claim(
         "Section 6 (ii)",
-        "The average estimates are near the true values (taken here as within 25%, in nine cases of ten).",
+        "The average estimates are near the true values (taken here as within 25%, "
+        "in nine cases of ten).",
         bool((relative < 0.25).mean() >= 0.9),
-        f"{(relative < 0.25).mean():.0%} are; the largest bias is {relative.max():.0%} of the true value.",
+        f"{(relative < 0.25).mean():.0%} are; the largest bias is "
+        f"{relative.max():.0%} of the true value.",
     )
     for where, key, claim in (
         ("iii", "bias", "The biases shrink as n grows"),
@@ -173,7 +177,8 @@ def _simulation(sources: Sources) -> Iterator[Claim]:
     ]
     yield Claim(
         "Section 6 (v)",
-        "At large n the information's standard errors are close to the simulated ones (taken here as within 25%).",
+        "At large n the information's standard errors are close to the simulated ones "
+        "(taken here as within 25%).",
         all(0.8 < ratio < 1.25 for ratio in ours),
         "For a, b and θ the median ratios are {:.2f}, {:.2f} and {:.2f} by Louis's method, ".format(
             *ours

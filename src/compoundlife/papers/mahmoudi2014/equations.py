@@ -45,12 +45,21 @@ NAMES = {
 
 _H, _HX, _T = "(a + b*x)", "(a + b*X)", "theta*S(x)"
 _S20 = "exp(-19*(a*x + b*x**2/2)/10)"
-_MGF = "{} t*sqrt(2*pi/b)*sum(N(j)/sqrt(j)*exp((a*j - t)**2/(2*b*j))*Phi({}*(a*j - t)/sqrt(b*j)) for j in range(1, 60))"
+_MGF = (
+    "{} t*sqrt(2*pi/b)*sum(N(j)/sqrt(j)*exp((a*j - t)**2/(2*b*j))*Phi({}*(a*j - "
+    "t)/sqrt(b*j)) for j in range(1, 60))"
+)
 _RAYLEIGH = "2**1.5*Gamma(2.5)/(b*2)**{}"
 _NEXT_B = "step['b']"
 _IN = "{} < {} < {}"
-_BY_A = "root(lambda a: sum(1/(a + b*X) - X - X*2*theta*exp(-a*X - b*X**2/2)/(1 - theta*exp(-a*X - b*X**2/2))))"
-_BY_B = "root(lambda b: sum(X/(a + b*X) - X**2/2 - X**2*theta*exp(-a*X - b*X**2/2)/(1 - theta*exp(-a*X - b*X**2/2))))"
+_BY_A = (
+    "root(lambda a: sum(1/(a + b*X) - X - X*2*theta*exp(-a*X - b*X**2/2)/(1 - "
+    "theta*exp(-a*X - b*X**2/2))))"
+)
+_BY_B = (
+    "root(lambda b: sum(X/(a + b*X) - X**2/2 - X**2*theta*exp(-a*X - b*X**2/2)/(1 - "
+    "theta*exp(-a*X - b*X**2/2))))"
+)
 _K1 = "sum(2*theta*X*exp(-b*X**2/2)/(1 - theta*exp(-b*X**2/2)))"
 _K2 = "sum(2*theta*X**2*exp(-a*X)/(1 - theta*exp(-a*X)))"
 _C2 = "sum(Z*X**2)"
@@ -136,7 +145,8 @@ FORMULAS = [
     Formula(
         "Section 3",
         "Third moment of the least of two, b > 0",
-        "3/sqrt(4*b)*exp(a**2/b)*sum(binomial(2, l)*(-a/b)**l*(1/b)**((2 - l)/2)*upper_gamma((3 - l)/2, a**2/b) for l in range(3))",
+        "3/sqrt(4*b)*exp(a**2/b)*sum(binomial(2, l)*(-a/b)**l*(1/b)**((2 - l)/2)*upper_gamma((3 "
+        "- l)/2, a**2/b) for l in range(3))",
         "distribution('lfr', a=2*a, b=2*b).moment(3)",
     ),
     Formula("(8)", "LFRG density", f"(1 - theta)*{_H}*S(x)/(1 - {_T})**2", "LFRG.pdf(x)"),
@@ -225,7 +235,8 @@ FORMULAS = [
     Formula(
         "(23)",
         "Var(Z | x), summed",
-        "sum((theta**2*P**2*C3(theta*P) + C1(theta*P) + 3*theta*P*C2(theta*P))/C1(theta*P)**2 - Z**2)",
+        "sum((theta**2*P**2*C3(theta*P) + C1(theta*P) + "
+        "3*theta*P*C2(theta*P))/C1(theta*P)**2 - Z**2)",
         "sum(V)",
         "sum((theta**2*P**2*C3(theta*P) + C1(theta*P) + 3*theta*P*C2(theta*P))/C1(theta*P) - Z**2)",
         "The first denominator is not squared.",

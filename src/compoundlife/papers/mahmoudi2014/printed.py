@@ -43,7 +43,7 @@ def ratio_tests(sources: Sources) -> Expectations:
     data, grid = sources.dataset("leukemia"), sources.grid("table6")
     column = sources.grid("table5")[0].index("-2log L")
     deviance = {row[0]: float(row[column]) for row in sources.grid("table5")[1:] if row[0]}
-    found = {}
+    found: dict[tuple[str, ...], dict[str, Expected]] = {}
     series, extended = (tables.tests(data, negative_theta=side).rows for side in (False, True))
     for stated, other, text in zip(series, extended, grid[1:], strict=True):
         label, because = (
@@ -67,7 +67,8 @@ def ratio_tests(sources: Sources) -> Expectations:
         }
         if "df" in stated:
             remark = (
-                f"The printed statistic has a chi-square tail of {chdtrc(stated['df'], float(text[2])):.2g}. "
+                "The printed statistic has a chi-square tail of "
+                f"{chdtrc(stated['df'], float(text[2])):.2g}. "
                 f"With theta allowed to be negative, the true one has {other['p_value_chi2']:.2g}."
             )
             rival = exactly(other["p_value_chi2"], PARALLEL, because)

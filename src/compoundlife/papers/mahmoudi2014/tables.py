@@ -23,7 +23,8 @@ _NULLS = {
     "Exp": "θ = 0, b = 0",
 }
 _DOMAIN_NOTES = {
-    True: "The paper's family has 0 < θ < 1, but its geometric fits use the extension to negative θ that its "
+    True: "The paper's family has 0 < θ < 1, but its geometric fits use the extension "
+    "to negative θ that its "
     "section 4.4 mentions, and so do these. "
     "A negative θ is a parallel system whose count has parameter θ / (θ − 1). The "
     "corrected table keeps θ in [0, 1).",

@@ -1,4 +1,4 @@
-"""The paper's empirical claims, and what its garbled Table 3 says under any assignment of columns."""
+"""The paper's empirical claims, and what its Table 3 says under any assignment of columns."""
 
 import itertools
 from collections.abc import Iterator
@@ -72,9 +72,10 @@ def _fits(sources: Sources) -> Iterator[Claim]:
         "Sections 5 and 6",
         "EGTL competes with the gamma and Weibull (taken here as within 2 in AIC).",
         max(gaps) < 2,
-        "The best EGTL's AIC less the better of theirs is {:.1f} on the brakes and {:.1f} on the yarn.".format(
-            *gaps
-        ),
+        (
+            "The best EGTL's AIC less the better of theirs is {:.1f} on the brakes "
+            "and {:.1f} on the yarn."
+        ).format(*gaps),
     )
 
 
@@ -86,7 +87,8 @@ def _simulation(sources: Sources) -> Iterator[Claim]:
     shrinks = np.array([b[key] < a[key] for a, b in zip(small, large, strict=True) for key in keys])
     yield Claim(
         "Section 4",
-        "Variances and mean squared errors shrink as n grows (taken here as in three cases of four).",
+        "Variances and mean squared errors shrink as n grows (taken here as in "
+        "three cases of four).",
         bool(shrinks.mean() >= 0.75),
         f"From n = {sizes[0]} to {sizes[-1]}, in {shrinks.sum()} of {shrinks.size} cases.",
     )
@@ -110,7 +112,8 @@ def _simulation(sources: Sources) -> Iterator[Claim]:
         "Table 3",
         "Under some assignment of columns, each row holds three possible variances of p.",
         not impossible,
-        f"An estimate in [0, 1] has variance at most 0.25, and {len(impossible)} of {len(printed)} rows have too few values that small.",
+        f"An estimate in [0, 1] has variance at most 0.25, and {len(impossible)} of "
+        f"{len(printed)} rows have too few values that small.",
     )
     ours = {tuple(float(row[key]) for key in ("n", "k", "p", "theta")): row for row in rows}
     pairs = [
@@ -122,9 +125,10 @@ def _simulation(sources: Sources) -> Iterator[Claim]:
     )
     yield Claim(
         "Table 3",
-        "Under some assignment of columns, the table's values are of the size that the study gives.",
+        "Under some assignment of columns, Table 3's values are of the size that the study gives.",
         too_large == 0,
-        f"In {too_large} of {len(pairs)} rows a printed value is over twice every variance and mean squared error "
+        f"In {too_large} of {len(pairs)} rows a printed value is over twice every "
+        "variance and mean squared error "
         "that maximum likelihood or moments has there.",
         is_central=True,
     )

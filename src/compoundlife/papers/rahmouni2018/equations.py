@@ -26,7 +26,10 @@ NAMES = {
     **derivatives(f"egtl-k{k}", _AT, X),
 }
 
-_DOUBLE = "p**k/A(p)*sum(binomial(k - 1 + i, i)*binomial(k - 1, j)*p**i*(-1)**j/{} for i in range(90) for j in range(k))"
+_DOUBLE = (
+    "p**k/A(p)*sum(binomial(k - 1 + i, i)*binomial(k - 1, j)*p**i*(-1)**j/{} for i in "
+    "range(90) for j in range(k))"
+)
 _BY_P = "n*p**(k - 1)/((1 - p)*-A(p)) + n*k/p + {}sum(1/(exp(theta*X) - p))"
 _LIMIT = "distribution('el', rate=theta, theta={}).sf(x)"
 
@@ -45,14 +48,16 @@ FORMULAS = [
     Formula(
         "(8)",
         "Distribution function, by integrals",
-        "sum(binomial(k - 1, r)*(p - 1)**r*integral(lambda z, r=r: z**(-r - 1), 1 - p, 1 - p*s) for r in range(k))/A(p)",
+        "sum(binomial(k - 1, r)*(p - 1)**r*integral(lambda z, r=r: z**(-r - 1), 1 - p, 1 - "
+        "p*s) for r in range(k))/A(p)",
         "EGTL3.cdf(x)",
     ),
     Formula("(9)", "Distribution function", "A(p*y)/A(p)", "EGTL3.cdf(x)"),
     Formula(
         "(10)",
         "Generating function",
-        "p**k/A(p)*sum(binomial(k - 1 + i, i)*p**i*Gamma(i - t/theta + 1)*Gamma(k)/Gamma(i - t/theta + 1 + k) for i in range(90))",
+        "p**k/A(p)*sum(binomial(k - 1 + i, i)*p**i*Gamma(i - t/theta + 1)*Gamma(k)/Gamma(i - "
+        "t/theta + 1 + k) for i in range(90))",
         "EGTL3.mgf(t)",
     ),
     Formula(
@@ -94,7 +99,8 @@ FORMULAS = [
     Formula(
         "(17)",
         "Log-likelihood",
-        "n*ln(theta*p**k/A(p)) + sum(-theta*X + (k - 1)*ln(1 - exp(-theta*X)) - k*ln(1 - p*exp(-theta*X)))",
+        "n*ln(theta*p**k/A(p)) + sum(-theta*X + (k - 1)*ln(1 - exp(-theta*X)) - "
+        "k*ln(1 - p*exp(-theta*X)))",
         "loglik",
     ),
     Formula(
