@@ -4,7 +4,7 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from compoundlife.pipeline import locking, manifest, plan, settings, sources
+from compoundlife.pipeline import interpreter, locking, manifest, plan, settings, sources
 
 ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
@@ -20,6 +20,9 @@ try:
     PLAN = plan.Plan(settings.check(config))
 except ValueError as error:
     raise WorkflowError(str(error)) from None
+
+
+interpreter.avoid_spaces(".snakemake")
 
 
 onstart:

@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 
 import compoundlife
 
-TRUTH, SIZE, SAMPLES, ROUNDS = {"a": 1, "b": 1, "theta": 1}, 56, 5000, 3
+TRUTH, SIZE, SAMPLES, ROUNDS = {"a": 1, "b": 1, "theta": 1}, 56, 5000, 5
 SAME = 1e-6  # in log-likelihood
 
 Timing = tuple[float, np.ndarray]  # seconds a fit, and each log-likelihood

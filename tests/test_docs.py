@@ -24,10 +24,14 @@ def blocks(language):
 def run(command, folder):
     shutil.copytree(ROOT / "examples", folder / "examples")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    return subprocess.run(command, cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    return subprocess.run(
+        command, cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, text=True
+    )
 
 
-@pytest.mark.parametrize("line", sorted({line for block in blocks("sh") for line in block.splitlines()}))
+@pytest.mark.parametrize(
+    "line", sorted({line for block in blocks("sh") for line in block.splitlines()})
+)
 def test_a_command(line, tmp_path):
     done = run(["sh", "-c", line], tmp_path)
     assert done.returncode == (" audit " in line), done.stderr  # the audited tables have errors
@@ -51,4 +55,7 @@ def test_a_configuration(text):
 def test_links(page):
     for path, anchor in re.findall(r"\]\(([\w./]+)(?:#([\w-]+))?\)", page.read_text()):
         assert (page.parent / path).exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / path).read_text().lower()
+        assert (
+            not anchor
+            or f"# {anchor.replace('-', ' ')}\n" in (page.parent / path).read_text().lower()
+        )

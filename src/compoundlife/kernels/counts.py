@@ -7,6 +7,7 @@ distribution function of the series geometric system.
 import math
 from typing import NamedTuple
 
+from compoundlife.kernels import elementary
 from compoundlife.kernels.block import Block
 from compoundlife.kernels.compilation import called, inlined
 from compoundlife.kernels.jets import Jet, constant, exp, expm1, log, log1p, logaddexp
@@ -88,7 +89,9 @@ def _poisson_upper(law: Law, c: Component) -> Jet:
 def poisson(block: Block) -> None:
     level = strength(block)
     theta = expm1(level)
-    law = Law(block.k, math.log(block.k), level, theta, log_poisson_tail(block.k, theta))
+    law = Law(
+        block.k, elementary.log(float(block.k)), level, theta, log_poisson_tail(block.k, theta)
+    )
     fill(block, law, _poisson_weight, _poisson_lower, _poisson_upper)
 
 

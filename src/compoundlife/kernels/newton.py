@@ -143,7 +143,7 @@ def climb(problem: Problem, hold_strength: np.bool_, rough: np.bool_) -> int:
 
     A rough climb stops once the profile's slope is known to a few percent.
     """
-    state, stretch, level_steps = problem.states[0], 1.0, 0
+    state, stretch, level_steps, last_gain = problem.states[0], 1.0, 0, 0.0
     evaluate(problem.block, problem.rows, state)
     if state.value == -math.inf:
         return STUCK
@@ -151,6 +151,10 @@ def climb(problem: Problem, hold_strength: np.bool_, rough: np.bool_) -> int:
         plan(problem, state, hold_strength)
         is_level = _is_level(problem, state)
         tolerance = min(0.03 * abs(state.slope), 0.03) if rough else 0.0
+        # Gains shrink quadratically near a peak, so two of them foretell the next.
+        is_short = abs(state.step[STRENGTH]) + abs(state.step[1]) + abs(state.step[2]) < 2e-3
+        if is_short and state.gain**3 < 1e-13 * min(last_gain, 0.01) ** 2:
+            tolerance = math.inf
         if state.gain < max(tolerance, TOLERANCE) and not is_level:
             length = _move(problem, state, 1.0, state)
             state.value += state.gain * length * (2.0 - length)
@@ -158,6 +162,7 @@ def climb(problem: Problem, hold_strength: np.bool_, rough: np.bool_) -> int:
         level_steps += is_level
         if level_steps > 3:  # at a very flat peak the steps would have shrunk by now
             return RISING
+        last_gain = state.gain
         stretch = _advance(problem, stretch)
         if stretch == 0.0:
             return RISING if is_level else PEAK if state.gain < 1e-6 else STUCK

@@ -5,8 +5,8 @@ SciPy's have no derivatives in the shape, and underflow where these do not.
 
 import math
 
-from compoundlife.kernels.compilation import called
-from compoundlife.kernels.jets import Jet, constant, exp, log, log1p, reciprocal
+from compoundlife.kernels.compilation import called, inlined
+from compoundlife.kernels.jets import Jet, constant, exp, expm1, log, log1p, reciprocal
 
 _MOST_TERMS = 1_000_000
 
@@ -72,9 +72,11 @@ def log_gamma_tail(a: Jet, z: Jet) -> tuple[bool, Jet]:
     return False, log(total)
 
 
-@called
+@inlined
 def log_poisson_tail(k: int, z: Jet) -> Jet:
     """log(k! P(N >= k) / z^k) for N Poisson with mean z; 0 at z = 0."""
+    if k == 1 and z.value > 0.01:
+        return log(-expm1(-z) * reciprocal(z))
     if z.value < k - 0.5:
         term = total = constant(1.0)
         for n in range(k + 1, _MOST_TERMS):
