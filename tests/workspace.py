@@ -40,7 +40,7 @@ class Workspace:
 
     def stale(self):
         """The rules that would run."""
-        return set(re.findall(r"^(?:local)?rule (\w+):", self.run("--dry-run"), re.MULTILINE)) - {
+        return set(re.findall(r"^ *(?:local)?rule (\w+):", self.run("--dry-run"), re.MULTILINE)) - {
             "all"
         }
 

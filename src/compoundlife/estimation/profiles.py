@@ -245,8 +245,14 @@ def _extreme(
         moved[free] += z * scale
         return moved.clip(*box, out=moved, where=free)
 
+    @functools.lru_cache(maxsize=1)  # the value and the gradient are asked for in turn
+    def evaluated(z: tuple[float, ...]) -> np.ndarray:
+        return fit._sample.evaluate(fit._model, point(np.array(z))[None], blocks)[0]
+
     def margin(z: np.ndarray) -> np.ndarray:
-        return fit._sample.evaluate(fit._model, point(z)[None], blocks)[0]
+        return evaluated(tuple(z))
+
+    tolerance = max(1e-7, 1e-11 * abs(floor))  # a sum of millions of terms is no more exact
 
     size = (
         max(
@@ -265,8 +271,10 @@ def _extreme(
             "fun": lambda z: max(margin(z)["value"] - floor, -1e6),
             "jac": lambda z: np.nan_to_num(margin(z)["gradient"][free] * scale),
         },
-        options={"ftol": 1e-8, "eps": 1e-6, "maxiter": 200},
+        options={"ftol": tolerance, "eps": 1e-4, "maxiter": 200},
     ).x
-    if not margin(found)["value"] >= floor - 1e-5:  # stopped outside: come back to the boundary
+    if (
+        not margin(found)["value"] >= floor - 100 * tolerance
+    ):  # stopped outside: come back to the boundary
         found = found * brentq(lambda t: max(margin(t * found)["value"] - floor + 1e-6, -1e6), 0, 1)
     return max(first, objective(point(found)))
