@@ -1,5 +1,6 @@
 """Censored Weibull fits beside their peers; the whole command; and growth with the rows."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -65,9 +66,14 @@ def compare(size: int, rounds: int, folder: str) -> None:
 
 
 def commands(folder: str) -> None:
-    cache = str(Path(folder, "cache"))
+    cache = os.environ.get("NUMBA_CACHE_DIR", "")
     print(f"\n--help: {measure([COMMAND, '--help'], folder, cache)[0]:.2f} s")
-    runs = [(100, "compiling"), (100, "default comparison"), (10**6, "weibull"), (10**7, "weibull")]
+    runs = [
+        (100, "filling the cache"),
+        (100, "default comparison"),
+        (10**6, "weibull"),
+        (10**7, "weibull"),
+    ]
     for size, what in runs:
         times, event = sample(size)
         with open(Path(folder, "data.csv"), "w") as stream:
