@@ -60,7 +60,8 @@ def fit_many(samples: ArrayLike, model: str, start: Mapping[str, float] | None =
 
 
 def as_samples(samples: ArrayLike, allow_one: bool = False) -> np.ndarray:
-    table = np.ascontiguousarray(numbers("samples", samples))
+    is_ready = type(samples) is np.ndarray and samples.dtype == float  # a copy costs 8% of a fit
+    table = np.ascontiguousarray(samples if is_ready else numbers("samples", samples))
     if table.size == 0 or table.ndim not in ((1, 2) if allow_one else (2,)):
         raise ValueError(f"samples must be a table with one row a sample; got shape {table.shape}")
     check_times("samples", table)
