@@ -13,10 +13,9 @@ from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA
+from compoundlife.papers.gitifar2016.outcomes import GREEK
 from compoundlife.presentation.shapes import final_rise, shape
 from compoundlife.presentation.tables import Row
-
-_GREEK = {"lambda": "λ", "beta": "β", "gamma": "γ"}
 
 
 def claims(sources: Sources) -> Iterator[Claim]:
@@ -172,12 +171,12 @@ def _simulation(summary: list[Row]) -> Iterator[Claim]:
     rows = sorted((row for row in summary if row["estimator"] == "climb"), key=lambda row: row["n"])
     first, last, late = rows[0], rows[-1], [row for row in rows if row["n"] >= 60] or rows[-1:]
     bias, mse = (
-        {s: np.array([row[f"{s}_{kind}"] for row in rows]) for s in _GREEK}
+        {s: np.array([row[f"{s}_{kind}"] for row in rows]) for s in GREEK}
         for kind in ("bias", "mse")
     )
 
     def each(describe: Callable[[str], str]) -> str:
-        return "; ".join(f"{letter} {describe(symbol)}" for symbol, letter in _GREEK.items()) + "."
+        return "; ".join(f"{letter} {describe(symbol)}" for symbol, letter in GREEK.items()) + "."
 
     def least(values: dict[str, np.ndarray], sign: int = 1) -> str:
         return min(values, key=lambda symbol: sign * np.abs(values[symbol]).mean())
@@ -227,7 +226,7 @@ def _simulation(summary: list[Row]) -> Iterator[Claim]:
         (
             "From n = 60 the errors are small (taken here as a root mean square "
             "below the true value).",
-            all(row[f"{s}_mse"] < 1 for row in late for s in _GREEK),
+            all(row[f"{s}_mse"] < 1 for row in late for s in GREEK),
             "Largest root mean square: "
             + each(lambda s: f"{max(row[f'{s}_mse'] for row in late) ** 0.5:.2f}"),
         ),

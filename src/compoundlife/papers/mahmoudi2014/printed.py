@@ -6,14 +6,13 @@ from compoundlife.audit.accounts import PARALLEL
 from compoundlife.audit.comparison import Expectations, Expected, exactly, simulated
 from compoundlife.papers.audited import NOT_SIMULATED, Compared, Fits, Sources
 from compoundlife.papers.mahmoudi2014 import tables
+from compoundlife.papers.mahmoudi2014.simulated import PAIRED, SINGLE
 from compoundlife.papers.mahmoudi2014.study import NAMES, PAIRS
 
 _REPLICATES = 1000
-_SINGLE = {"ae": "AE", "bias": "Bias", "sim_std": "Sim.std", "em_std": "EM.std"}
-_PAIRED = {"sim_cov": "Sim.Cov", "em_cov": "EM.Cov"}
-HEADINGS = {f"{key}_{name}": f"{group} {name}" for key, group in _SINGLE.items() for name in NAMES}
+HEADINGS = {f"{key}_{name}": f"{group} {name}" for key, group in SINGLE.items() for name in NAMES}
 HEADINGS |= {
-    f"{key}_{a}_{b}": f"{group} ({a},{b})" for key, group in _PAIRED.items() for a, b in PAIRS
+    f"{key}_{a}_{b}": f"{group} ({a},{b})" for key, group in PAIRED.items() for a, b in PAIRS
 }
 
 
@@ -41,8 +40,9 @@ def poisson(sources: Sources) -> Expectations:
 
 def ratio_tests(sources: Sources) -> Expectations:
     data, grid = sources.dataset("leukemia"), sources.grid("table6")
-    column = sources.grid("table5")[0].index("-2log L")
-    deviance = {row[0]: float(row[column]) for row in sources.grid("table5")[1:] if row[0]}
+    header, *fits = sources.grid("table5")
+    column = header.index("-2log L")
+    deviance = {row[0]: float(row[column]) for row in fits if row[0]}
     found: dict[tuple[str, ...], dict[str, Expected]] = {}
     series, extended = (tables.tests(data, negative_theta=side).rows for side in (False, True))
     for stated, other, text in zip(series, extended, grid[1:], strict=True):

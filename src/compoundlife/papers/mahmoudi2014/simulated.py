@@ -6,8 +6,8 @@ from compoundlife.papers.mahmoudi2014.study import NAMES, PAIRS
 from compoundlife.presentation.tables import Column, Row, Table
 
 _HATS = {"a": "a\u0302", "b": "b\u0302", "theta": "θ̂"}
-_SINGLE = {"ae": "AE", "bias": "Bias", "sim_std": "Sim.std", "em_std": "EM.std"}
-_PAIRED = {"sim_cov": "Sim.Cov", "em_cov": "EM.Cov"}
+SINGLE = {"ae": "AE", "bias": "Bias", "sim_std": "Sim.std", "em_std": "EM.std"}
+PAIRED = {"sim_cov": "Sim.Cov", "em_cov": "EM.Cov"}
 
 
 def em_table(model: str, half: int, summary: list[Row], design: dict[str, Any]) -> Table:
@@ -15,11 +15,11 @@ def em_table(model: str, half: int, summary: list[Row], design: dict[str, Any]) 
     middle = (len(design["sizes"]) + 1) // 2
     sizes = design["sizes"][middle:] if half else design["sizes"][:middle]
     statistics = [
-        (f"{key}_{name}", _HATS[name], group) for key, group in _SINGLE.items() for name in NAMES
+        (f"{key}_{name}", _HATS[name], group) for key, group in SINGLE.items() for name in NAMES
     ]
     statistics += [
         (f"{key}_{first}_{second}", f"({_HATS[first]}, {_HATS[second]})", group)
-        for key, group in _PAIRED.items()
+        for key, group in PAIRED.items()
         for first, second in PAIRS
     ]
     columns = [
