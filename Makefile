@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/ready
 UV := uv==0.13.15
 
-.PHONY: all environment test test-cluster lint benchmark lock
+.PHONY: all environment test test-whole test-cluster lint benchmark lock
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -12,7 +12,11 @@ all: $(READY)
 environment: $(READY)
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --dist loadfile
+	$(BIN)/pytest --numprocesses auto --dist worksteal --ignore tests/whole
+
+# The tests that install the package, or run the whole pipeline.
+test-whole: $(READY)
+	$(BIN)/pytest --numprocesses auto --dist loadfile tests/whole
 
 # Starts a one-node Slurm of its own, so it needs root and Debian's slurm-wlm, munge and iproute2.
 test-cluster: $(READY)

@@ -48,6 +48,18 @@ def test_all_44_items_are_built_and_a_second_run_does_nothing(built):
     assert "Nothing to be done" in built.run()
 
 
+@pytest.mark.parametrize(
+    "manifest", ROOT.glob("tests/releases/*/results/manifest.json"), ids=lambda path: path.parts[-3]
+)
+def test_every_released_result_is_still_built_and_listed(built, manifest):
+    released, now = (
+        json.loads(path.read_text()) for path in (manifest, built.folder / "results/manifest.json")
+    )
+    assert released.keys() <= now.keys()
+    assert released["outputs"].keys() <= now["outputs"].keys()
+    assert all((built.folder / "results" / name).is_file() for name in released["outputs"])
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 @pytest.mark.parametrize("packages", ["booktabs", "booktabs,graphicx"])
 def test_every_latex_table_compiles(built, tmp_path, packages):
