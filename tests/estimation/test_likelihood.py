@@ -46,3 +46,13 @@ def test_derivatives_on_the_edge_are_the_limit_of_those_inside(count, system):
     on, near = scaled.from_lifetimes(DATA).evaluate(parse(f"lfr-{count}{system}"), points)
     np.testing.assert_allclose(on["gradient"], near["gradient"], atol=1e-6)
     np.testing.assert_allclose(on["hessian"], near["hessian"], atol=1e-5)
+
+
+@pytest.mark.parametrize("strength", [50, 300, 400, 590])
+def test_derivatives_hold_for_any_number_of_poisson_components(strength):
+    model, sample = parse("weibull-poisson"), scaled.from_lifetimes(DATA)
+    point, steps = np.array([-strength, 0.1, 0, strength]), 1e-5 * np.eye(4)[[0, 1, 3]]
+    state, up, down = (sample.evaluate(model, point + step) for step in (0 * steps, steps, -steps))
+    slope, curvature = ((up[key] - down[key]) / 2e-5 for key in ("value", "gradient"))
+    np.testing.assert_allclose(state["gradient"][0, [0, 1, 3]], slope, rtol=1e-6)
+    np.testing.assert_allclose(state["hessian"][0, [0, 1, 3]], curvature, rtol=1e-6)

@@ -75,7 +75,7 @@ def log_gamma_tail(a: Jet, z: Jet) -> tuple[bool, Jet]:
 @inlined
 def log_poisson_tail(k: int, z: Jet) -> Jet:
     """log(k! P(N >= k) / z^k) for N Poisson with mean z; 0 at z = 0."""
-    if k == 1 and z.value > 0.01:
+    if k == 1 and 0.01 < z.value < 1e50:  # beyond that, the derivatives of 1 / z underflow
         return log(-expm1(-z) * reciprocal(z))
     if z.value < k - 0.5:
         term = total = constant(1.0)
