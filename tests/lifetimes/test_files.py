@@ -136,8 +136,9 @@ def test_a_bad_value_is_refused_with_its_line(read, content, cause):
         read(content)
 
 
-def test_a_flag_that_was_not_read_is_pointed_out(read):
-    assert "'broke' looks like a flag" in read("time,broke\n5,1\n7,0\n").notes[1]
+def test_a_flag_that_was_not_read_stops_the_fit(read):
+    with pytest.raises(ValueError, match="'broke' looks like a flag"):
+        read("time,broke\n5,1\n7,0\n")
 
 
 def test_workbooks(tmp_path):

@@ -56,6 +56,8 @@ def audit(
     upper: options.Upper = None,
     entry: options.Entry = None,
     failed: options.Failed = None,
+    running: options.Running = None,
+    ignore: options.Ignore = None,
     decimal: options.Decimal = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,

@@ -12,7 +12,7 @@ from compoundlife.cli import options, terminal
 def fit(
     context: typer.Context,
     file: Annotated[
-        str, typer.Argument(help="CSV, TSV, xlsx or bare numbers; - reads standard input.")
+        str, typer.Argument(help="CSV, TSV, a workbook or bare numbers; - reads standard input.")
     ],
     model: Annotated[
         list[str] | None,
@@ -56,6 +56,8 @@ def fit(
     upper: options.Upper = None,
     entry: options.Entry = None,
     failed: options.Failed = None,
+    running: options.Running = None,
+    ignore: options.Ignore = None,
     decimal: options.Decimal = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
@@ -103,8 +105,10 @@ def fit(
 
 
 def _number(name: str, text: str) -> float:
+    from compoundlife.distributions.domains import from_gap_text
+
     try:
-        return float(text)
+        return float(text) if (value := from_gap_text(text)) is text else value
     except ValueError:
         raise ValueError(f"--fix {name}: {text!r} is not a number") from None
 

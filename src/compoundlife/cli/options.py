@@ -28,6 +28,18 @@ Failed = Annotated[
     str | None,
     typer.Option(metavar="CODES", help="The event codes that mean a failure, with commas between."),
 ]
+Running = Annotated[
+    str | None,
+    typer.Option(
+        metavar="CODES", help="The event codes that mean still running, in place of --failed."
+    ),
+]
+Ignore = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="COLUMN", help="A column that has no bearing on the fit; repeat for more."
+    ),
+]
 Decimal = Annotated[
     Literal["point", "comma"] | None, typer.Option(help="The decimal mark, if it is not clear.")
 ]
@@ -43,8 +55,6 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 def read(path: str, given: dict[str, Any]) -> "Reading":
     """`given` is the command's own parameters."""
     from compoundlife.lifetimes.files import Options, read_lifetimes
-    from compoundlife.lifetimes.layout import NAMES
+    from compoundlife.lifetimes.vocabulary import NAMES
 
-    columns = {role: given[role] for role in NAMES if given[role] is not None}
-    rest = {name: given[name] for name in ("failed", "decimal", "sheet", "encoding")}
-    return read_lifetimes(path, Options(columns, **rest))
+    return read_lifetimes(path, Options.of({role: given[role] for role in NAMES}, given))

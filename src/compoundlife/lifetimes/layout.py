@@ -1,5 +1,6 @@
-"""Where a file of failure times has its header, and what each of its columns is."""
+"""Where a file of failure times has its header, and where its rows begin."""
 
+import dataclasses
 import itertools
 import re
 from collections.abc import Iterator, Mapping
@@ -7,34 +8,9 @@ from dataclasses import dataclass
 
 from compoundlife.lifetimes.numerals import is_number
 from compoundlife.lifetimes.sheets import Line, Sheet, from_text, lines
+from compoundlife.lifetimes.vocabulary import is_known_heading
+from compoundlife.lifetimes.workbooks import RECALCULATE, UNCALCULATED
 
-_UNITS = "hours hour hrs hr h days day weeks months years minutes min seconds sec cycles miles km"
-_TIMES = {*_UNITS.split(), "time", "times", "duration", "lifetime", "lifetimes", "life", "ttf"}
-NAMES = {
-    "time": _TIMES
-    | {"t", "futime", "stop", "exit", "distance", "mileage", "failure time", "failure times"},
-    "event": {"event", "events", "status", "failed", "failure", "fail", "observed", "dead", "death"}
-    | {"died", "delta", "state", "outcome", "f s", "event observed"},
-    "censored": {"censored", "suspended", "right censored", "running", "still running", "survived"}
-    | {"cens", "censor", "censoring"},
-    "count": {"count", "counts", "qty", "quantity", "freq", "frequency", "n", "units", "number"},
-    "lower": {"lower", "lower bound", "left", "from"},
-    "upper": {"upper", "upper bound", "right", "to"},
-    "entry": {"entry", "entry time", "entry age", "truncation", "left truncation"},
-}
-_INDICES = {"", "id", "index", "no", "unit", "serial", "item", "obs", "row", "sample", "specimen"}
-FAILED_WORDS = {"f", "failed", "failure", "fail", "dead", "died", "death", "event", "observed"}
-RUNNING_WORDS = {
-    "s",
-    "c",
-    "suspended",
-    "suspension",
-    "censored",
-    "running",
-    "still running",
-    "alive",
-}
-RUNNING_WORDS |= {"survived", "survivor", "working", "+"}
 _LOOK_AHEAD = 200
 
 
@@ -53,17 +29,37 @@ class Layout:
         named = index < len(self.header) and self.header[index]
         return self.header[index] if named else f"column {index + 1}"
 
-    def values(self, index: int) -> list[str]:
-        return [row[index] for row in self.sample if index < len(row) and row[index]]
+    def records(self, notes: list[str]) -> Iterator[Line]:
+        """The rows of data, each as wide as the header."""
+        width, separator = len(self.header) or len(self.sample[0]), self.sheet.separator
+        for line, cells in uncommented(self.data(), notes):
+            if len(cells) != width:
+                if separator and "".join(cells[width:]).strip():
+                    hint = "; a number with a comma in it must be in quotes" * (separator == ",")
+                    raise self.sheet.error(
+                        line, f"{len(cells)} cells where {width} are expected{hint}"
+                    )
+                cells = cells + [""] * (width - len(cells))
+            yield line, cells
 
 
-def key(heading: str) -> str:
-    """A heading without its case, punctuation, or a unit in brackets."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", heading).casefold()))
+def uncommented(rows: Iterator[Line], notes: list[str]) -> Iterator[Line]:
+    skipped = 0
+    for row in rows:
+        first = row[1][0]
+        if first[:1] == "#" and first[1:2] in " \n#" and not any(map(is_number, row[1][1:])):
+            skipped += 1
+        else:
+            yield row
+    notes += [f"Skipped {skipped} comment line(s) that start with #."] if skipped else []
 
 
 def locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
-    layout = _locate(sheet, chosen)
+    if cut := re.search(r"(?m)^#.{0,12}\d+ more rows", sheet.text[:100_000]):
+        raise sheet.error(None, f"{cut[0]!r}: the table was printed in part. Save it whole as CSV")
+    if sheet.separator == "" and re.match(r'\s*"[^"\n]+"(?: +"[^"\n]*")* *\n', sheet.text):
+        sheet = _spaced(sheet, r'"[^"]*"|\S+')  # as R's write.table quotes its header
+    layout = _with_row_names(_locate(sheet, chosen))
     if sheet.separator and len(layout.header) == 1:  # so the commas below are within numbers
         single = sheet.separator == "," and all(len(row) <= 2 for row in layout.sample)
         single |= all(len(row) == 1 for row in layout.sample)
@@ -72,14 +68,11 @@ def locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
         if not single:
             return Layout(sheet, [], layout.start, layout.sample, layout.titles + 1)
     if sheet.separator == "" and any(len(row[0].split()) > 1 for row in layout.sample):
-        for gap in (r"[^\S\n]{2,}", r"[^\S\n]+"):  # columns aligned with spaces
-            text = "".join(re.sub(gap, "\t", line.strip()) + "\n" for line in lines(sheet.text))
-            spaced = _locate(from_text(sheet.name, text, sheet.notes, "\t"), chosen)
-            known = any(_is_known(cell, chosen) for cell in spaced.header)
+        for cell in (r"\S+(?:[^\S\n]\S+)*", r'"[^"]*"|\S+'):  # columns aligned with spaces
+            spaced = _with_row_names(_locate(_spaced(sheet, cell), chosen))
+            known = any(_is_known(heading, chosen) for heading in spaced.header)
             fits = len(spaced.header) > 1 and len(spaced.sample[0]) == len(spaced.header)
-            if gap.endswith("{2,}") and any(
-                len(row) == 1 and " " in row[0] for row in spaced.sample
-            ):
+            if cell.endswith("*") and any(len(row) == 1 and " " in row[0] for row in spaced.sample):
                 continue  # some gaps are a single space
             if (known and fits) or (
                 not spaced.header
@@ -94,14 +87,41 @@ def locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
     return layout
 
 
+def _spaced(sheet: Sheet, cell: str) -> Sheet:
+    text = "".join("\t".join(re.findall(cell, line)) + "\n" for line in lines(sheet.text))
+    return from_text(sheet.name, text, sheet.notes, "\t")
+
+
+def _with_row_names(layout: Layout) -> Layout:
+    """R and pandas put a label before each row, and no heading over the labels."""
+    header, sheet = layout.header, layout.sheet
+    if not (
+        header and sheet.separator and all(len(row) == len(header) + 1 for row in layout.sample)
+    ):
+        return layout
+    names = [row[0] for row in layout.sample]
+    if len(set(names)) < len(names) or not any(row[-1] for row in layout.sample):
+        return layout
+    line = next(itertools.islice(lines(sheet.text), layout.start, None), "")
+    counts_up = names in ([str(first + i) for i in range(len(names))] for first in (0, 1))
+    is_quoted = line.startswith('"') and line.count('"') < 2 * len(layout.sample[0])
+    # Otherwise the first cell could be half of a number with a decimal comma, or a time in a grid.
+    if is_quoted or (
+        sheet.separator != "," and (len(header) > 1 or (counts_up and len(names) > 2))
+    ):
+        return dataclasses.replace(layout, header=["", *header])
+    return layout
+
+
 def _is_known(cell: str, chosen: Mapping[str, str]) -> bool:
     named = cell.casefold() in {name.casefold() for name in chosen.values() if not name.isdigit()}
-    return named or any(key(cell) in names for names in NAMES.values())
+    return named or is_known_heading(cell)
 
 
 def _has_number(cells: list[str]) -> bool:
     return any(
-        is_number(cell) or re.fullmatch(r"[-+\d.,;&\s]*\d[-+\d.,;&\s\\eE]*", cell) for cell in cells
+        is_number(cell) or re.fullmatch(r"(?:\[\d+\] )?[-+\d.,;&\s]*\d[-+\d.,;&\s\\eE]*", cell)
+        for cell in cells
     )
 
 
@@ -113,7 +133,10 @@ def _locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
     ]
     numeric = [_has_number(cells) and not cells[0].startswith("#") for _, cells in rows]
     if not any(numeric):
-        raise sheet.error(None, "found no rows with numbers")
+        for cell in (cell for _, cells in rows for cell in cells):
+            if cell.startswith(UNCALCULATED):
+                raise sheet.error(None, f"{cell} {RECALCULATE}")
+        raise sheet.error(None, "found no rows with numbers. Times must be durations, not dates")
     best, rank = None, (-1, -1, False)
     for place, (_, cells) in enumerate(rows[: len(numeric) - numeric[::-1].index(True)]):
         words = [cell for cell in cells if cell]
@@ -133,8 +156,8 @@ def _locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
         ):
             best, rank = place, mine
     first = 0 if best is None else best + 1
-    while first < len(rows) - 1 and re.fullmatch(r"[-:=\s]+", "".join(rows[first][1])):
-        first += 1  # a rule under the header
+    while first < len(rows) - 1 and re.fullmatch(r"[-:=\s]+|(?:<\w+>)+", "".join(rows[first][1])):
+        first += 1  # a rule under the header, or a tibble's types
     header = (
         [] if best is None else [cell.strip("\"' ").removeprefix("# ") for cell in rows[best][1]]
     )
@@ -142,93 +165,3 @@ def _locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
         header.pop()
     sample = [cells for _, cells in rows[first:]]
     return Layout(sheet, header, rows[first - 1][0] if first else 0, sample, best or 0)
-
-
-def assign(layout: Layout, chosen: Mapping[str, str]) -> dict[str, int]:
-    """Each role's column. `chosen` gives a heading, a number from 1, or "none"."""
-    roles = {
-        role: _find(layout, role, name)
-        for role, name in chosen.items()
-        if name.casefold() != "none"
-    }
-    if len(set(roles.values())) < len(roles):
-        raise layout.sheet.error(None, "one column was given for two purposes")
-    settled = set(chosen)
-    for rivals in ({"event", "censored"}, {"time", "lower"}):
-        settled |= rivals if rivals & set(chosen) else set()
-    settled |= {"upper"} if "time" in chosen else set()
-    keys = {i: key(name) for i, name in enumerate(layout.header) if i not in roles.values()}
-    for role, names in NAMES.items():
-        matches = [i for i, name in keys.items() if name in names and role not in settled]
-        if role == "time" and len(matches) > 1:
-            matches = [i for i in matches if _has_number(layout.values(i))] or matches
-        if len(matches) > 1:
-            raise _ambiguous(layout, role, matches)
-        roles |= dict(zip([role], matches, strict=False))
-    others = [i for i in keys if i not in roles.values()]
-    if "entry" not in {*roles, *settled} and "stop" in keys.values():
-        roles |= dict(zip(["entry"], (i for i in others if keys[i] == "start"), strict=False))
-    if not {"event", "censored"} & {*roles, *settled}:
-        roles |= _event_by_content(layout, others)
-    if not {"time", "lower"} & set(roles):
-        roles["time"] = _time_by_elimination(layout, [i for i in others if i not in roles.values()])
-    if {"time", "lower"} <= set(roles):
-        raise _ambiguous(layout, "time", [roles["time"], roles["lower"]], "--time or --lower")
-    if {"event", "censored"} <= set(roles):
-        raise _ambiguous(
-            layout, "event", [roles["event"], roles["censored"]], "--event or --censored"
-        )
-    if "lower" in roles and "upper" not in roles:
-        raise layout.sheet.error(None, "there is a lower end but no upper; name it with --upper")
-    return roles
-
-
-def _find(layout: Layout, role: str, name: str) -> int:
-    for same in (str, str.casefold, key):
-        matches = [
-            i for i, heading in enumerate(layout.header) if same(heading) == same(name.strip())
-        ]
-        if len(matches) == 1:
-            return matches[0]
-    if name.isdigit() and 1 <= int(name) <= max(map(len, [layout.header, *layout.sample])):
-        return int(name) - 1
-    has = f"the columns are {layout.header}" if layout.header else "the file has no header"
-    raise layout.sheet.error(
-        None, f"--{role} {name!r} names no single column; {has}. A number also works"
-    )
-
-
-def _event_by_content(layout: Layout, others: list[int]) -> dict[str, int]:
-    def is_event(index: int) -> bool:
-        codes = {value.casefold() for value in layout.values(index)}
-        worded = codes <= FAILED_WORDS | RUNNING_WORDS and bool(codes & RUNNING_WORDS)
-        words = set(key(layout.header[index]).split())
-        flags = codes <= {"0", "1", "true", "false", "yes", "no", "y", "n"}
-        return worded or (flags and bool(words & (NAMES["event"] | NAMES["censored"])))
-
-    matches = [index for index in others if is_event(index)]
-    if len(matches) > 1:
-        raise _ambiguous(layout, "event", matches)
-    for index in matches:
-        opposite = set(key(layout.header[index]).split()) & NAMES["censored"]
-        return {"censored" if opposite else "event": index}
-    return {}
-
-
-def _time_by_elimination(layout: Layout, others: list[int]) -> int:
-    numeric = [i for i in others if _has_number(layout.values(i)[:5])]
-    hinted = [i for i in numeric if set(re.findall("[a-z]+", layout.header[i].casefold())) & _TIMES]
-    matches = hinted or [i for i in numeric if key(layout.header[i]) not in _INDICES]
-    if len(matches) == 1:
-        return matches[0]
-    if not matches:
-        raise layout.sheet.error(
-            None, f"no column of times among {layout.header}; name it with --time"
-        )
-    raise _ambiguous(layout, "time", matches)
-
-
-def _ambiguous(layout: Layout, role: str, matches: list[int], option: str = "") -> ValueError:
-    names = " and ".join(repr(layout.label(index)) for index in matches)
-    problem = f"{names} could each be the {role} column; choose with {option or '--' + role}"
-    return layout.sheet.error(None, problem)

@@ -1,9 +1,14 @@
 """Observed lifetimes: exact, censored, truncated and counted."""
 
+import datetime
+import sys
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+_DATED = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +59,13 @@ def lifetimes(
     entry: ArrayLike | None = None,
 ) -> Lifetimes:
     """Check a caller's columns and build the record. `fit` says what each means."""
+    if _is_censored_data(times):
+        if any(column is not None for column in (event, count, upper, entry)):
+            raise ValueError(
+                "a CensoredData reorders its rows and holds its own censoring, so it cannot go "
+                "with event, count, upper or entry"
+            )
+        times, upper = _intervals(times)
     lower = _column("times", times, None)
     if lower.size == 0:
         raise ValueError("times is empty")
@@ -81,11 +93,30 @@ def lifetimes(
     return Lifetimes(lower, end, units, since)
 
 
+def _is_censored_data(values: object) -> bool:
+    """Without importing scipy.stats, which takes most of a second."""
+    stats = sys.modules.get("scipy.stats")
+    return stats is not None and isinstance(values, stats.CensoredData)
+
+
+def _intervals(data: Any) -> tuple[np.ndarray, np.ndarray]:
+    """SciPy has no public way to read a CensoredData."""
+    exact, left, right, between = data._uncensored, data._left, data._right, data._interval
+    lower = np.concatenate([exact, right, np.zeros(left.size), between[:, 0]])
+    return lower, np.concatenate([exact, right + np.inf, left, between[:, 1]])
+
+
 def numbers(name: str, values: ArrayLike) -> np.ndarray:
     """A new array of floats. A missing or masked value becomes nan."""
+    if _is_censored_data(values):
+        lower, upper = _intervals(values)
+        if (lower != upper).any():
+            raise ValueError(f"{name} must be complete: only fit and compare take censored data")
+        return lower
     try:
-        kind = np.asarray(values).dtype.kind
-        if kind in "mM":
+        array = np.asarray(values)
+        kind, types = array.dtype.kind, set(map(type, array.flat)) if array.dtype == object else ()
+        if kind in "mM" or any(issubclass(t, _DATED) or t.__name__ == "Period" for t in types):
             raise TypeError("dates and durations have no single unit; convert them to numbers")
         if kind == "c":
             raise TypeError("these are complex")

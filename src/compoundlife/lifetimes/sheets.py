@@ -2,22 +2,19 @@
 
 import codecs
 import csv
-import datetime
 import io
 import itertools
 import re
 import sys
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+
+from compoundlife.lifetimes import workbooks
 
 MOST_ROWS = 20_000_000
 MOST_BYTES = 2 * 10**9
-MOST_UNPACKED = 500 * 10**6
 
 Line = tuple[int, list[str]]
 
@@ -29,7 +26,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
     b"\x1f\x8b": "compressed",
     b"%PDF": "a PDF",
 }
@@ -42,17 +38,25 @@ class Sheet:
     separator: str | None  # None for a workbook; "" for one column or runs of spaces
     text: str = field(default="", repr=False)
     notes: tuple[str, ...] = ()
+    merged: frozenset[int] = frozenset()  # columns in which a cell was copied down merged rows
 
     def error(self, line: int | None, problem: str) -> ValueError:
         place = "" if line is None else f", {'row' if self.separator is None else 'line'} {line}"
         return ValueError(f"{self.name}{place}: {problem}")
 
 
-def read_sheet(path: str | Path, sheet: str | None = None, encoding: str | None = None) -> Sheet:
-    """Open CSV, TSV, plain text or xlsx, whatever the file is called. "-" is standard input."""
+def read_sheet(
+    path: str | Path, sheet: str | None = None, encoding: str | None = None, unmerge: bool = False
+) -> Sheet:
+    """Open CSV, TSV, plain text or a workbook, whatever it is called. "-" is standard input.
+
+    With `unmerge`, each row that a merged cell spans gets its value.
+    """
     name, content = _load(str(path))
-    if content.startswith(b"PK\x03\x04"):
-        return _workbook(name, content, sheet)
+    if content.startswith(workbooks.SIGNATURES):
+        page = workbooks.open_page(name, content, sheet)
+        rows = page.unmerged if unmerge else page.rows
+        return Sheet(name, rows, None, "", page.notes(unmerge), page.merged_numbers())
     for mark, kind in _OTHER_FORMATS.items():
         if content.startswith(mark):
             raise ValueError(f"{name} is {kind}; save the table as CSV or xlsx")
@@ -133,7 +137,7 @@ def _decode(name: str, content: bytes, encoding: str | None) -> tuple[str, tuple
         text = content.decode("cp1252", errors="replace")
         notes = ("The file is not UTF-8, so it was read as Windows-1252; --encoding changes that.",)
     if "\0" in text:
-        raise ValueError(f"{name} is not text or an xlsx workbook")
+        raise ValueError(f"{name} is not text or a workbook")
     return text.replace("\ufeff", "").replace("\u200b", ""), notes
 
 
@@ -153,53 +157,3 @@ def _separator(text: str) -> str:
         if is_headed or counts.total() > 2 * counts[0]:
             return mark
     return next((mark for mark in "\t;|," if unquoted and mark in unquoted[-1]), "")
-
-
-def _workbook(name: str, content: bytes, wanted: str | None) -> Sheet:
-    import openpyxl
-
-    try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        too_large = unpacked > min(MOST_UNPACKED, max(20 * 10**6, 100 * len(content)))
-        if not too_large:
-            with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-                book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except Exception as error:  # openpyxl raises many kinds on a damaged file
-        raise ValueError(f"{name} is not a readable xlsx workbook ({error})") from None
-    if too_large:
-        raise ValueError(
-            f"{name} unpacks to {unpacked // 10**6:,} MB, beyond the limit for a workbook "
-            f"({MOST_UNPACKED // 10**6} MB, and 100 times its own size); save it as CSV"
-        )
-
-    def rows(title: str) -> Iterator[Line]:
-        page = book[title]
-        page.reset_dimensions()  # some programs declare them wrongly
-        try:
-            for at, row in enumerate(page.iter_rows(), 1):
-                if at > 2**20:
-                    raise ValueError("it has more rows than a worksheet can")
-                if "".join(cells := [_cell_text(cell) for cell in row]).strip():
-                    yield at, cells
-        except Exception as error:
-            raise ValueError(f"{name} is not a readable xlsx workbook ({error})") from None
-
-    filled = [page.title for page in book.worksheets if next(rows(page.title), None)]
-    chosen = [title for title in filled if wanted is None or title.casefold() == wanted.casefold()]
-    if len(chosen) != 1:
-        if not filled:
-            raise ValueError(f"{name} is empty")
-        raise ValueError(f"{name} has data in the sheets {filled}; name one with --sheet")
-    return Sheet(name, lambda: rows(chosen[0]), None)
-
-
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return f"the date or clock time {value}"
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        # A cell formatted as 0.000 shows trailing zeros, which count in a printed table.
-        shown = re.fullmatch(r"[#,]*0\.(0+)", cell.number_format or "")
-        padded = f"{value:.{len(shown[1])}f}" if shown else ""
-        return padded if padded and float(padded) == value else repr(value)
-    return "" if value is None else str(value)

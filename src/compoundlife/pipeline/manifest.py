@@ -26,6 +26,7 @@ _PACKAGES = (
     "pandas",
     "scipy",
     "snakemake",
+    "xlrd",
 )
 
 

@@ -194,6 +194,8 @@ class DataFile(Closed):
     file: str
     columns: Columns = Columns()
     failed: str | None = None
+    running: str | None = None
+    ignore: list[str] = []
     decimal: Literal["point", "comma"] | None = None
     sheet: str | None = None
     encoding: str | None = None
@@ -218,12 +220,13 @@ def _is_new(name: str) -> str:
 
 ModelName = Annotated[str, AfterValidator(_is_model)]
 Probability = Annotated[Number, Field(gt=0, lt=1)]
+NearOneText = Annotated[str, Field(pattern=r"^1-[\d.]+e-\d+$")]
 Name = Annotated[str, Field(pattern=r"^\w[\w-]*$")]
 
 
 class OwnDataset(DataFile):
     models: list[ModelName] = []
-    fixed: dict[str, Number] = {}
+    fixed: dict[str, Number | NearOneText] = {}
     interval: Literal["profile", "wald", "bootstrap"] = "profile"
     level: Probability = 0.95
     at: list[NonNegative] = []
