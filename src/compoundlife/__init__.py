@@ -15,21 +15,21 @@ if TYPE_CHECKING:
     from compoundlife.estimation.fitting import fit
     from compoundlife.estimation.goodness import goodness_of_fit
     from compoundlife.estimation.information import expected_information
-    from compoundlife.estimation.intervals import confidence_intervals, predict
     from compoundlife.estimation.moments import fit_moments
-    from compoundlife.estimation.nesting import likelihood_ratio_test
     from compoundlife.estimation.ranking import compare
-    from compoundlife.estimation.resampling import bootstrap_goodness_of_fit
     from compoundlife.estimation.storage import load_fit, save_fit
+    from compoundlife.estimation.uncertainty.intervals import confidence_intervals, predict
+    from compoundlife.estimation.uncertainty.nesting import likelihood_ratio_test
+    from compoundlife.estimation.uncertainty.resampling import bootstrap_goodness_of_fit
     from compoundlife.presentation.diagnostics import plot
 
 __version__ = "0.1.0"
 
 # Imported on first use, so that a job that only draws a figure does not wait for numba.
 _HOMES = {
-    "bootstrap_goodness_of_fit": "estimation.resampling",
+    "bootstrap_goodness_of_fit": "estimation.uncertainty.resampling",
     "compare": "estimation.ranking",
-    "confidence_intervals": "estimation.intervals",
+    "confidence_intervals": "estimation.uncertainty.intervals",
     "distribution": "distributions.distribution",
     "expected_information": "estimation.information",
     "fit": "estimation.fitting",
@@ -38,11 +38,11 @@ _HOMES = {
     "fit_many": "estimation.batches",
     "fit_moments": "estimation.moments",
     "goodness_of_fit": "estimation.goodness",
-    "likelihood_ratio_test": "estimation.nesting",
+    "likelihood_ratio_test": "estimation.uncertainty.nesting",
     "load_fit": "estimation.storage",
     "plot": "presentation.diagnostics",
     "power_series": "distributions.counts",
-    "predict": "estimation.intervals",
+    "predict": "estimation.uncertainty.intervals",
     "save_fit": "estimation.storage",
 }
 

@@ -1,22 +1,38 @@
+import contextlib
+import io
 import json
 import re
 import subprocess
 import sys
-from pathlib import Path
+import warnings
+from unittest import mock
 
 import pytest
 from project import ROOT
 
 import compoundlife
+from compoundlife import cli
 from compoundlife.presentation.diagnostics import CAPTIONS
 
 GROUPED = "time,event,count\n2,1,1\n8,1,9\n9,1,5\n20,1,10\n20,0,75\n"
 HOSTILE = "<script>$\\frac{$\x1b[31m"
 
 
-def run(*arguments, given="", code=0, cwd=None):
-    command = [Path(sys.executable).with_name("compoundlife"), *arguments]
-    done = subprocess.run(command, input=given, capture_output=True, text=True, cwd=cwd)
+def run(*arguments, given="", code=0, cwd="."):
+    """In this process, to save a second of imports a call. test_docs.py runs the real command."""
+    streams = {
+        name: io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", write_through=True)
+        for name, text in (("stdin", given), ("stdout", ""), ("stderr", ""))
+    }
+    with (
+        contextlib.chdir(cwd),
+        warnings.catch_warnings(action="error"),
+        mock.patch.multiple(sys, argv=["compoundlife", *map(str, arguments)], **streams),
+        pytest.raises(SystemExit) as stop,
+    ):
+        cli.main()
+    output = (streams[name].buffer.getvalue().decode() for name in ("stdout", "stderr"))
+    done = subprocess.CompletedProcess(arguments, stop.value.code or 0, *output)
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr
     assert "Warning" not in done.stderr
@@ -136,3 +152,25 @@ def test_models_lists_parameters_and_acronyms():
 def test_help_imports_nothing_heavy():
     code = "import sys, compoundlife.cli; print({'numpy', 'numba', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_theta_near_one_is_printed_so_that_it_can_be_given_back():
+    given, model = "96.4 98.7 98.7 99.0 99.3 99.4 100.0 102.4", "exponential-geometric-parallel"
+    rows = re.findall(r"^(rate|theta) +(\S+)", run("fit", "-", given=given).stdout, re.MULTILINE)
+    fixes = [word for name, text in rows for word in ("--fix", f"{name}={text}")]
+    (fit,) = strict(run("fit", "-", "--model", model, *fixes, "--json", given=given).stdout)["fits"]
+    assert fit["loglik"] == pytest.approx(-14.5952, abs=0.005)
+    assert fit["theta_exact"] == dict(rows)["theta"]
+
+
+def test_the_test_of_fit_says_that_it_allowed_for_rounding():
+    given = "time,count\n1,3\n2,11\n3,19\n4,15\n5,8\n6,2\n"
+    done = run("fit", "-", "--model", "weibull", "--gof", "--replicates", "20", given=given)
+    assert re.search("rounded.* to steps of 1, so the simulated samples", done.stdout)
+
+
+def test_a_doubtful_column_stops_the_command_until_an_option_settles_it():
+    given = "time,wt,note\n5,0.3,\n7,1.2,\n9,0.8,suspended\n"
+    assert "--ignore wt" in run("fit", "-", given=given, code=2).stderr
+    options = ("--ignore", "wt", "--event", "note", "--running", "suspended", "--model", "weibull")
+    assert "failures: 2; still running: 1" in run("fit", "-", *options, given=given).stdout

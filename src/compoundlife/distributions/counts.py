@@ -14,6 +14,8 @@ from compoundlife.distributions.domains import (
     NON_NEGATIVE,
     POSITIVE,
     Domain,
+    fraction,
+    log_gap,
     whole_number,
 )
 from compoundlife.kernels import counts as passes
@@ -34,6 +36,17 @@ class CountLaw:
     # The series system's log u and log s from its log F and log S, where there is a closed form.
     inverse: Callable[[float, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]] | None = None
 
+    @property
+    def is_whole_range(self) -> bool:
+        """Whether `strongest` is the end of theta's domain, as it is for a series that was cut."""
+        return bool(self.log_coefficients) and self.domain.upper < math.inf
+
+    def theta_at(self, strength: float) -> float:
+        """One value of `theta`, which stays exact where it would round to 1."""
+        with np.errstate(all="ignore"):
+            theta = float(self.theta(np.float64(strength)))
+        return fraction(-strength) if self.domain is FRACTION and theta > 1 - 1e-12 else theta
+
     def least(self, k: int) -> int:
         """The smallest possible count of k or more."""
         if not self.log_coefficients:
@@ -45,7 +58,7 @@ class CountLaw:
 
 
 def _fraction_strength(theta: float) -> float:
-    return -math.log1p(-theta)
+    return -log_gap(theta)
 
 
 def _fraction(strength: Any) -> Any:

@@ -35,7 +35,7 @@ def at_parameters(model: Model, parameters: Mapping[str, object]) -> "Distributi
 
 def at_point(model: Model, unit: float, point: np.ndarray) -> "Distribution":
     """From the kernels' coordinates, which stay exact where theta itself rounds to 1."""
-    parameters = {name: float(value) for name, value in model.parameters(unit, point).items()}
+    parameters = model.values(unit, point)
     c, second, third, strength = map(float, point)
     return Distribution(model, parameters, Position(unit, c, second, third, 1 - second), strength)
 

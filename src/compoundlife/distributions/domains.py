@@ -2,7 +2,56 @@
 
 import math
 import numbers
+import re
 from dataclasses import dataclass
+from typing import Any, Self
+
+_NEAR_ONE = re.compile(r"\s*1\s*[-−]\s*(\d+\.?\d*|\.\d+)(?:[eE]([-+]?\d{1,7}))?\s*")
+
+
+class NearOne(float):
+    """A fraction so near 1 that a float cannot tell how near. It keeps the log of the gap."""
+
+    log_gap: float
+
+    def __new__(cls, log_gap: float) -> Self:
+        made = super().__new__(cls, -math.expm1(log_gap))
+        made.log_gap = log_gap
+        return made
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return NearOne, (self.log_gap,)
+
+    def __str__(self) -> str:
+        return float.__repr__(self)
+
+    def __repr__(self) -> str:
+        """Quoted, so that a printed dict of parameters can be pasted back into Python."""
+        return repr(gap_text(self, 13))
+
+
+def fraction(log_gap: float) -> float:
+    """1 - exp(log_gap), with nothing lost."""
+    return NearOne(float(log_gap)) if -math.inf < log_gap < -28 else 0.0 - math.expm1(log_gap)
+
+
+def log_gap(value: float) -> float:
+    """log(1 - value)."""
+    return value.log_gap if isinstance(value, NearOne) else math.log1p(-value)
+
+
+def gap_text(value: float, digits: int) -> str:
+    """As in 1-2.5e-30."""
+    power, rest = divmod(log_gap(value) / math.log(10), 1)
+    mantissa = f"{10**rest:.{digits}g}"
+    return f"1-1e{power + 1:.0f}" if float(mantissa) == 10 else f"1-{mantissa}e{power:.0f}"
+
+
+def from_gap_text(value: Any) -> Any:
+    """The number, if it is text as `gap_text` writes it; anything else as it is."""
+    if isinstance(value, str) and (gap := _NEAR_ONE.fullmatch(value)) and float(gap[1]):
+        return fraction(min(math.log(float(gap[1])) + int(gap[2] or 0) * math.log(10), 700))
+    return value
 
 
 @dataclass(frozen=True)
@@ -18,6 +67,9 @@ class Domain:
         """Return the value as a float, or raise an error that names it and this domain."""
         if getattr(value, "shape", None) == ():
             value = value.item()  # type: ignore[attr-defined]
+        value = from_gap_text(value)
+        if isinstance(value, NearOne) and self == FRACTION:
+            return value
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise ValueError(f"{name} must be a single number in {self}; got {value!r}")
         number = float(value)

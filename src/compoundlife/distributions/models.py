@@ -65,6 +65,7 @@ class Model:
 
     def check(self, parameters: Mapping[str, object], partial: bool = False) -> dict[str, float]:
         """The parameters as floats, in the model's order."""
+        parameters = by_name(parameters)
         unknown = [f"{name!r} is not one" for name in parameters if name not in self.domains]
         missing = [f"{name} is missing" for name in self.domains if name not in parameters]
         if unknown or (missing and not partial):
@@ -93,6 +94,11 @@ class Model:
             named = self.baseline.parameters(unit, *point[:3])
             return {**named, **({"theta": self.count.theta(point[3])} if self.count else {})}
 
+    def values(self, unit: float, point: np.ndarray) -> dict[str, float]:
+        """The parameters at one point, from which the model can be built again."""
+        named = {name: float(value) for name, value in self.parameters(unit, point).items()}
+        return named | ({"theta": self.count.theta_at(point[3])} if self.count else {})
+
     def jacobian(self, unit: float, point: np.ndarray) -> np.ndarray:
         """d parameter (row) / d coordinate (column), by the complex step."""
         step = 1e-20
@@ -115,6 +121,18 @@ class Model:
             logs = self.count.log_coefficients
             record["log_coefficient"][: len(logs)], record["degree"] = logs, len(logs) - 1
         return blocks
+
+
+def by_name(parameters: Any) -> dict[str, Any]:
+    """A caller's parameters, from a mapping or a pandas Series. None stands for no parameters."""
+    if parameters is None:
+        return {}
+    if not hasattr(parameters, "items"):
+        raise ValueError(f"parameters are given by name, as in {{'shape': 2}}; got {parameters!r}")
+    found = dict(parameters.items())
+    if len(found) < len(parameters):
+        raise ValueError("a parameter is given twice")
+    return found
 
 
 def parse(name: str) -> Model:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from compoundlife.distributions.counts import LINDLEY
 from compoundlife.distributions.distribution import Distribution, at_point
-from compoundlife.distributions.models import Model, parse
+from compoundlife.distributions.models import Model, by_name, parse
 from compoundlife.estimation import maximiser, scaled
 from compoundlife.estimation.maximiser import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
 from compoundlife.estimation.space import Space, bounds, restricted
@@ -118,6 +118,7 @@ def fit(
 ) -> Fit:
     """Fit a model by maximum likelihood: the highest peak, or the one nearest to `start`.
 
+    times: numbers, or a `scipy.stats.CensoredData`.
     event: 1 if the unit failed at its time, 0 if it was still running.
     count: how many units the row stands for.
     upper: the failure came between the time and this; inf or nan if the unit was still running.
@@ -138,11 +139,13 @@ def fit_record(
     fixed: Mapping[str, float] | None = None,
     sample: scaled.Scaled | None = None,
 ) -> Fit:
-    sample, held = sample or scaled.from_lifetimes(data), model.check(fixed or {}, partial=True)
+    sample, held = sample or scaled.from_lifetimes(data), model.check(by_name(fixed), partial=True)
     if sample.has_zero:
         check_zero_allowed(model)
     space = restricted(model, sample, held)
-    found = maximiser.maximise(model, sample, None if start is None else {**start, **held}, space)
+    found = maximiser.maximise(
+        model, sample, None if start is None else by_name(start) | held, space
+    )
     status, point, unit = str(found.status[0]), found.point[0], float(sample.unit[0])
     message = _limit(model, unit, point, found.direction[0]) if status == NO_MAXIMUM else ""
     return assemble(data, sample, space, held, point, float(found.loglik[0]), status, message)
@@ -160,7 +163,7 @@ def assemble(
 ) -> Fit:
     """The result at a known point, with its standard errors."""
     model, unit, root = space.model, float(sample.unit[0]), np.zeros((4, 0))
-    found = {name: float(value) for name, value in model.parameters(unit, point).items()}
+    found = model.values(unit, point)
     if status in (INTERIOR, BOUNDARY):
         information = -sample.evaluate(model, point[None], space.blocks)["hessian"][0]
         root = covariance_root(information, (space.box[0] < point) & (point < space.box[1]))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from compoundlife.distributions.lifetime import Lifetime
-from compoundlife.lifetimes.record import lifetimes
+from compoundlife.lifetimes.record import lifetimes, numbers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +26,7 @@ def goodness_of_fit(times: ArrayLike, distribution: Lifetime) -> GoodnessOfFit:
     """Kolmogorov-Smirnov (two-sided), Anderson-Darling and Cramer-von Mises statistics."""
     from scipy.stats import kstwo
 
-    x = np.sort(lifetimes(times).lower)
+    x = np.sort(lifetimes(numbers("times", times)).lower)
     found = distances(x, distribution)
     return GoodnessOfFit(
         ks=found["ks"],

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from compoundlife.distributions.counts import LINDLEY
 from compoundlife.distributions.distribution import at_parameters
 from compoundlife.distributions.models import Model
 from compoundlife.estimation.scaled import Scaled
-from compoundlife.estimation.space import Space, bounds
+from compoundlife.estimation.space import Space, bounds, edges_of_domain
 from compoundlife.kernels import likelihood, newton, search
 from compoundlife.kernels.block import TIE_LOG, TIE_LOG_REST
 
@@ -70,9 +69,7 @@ def _interpret(found: np.ndarray, data: Scaled, space: Space) -> Maxima:
     found = found.T.copy()  # NumPy is quick along a long axis only
     point, direction, outcome, (lower, upper) = found[:4], found[4:8], found[9], box[:, :, None]
     low, high = (point <= lower) & (lower < upper), (point >= upper) & (lower < upper)
-    # These bounds are values of the parameters; the others are only where the search ends.
-    low_is_edge = np.array([False, model.baseline.has_share, False, model.count is not LINDLEY])
-    high_is_edge = np.array([False, model.baseline.has_share, False, False])
+    low_is_edge, high_is_edge = edges_of_domain(model)
     beyond = (high & ~high_is_edge[:, None]).astype(float) - (low & ~low_is_edge[:, None])
     rising = (outcome == newton.RISING) | beyond.any(axis=0)
     code = np.select([outcome == newton.STUCK, rising, (low | high).any(axis=0)], [3, 2, 1], 0)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from compoundlife.distributions.counts import LINDLEY
-from compoundlife.distributions.models import Model, parse
+from compoundlife.distributions.models import Model, by_name, parse
 from compoundlife.estimation import scaled
 from compoundlife.estimation.batches import portions
 from compoundlife.estimation.fitting import Fit, FrozenDict, assemble, fit_record
@@ -53,11 +53,11 @@ def compare(
 
     A fixed parameter is held in every model that has it.
     """
-    return rank(lifetimes(times, event, count, upper, entry), models, fixed or {})
+    return rank(lifetimes(times, event, count, upper, entry), models, by_name(fixed))
 
 
 def rank(data: Lifetimes, names: Sequence[str] | None, fixed: Mapping[str, float]) -> Ranking:
-    names = [names] if isinstance(names, str) else names
+    names = [names] if isinstance(names, str) else [] if names is None else list(names)
     models = list({model.name: model for model in map(parse, names or DEFAULT_MODELS)}.values())
     for name in fixed:
         if not any(name in model.domains for model in models):

@@ -8,9 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.distributions.counts import LINDLEY
 from compoundlife.distributions.models import Model
 from compoundlife.estimation.scaled import Scaled
 from compoundlife.kernels.block import TIE_EXP, TIE_LINEAR, TIE_LOG, TIE_LOG_REST, UNTIED
+
+STRENGTH = 3  # the count law's coordinate
 
 _TIES: dict[int, Callable[[Any], Any]] = {
     TIE_EXP: np.exp,
@@ -34,6 +37,10 @@ class Space:
         return self.box[0] < self.box[1]
 
     @property
+    def is_tied(self) -> bool:
+        return self.tie[0] != UNTIED
+
+    @property
     def blocks(self) -> np.ndarray:
         blocks = self.model.block()
         blocks["tie_kind"], blocks["tie"] = self.tie[0], self.tie[1:]
@@ -53,10 +60,21 @@ class Space:
                 points[..., 0] = shift + factor * _TIES[kind](points[..., 1])
         return points
 
-    def slope(self, point: np.ndarray) -> float:
+    def slope(self, points: np.ndarray) -> Any:
         """Of a tied c in the second coordinate."""
         kind, _, factor = self.tie
-        return 0.0 if kind == UNTIED else factor * _TIES[kind](point[1] + 1e-20j).imag / 1e-20
+        second = points[..., 1] + 1e-20j
+        return 0.0 if kind == UNTIED else factor * _TIES[kind](second).imag / 1e-20
+
+    def bend(self, points: np.ndarray) -> Any:
+        """The second derivative that goes with `slope`."""
+        kind, _, factor = self.tie
+        first = self.slope(points)
+        return (
+            -first * first / factor
+            if kind in (TIE_LOG, TIE_LOG_REST)
+            else first * (kind == TIE_EXP)
+        )
 
 
 def bounds(model: Model, has_zero: bool = False) -> np.ndarray:
@@ -64,6 +82,14 @@ def bounds(model: Model, has_zero: bool = False) -> np.ndarray:
     if has_zero:  # keep the spike that such data invite far wider than the stand-in for time 0
         strongest = min(strongest, 100.0)
     return np.array([*model.baseline.bounds, (0.0, strongest)]).T.copy()
+
+
+def edges_of_domain(model: Model) -> np.ndarray:
+    """Which of `bounds` are values of the parameters. The others are only where a search ends."""
+    share = model.baseline.has_share
+    return np.array(
+        [[False, share, False, model.count is not LINDLEY], [False, share, False, False]]
+    )
 
 
 def restricted(model: Model, data: Scaled, fixed: Mapping[str, float]) -> Space:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from compoundlife.distributions import counts
+from compoundlife.distributions.domains import NearOne, gap_text
 from compoundlife.distributions.models import parse
 from compoundlife.estimation import scaled
 from compoundlife.estimation.fitting import Fit, assemble
@@ -45,7 +46,9 @@ def summary(fit: Fit) -> dict[str, Any]:
         "aicc",
         "bic",
     )
-    return plain({name: getattr(fit, name) for name in names})
+    theta = fit.parameters.get("theta")
+    exact = {"theta_exact": gap_text(theta, 13)} if isinstance(theta, NearOne) else {}
+    return plain({name: getattr(fit, name) for name in names} | exact)
 
 
 def save_fit(fit: Fit, path: str | Path) -> None:
@@ -94,7 +97,9 @@ def _restore(record: dict[str, Any]) -> Fit:
     model = dataclasses.replace(model, count=law) if law else model
     columns = {name: np.array(values, dtype=float) for name, values in record["data"].items()}
     data = lifetimes(columns["lower"], None, columns["count"], columns["upper"], columns["entry"])
-    sample, fixed = scaled.from_lifetimes(data), model.check(record["fixed"], partial=True)
+    exact = {"theta": record["theta_exact"]} if "theta_exact" in record else {}
+    held = {name: exact.get(name, value) for name, value in {**record["fixed"]}.items()}
+    sample, fixed = scaled.from_lifetimes(data), model.check(held, partial=True)
     if record["status"] not in STATUSES or not math.isclose(
         sample.unit[0], record["coordinates"]["unit"]
     ):

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 from compoundlife.estimation import storage
 from compoundlife.estimation.fitting import Fit
-from compoundlife.estimation.intervals import Interval, Uncertainty
 from compoundlife.estimation.maximiser import FAILED
 from compoundlife.estimation.ranking import has_collapsed, rank
-from compoundlife.estimation.resampling import BootstrapTest, bootstrap_goodness_of_fit
+from compoundlife.estimation.uncertainty.intervals import Interval, Uncertainty
+from compoundlife.estimation.uncertainty.resampling import BootstrapTest, bootstrap_goodness_of_fit
 from compoundlife.lifetimes.files import Reading
+from compoundlife.presentation import estimates
 from compoundlife.presentation.pages import brief, embedded, render
 
 _METHODS = {"profile": "profile-likelihood", "wald": "Wald", "bootstrap": "bootstrap percentile"}
@@ -139,7 +140,7 @@ class Analysis:
         ]
         if self.predictions:
             rows = [
-                [_name(name, at), brief(i.estimate, 4), _span(i)]
+                [_name(name, at), *estimates.with_span(i, name == "survival")]
                 for name, at, i in self.predictions
             ]
             remarks = _remarks([interval for _, _, interval in self.predictions])
@@ -166,11 +167,13 @@ class Analysis:
         rows = [
             [
                 name,
-                brief(value),
+                text,
                 brief(fit.standard_errors[name], 3),
-                _span(intervals[name]) if name in intervals else "fixed",
+                estimates.span(intervals[name], _is_fraction(fit, name))
+                if name in intervals
+                else "fixed",
             ]
-            for name, value in fit.parameters.items()
+            for name, text in estimates.printed(fit).items()
         ]
         remarks = [f"Note: {fit.message}."] * (fit.status != "interior") + _remarks(
             list(intervals.values())
@@ -192,7 +195,12 @@ class Analysis:
             + f" ({self.test.left_out} more could not be fitted)" * bool(self.test.left_out)
             + ". A small p-value means that the model does not describe the data."
         )
-        return Section(title, ["Statistic", "Value", "p-value"], rows, [remark])
+        return Section(
+            title,
+            ["Statistic", "Value", "p-value"],
+            rows,
+            [remark, *[f"Note: {self.test.message}."] * bool(self.test.message)],
+        )
 
     def page(self) -> str:
         from compoundlife.estimation import nonparametric
@@ -220,17 +228,13 @@ def _fixed(value: float, decimals: int) -> str:
     return f"{value:.{decimals}f}" if math.isfinite(value) else "—"
 
 
-def _span(interval: Interval) -> str:
-    if math.isnan(interval.lower):
-        return "—"
-    lower = brief(interval.lower, 4) + " (open)" * interval.lower_open
-    return f"{lower} to {brief(interval.upper, 4)}{' (open)' * interval.upper_open}"
+def _is_fraction(fit: Fit, name: str) -> bool:
+    return fit._model.domains[name].upper == 1
 
 
 def _remarks(intervals: Sequence[Interval]) -> list[str]:
-    remarks = [
-        f"Note: {message}." for message in dict.fromkeys(i.message for i in intervals) if message
-    ]
+    parts = dict.fromkeys(part for i in intervals for part in i.message.split("; ") if part)
+    remarks = [f"Note: {part}." for part in parts]
     is_open = any(i.lower_open or i.upper_open for i in intervals)
     return remarks + ["An open end means that the data set no limit on that side."] * is_open
 

@@ -7,9 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
-from compoundlife.estimation import nonparametric, profiles
+from compoundlife.estimation import nonparametric
 from compoundlife.estimation.fitting import Fit
 from compoundlife.estimation.nonparametric import Steps
+from compoundlife.estimation.space import STRENGTH
+from compoundlife.estimation.uncertainty import regions
 from compoundlife.presentation.figures import (
     COLOURS,
     GREY,
@@ -170,14 +172,17 @@ class _View:
 
     def profile(self) -> None:
         fit, floor = self.fit, self.fit.loglik - 1.9207
-        path = profiles.ridge(fit, floor)
+        path = regions.trail(fit, STRENGTH, floor)
         near = np.flatnonzero(path.logliks > fit.loglik - 6)
-        shown = slice(max(near[0] - 1, 0), near[-1] + 2)
+        moving = np.flatnonzero(np.abs(np.diff(path.logliks)) > 1e-3)  # not the level far end
+        last = max(moving.max(initial=0) + 2, path.points[:, STRENGTH].searchsorted(10))
+        shown = slice(max(near[0] - 1, 0), max(min(near[-1], last), near[0]) + 2)
         knots = path.points[shown]
         fine = np.linspace(0, len(knots) - 1, max(5 * len(knots) - 4, 25))
         seeds = np.column_stack([np.interp(fine, np.arange(len(knots)), axis) for axis in knots.T])
-        strengths = seeds[:, 3]
-        drops = np.array([profiles.at_strength(fit, seed) for seed in seeds]) - fit.loglik
+        strengths = seeds[:, STRENGTH]
+        heights = [regions.best_holding(fit, STRENGTH, seed[STRENGTH], [seed])[1] for seed in seeds]
+        drops = np.array(heights) - fit.loglik
         self._curve(np.log1p(strengths), drops)
         self.axes.axhline(
             floor - fit.loglik, color=GREY, dashes=(4, 2), linewidth=0.8, label="95% limit"

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from compoundlife.estimation.fitting import Fit, fit
-from compoundlife.estimation.nesting import likelihood_ratio_test
+from compoundlife.estimation.uncertainty.nesting import likelihood_ratio_test
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.fit_notes import estimates, status_notes
 from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED, Reading, all_as

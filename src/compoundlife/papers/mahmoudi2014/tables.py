@@ -7,7 +7,11 @@ from scipy.special import chdtrc
 
 from compoundlife.estimation.fitting import Fit, edges
 from compoundlife.estimation.goodness import goodness_of_fit
-from compoundlife.estimation.nesting import LikelihoodRatio, likelihood_ratio_test, ratio_test
+from compoundlife.estimation.uncertainty.nesting import (
+    LikelihoodRatio,
+    likelihood_ratio_test,
+    ratio_test,
+)
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.fit_notes import estimates, status_notes
 from compoundlife.papers.mahmoudi2014.models import fit_models

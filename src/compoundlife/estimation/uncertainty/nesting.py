@@ -45,7 +45,8 @@ def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatio:
             raise ValueError(
                 f"the {result.model} fit has fixed parameters; test those by their intervals"
             )
-    if not all(map(np.array_equal, vars(null._data).values(), vars(alternative._data).values())):
+    first, second = (vars(result._data.grouped()).values() for result in (null, alternative))
+    if not all(map(np.array_equal, first, second)):
         raise ValueError("the two fits are to different data")
     inside, on_edge = _restrictions(null._model, alternative._model)
     correlation = _edge_correlation(null._model, alternative._model) if on_edge == 2 else 0.0

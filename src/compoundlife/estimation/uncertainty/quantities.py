@@ -1,0 +1,130 @@
+"""Parameters and predictions as smooth functions of a fit's coordinates, on log-like scales."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from compoundlife.estimation.fitting import Fit
+from compoundlife.estimation.space import STRENGTH
+from compoundlife.estimation.uncertainty.regions import tied
+from compoundlife.estimation.uncertainty.surfaces import Expansion, Surface, differentiated, outer
+from compoundlife.kernels import predictions
+from compoundlife.kernels.block import DENSITY, DISTRIBUTION, LOG_ZERO, SURVIVAL
+from compoundlife.kernels.predictions import FARTHEST
+
+_DEEP = 1e6  # a cumulative hazard so large that log f - log S has lost half its digits
+
+
+class Quantity(NamedTuple):
+    surface: Surface
+    undo: Callable[[Any], Any]  # back from its scale
+    ends: tuple[float, float] = (-FARTHEST + 20, FARTHEST - 20)  # of its range, or of floats'
+
+
+def strength(fit: Fit) -> Quantity:
+    surface = differentiated(lambda points: np.log1p(points[..., STRENGTH]), fit._space.box)
+    return Quantity(surface, np.expm1, (0.0, np.log1p(fit._space.box[1, STRENGTH])))
+
+
+def parameter(fit: Fit, name: str) -> Quantity:
+    """One of the baseline's."""
+    is_real, centre = fit._model.domains[name].lower < 0, math.log(fit._unit)
+
+    def scaled(points: np.ndarray) -> np.ndarray:
+        values = fit._model.parameters(fit._unit, np.moveaxis(points, -1, 0))[name]
+        return np.arcsinh(values - centre) if is_real else np.log(values)
+
+    surface = tied(fit._space, differentiated(scaled, fit._space.box))
+    if is_real:
+        return Quantity(surface, lambda value: np.sinh(value) + centre)
+    return Quantity(surface, np.exp, (-600.0, 600.0))  # the complex step underflows sooner
+
+
+def prediction(fit: Fit, name: str, at: float) -> Quantity:
+    """Its log. Survival stands for the cumulative hazard."""
+    curves, log_unit = _Curves(fit), math.log(fit._unit)
+    y = math.log(at) - log_unit if at > 0 else -math.inf
+    surface, shift = {
+        "survival": (lambda points: curves.log_cumhazard(points, y), 0.0),
+        "hazard": (lambda points: curves.log_hazard(points, max(y, -FARTHEST)), -log_unit),
+        "quantile": (lambda points: curves.log_quantile(points, at), log_unit),
+        "mean": (lambda points: curves.log_residual_life(points, -math.inf), log_unit),
+        "mean_residual_life": (lambda points: curves.log_residual_life(points, y), log_unit),
+    }[name]
+    return Quantity(tied(fit._space, surface), lambda value: value + shift)
+
+
+class _Curves:
+    """In the fit's unit of time; y is the log of a time."""
+
+    def __init__(self, fit: Fit) -> None:
+        self.blocks = fit._model.block()
+
+    def terms(self, term: int, points: np.ndarray, *y: Any) -> list[Expansion]:
+        out, times = (
+            np.zeros((len(y), len(points), predictions.ROW)),
+            np.empty((len(y), len(points))),
+        )
+        for row, values in zip(times, y, strict=True):
+            row[:] = values
+        predictions.terms(self.blocks, term, points, times, out)
+        out[out[:, :, 0] < LOG_ZERO / 2, 0] = -np.inf
+        return [Expansion(rows) for rows in out]
+
+    def log_cumhazard(self, points: np.ndarray, y: float) -> Expansion:
+        (log_sf,) = self.terms(SURVIVAL, points, y)
+        found, is_early = (log_sf * -1.0).log(), log_sf.value > -1e-17
+        if is_early.any():
+            return found.replaced(is_early, *self.terms(DISTRIBUTION, points, y))
+        return found
+
+    def log_hazard(self, points: np.ndarray, y: float) -> Expansion:
+        step = 1e-6
+        log_sf, before, after = self.terms(SURVIVAL, points, y, y - step, y + step)
+        found, is_deep = self.terms(DENSITY, points, y)[0] - log_sf, log_sf.value < -_DEEP
+        if is_deep.any():
+            found = found.replaced(is_deep, (before - after).log().plus(-y - math.log(2 * step)))
+        return found
+
+    def log_quantile(self, points: np.ndarray, q: float) -> Expansion:
+        """By implicit differentiation of T(y, point) = goal, with T the log of the smaller tail."""
+        term, sign, goal = (
+            (DISTRIBUTION, 1, math.log(q)) if q < 0.5 else (SURVIVAL, -1, math.log1p(-q))
+        )
+        y, step = np.empty(len(points)), 1e-6
+        predictions.quantiles(self.blocks, term, goal, points, y)
+        (tail,) = self.terms(term, points, y)
+        density, before, after = self.terms(DENSITY, points, y, y - step, y + step)
+        rise = sign * np.exp(y + density.value - tail.value)  # dT/dy
+        bend = 1 + (after.value - before.value) / (2 * step) - rise  # d log(rise) / dy
+        gradient = -tail.gradient / rise[:, None]
+        mixed = outer(density.gradient - tail.gradient + gradient * bend[:, None] / 2, gradient)
+        return Expansion.of(y, gradient, -tail.hessian / rise[:, None, None] - mixed - mixed.mT)
+
+    def log_residual_life(self, points: np.ndarray, y: float) -> Expansion:
+        out, log_factors = np.zeros((len(points), predictions.ROW)), np.empty(len(points))
+        pending = np.empty(predictions.PENDING)
+        predictions.survival_integrals(self.blocks, y, points, pending, log_factors, out)
+        found = self._with_power_tail(points, Expansion(out).log().plus(log_factors))
+        if y == -math.inf:
+            return found
+        (log_sf,) = self.terms(SURVIVAL, points, y)
+        found, is_deep = found - log_sf, log_sf.value < -_DEEP
+        return (
+            found.replaced(is_deep, self.log_hazard(points, y) * -1.0) if is_deep.any() else found
+        )
+
+    def _with_power_tail(self, points: np.ndarray, body: Expansion) -> Expansion:
+        """Beyond the range of floating point, S is taken for a power of time."""
+        before, last = self.terms(SURVIVAL, points, FARTHEST - 1, FARTHEST)
+        is_heavy = last.value + FARTHEST > body.value - 40
+        if not is_heavy.any():
+            return body
+        decay = (before - last).plus(-1.0)
+        excess = last.plus(FARTHEST) - decay.log() - body
+        share = 1 / (1 + np.exp(-excess.value))
+        whole = body + excess.chain(np.logaddexp(0, excess.value), share, share * (1 - share))
+        whole.value[decay.value <= 0] = np.inf
+        return body.replaced(is_heavy, whole)

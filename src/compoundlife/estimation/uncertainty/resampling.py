@@ -1,0 +1,168 @@
+"""Goodness of fit with p-values that allow for estimation, and for times that were rounded."""
+
+import contextlib
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from compoundlife.distributions.distribution import Distribution
+from compoundlife.distributions.domains import whole_number
+from compoundlife.estimation.batches import portions
+from compoundlife.estimation.fitting import Fit, FrozenDict, fit_record
+from compoundlife.estimation.maximiser import FAILED, NO_MAXIMUM
+from compoundlife.estimation.nonparametric import product_limit
+from compoundlife.estimation.uncertainty import rounding
+from compoundlife.lifetimes.record import Lifetimes, lifetimes
+
+NAMES = ("ks", "anderson_darling", "cramer_von_mises")
+_MOST_UNITS = 10**6
+
+
+@dataclass(frozen=True, kw_only=True)
+class BootstrapTest:
+    statistics: dict[str, float]
+    p_values: dict[str, float]
+    replicates: int  # that could be refitted, and so count
+    left_out: int
+    resolution: float  # the step that was allowed for: 0 for none, nan for uneven inspections
+    message: str
+
+
+def bootstrap_goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0) -> BootstrapTest:
+    """Simulate from the fit, censor and round as the data were, and refit.
+
+    Only right censoring is allowed. A survivor keeps its censoring time. A failed unit draws one
+    from the Kaplan-Meier estimate of the censoring times beyond its failure (Davison and Hinkley
+    1997, section 3.5).
+    """
+    data, replicates = fit._data.grouped(), whole_number("replicates", replicates, 1)
+    if fit.status in (FAILED, NO_MAXIMUM):
+        raise ValueError(f"{fit.model} has no fit to test: {fit.message}")
+    if not data.is_right_censored or data.entry.any():
+        raise ValueError("the goodness-of-fit test takes complete or right-censored data only")
+    if data.n > _MOST_UNITS:
+        raise ValueError(f"the goodness-of-fit test takes at most {_MOST_UNITS:,} units")
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
+    times, running = (
+        column.repeat(data.count.astype(int)) for column in (data.lower, data.upper == np.inf)
+    )
+    grid = rounding.noticed(data, fit.distribution)
+    test = _Rounded(fit, grid, times, running) if grid else _Exact(fit, data)
+    stops = product_limit(lifetimes(times, running))
+    stop_times, reached = np.append(stops.end, np.inf), np.append(0.0, stops.cdf)
+    if grid and running[-1]:  # failures tied with the last survivors could not have outlasted them
+        stop_times[-1] = times[-1]
+    spent, found = reached[np.searchsorted(stops.end, times)], []
+    for part in portions(replicates, 20_000 // data.n, f"Goodness of fit for {fit.model}"):
+        for lives in test.source.rvs((part.stop - part.start, data.n), rng):
+            drawn = stop_times[np.searchsorted(stops.cdf, rng.uniform(spent, 1.0))]
+            with contextlib.suppress(ValueError):  # no failures, or no fit; counted below
+                found.append(test.simulated(lives, np.where(running, times, drawn)))
+    exceeded = (np.reshape(found, (-1, 3)) >= test.observed - 1e-7).sum(axis=0)
+    return BootstrapTest(
+        statistics=FrozenDict(zip(NAMES, test.observed.tolist(), strict=True)),
+        p_values=FrozenDict(zip(NAMES, ((1 + exceeded) / (1 + len(found))).tolist(), strict=True)),
+        replicates=len(found),
+        left_out=replicates - len(found),
+        resolution=grid.resolution if grid else 0.0,
+        message=test.message,
+    )
+
+
+class _Exact:
+    def __init__(self, fit: Fit, data: Lifetimes) -> None:
+        self.fit, self.source, self.message = fit, fit.distribution, ""
+        self.observed = _statistics(data, self.source)
+
+    def simulated(self, lives: np.ndarray, stops: np.ndarray) -> np.ndarray:
+        sample = lifetimes(np.minimum(lives, stops), lives <= stops).grouped()
+        refit = fit_record(sample, self.fit._model, None, self.fit.fixed)
+        return _statistics(sample, refit.distribution)
+
+
+class _Rounded:
+    """Each sample is fitted as intervals, and compared with its fit only where the cells end.
+
+    The direction of rounding is estimated with the parameters, in the simulated samples too.
+    """
+
+    def __init__(
+        self, fit: Fit, grid: rounding.Rounding, times: np.ndarray, running: np.ndarray
+    ) -> None:
+        self.fit, last_seen = fit, times[-1] if running[-1] else math.inf
+        self.ends = {way: grid.ends(way, last_seen) for way in rounding.DIRECTIONS}
+        cells = grid.cells(times[~running])
+        self.direction, self.source, self.observed = self._compare(cells, times[running])
+        self.message = (
+            f"{grid.describe(self.direction)}, so the simulated samples were rounded alike, and "
+            "each was fitted and compared as counts in those intervals"
+        )
+        if np.unique(cells).size + running.any() <= fit._size + 1:
+            self.message += "; there are too few distinct times for the test to tell much"
+
+    def simulated(self, lives: np.ndarray, stops: np.ndarray) -> np.ndarray:
+        failed = lives <= stops
+        return self._compare(self.ends[self.direction].searchsorted(lives[failed]), stops[~failed])[
+            2
+        ]
+
+    def _compare(
+        self, cells: np.ndarray, stops: np.ndarray
+    ) -> tuple[str, Distribution, np.ndarray]:
+        (stops, survivors), fits = np.unique(stops, return_counts=True), {}
+        for way, ends in self.ends.items():
+            lower, upper = np.append(0.0, ends), np.append(ends, np.inf)
+            failures = np.bincount(cells, minlength=lower.size)
+            if not failures[lower == upper].any():
+                columns = (lower, stops), (upper, stops + np.inf), (failures, survivors)
+                first, last, count = (np.concatenate(pair).astype(float) for pair in columns)
+                sample = Lifetimes(first, last, count, np.zeros(count.size))
+                fits[way] = fit_record(sample, self.fit._model, None, self.fit.fixed)
+        usable = [way for way, fit in fits.items() if fit.status != FAILED]
+        if not usable:
+            raise ValueError(f"{self.fit.model} could not be fitted to the times as intervals")
+        way = max(usable, key=lambda way: round(fits[way].loglik, 6))
+        fitted = fits[way].distribution
+        return way, fitted, _cell_statistics(self.ends[way], failures, stops, survivors, fitted)
+
+
+def _cell_statistics(
+    ends: np.ndarray,
+    failures: np.ndarray,
+    stops: np.ndarray,
+    survivors: np.ndarray,
+    fitted: Distribution,
+) -> np.ndarray:
+    """The sums for grouped data, against the life-table estimate. Fine cells give the usual."""
+    n, lower = failures.sum() + survivors.sum(), np.append(0.0, ends[:-1])
+    within = np.searchsorted(ends, stops)
+    cell = np.minimum(within, ends.size - 1)
+    width = (ends - lower)[cell]
+    missed = np.where(within < ends.size, (ends[cell] - stops) / np.maximum(width, 1e-300), 0.0)
+    left, unwatched = (np.bincount(within, survivors * w, failures.size) for w in (1, missed))
+    at_risk = (n - np.append(0, (failures + left).cumsum()[:-1]) - unwatched)[:-1]
+    cdf, sf = fitted.cdf(ends), fitted.sf(ends)
+    empirical = 1 - np.cumprod(1 - failures[:-1] / np.maximum(at_risk, 1e-300))
+    gaps = np.where((at_risk > 0) | (empirical == 1), empirical - cdf, 0.0)
+    masses = np.diff(
+        cdf, prepend=0.0, append=1.0 if empirical[-1] == 1 or not stops.size else cdf[-1]
+    )
+    weighted = n * gaps**2 * (masses[:-1] + masses[1:]) / 2
+    return np.array(
+        [np.abs(gaps).max(), (weighted / np.maximum(cdf * sf, 1e-300)).sum(), weighted.sum()]
+    )
+
+
+def _statistics(data: Lifetimes, fitted: Distribution) -> np.ndarray:
+    """Against the Kaplan-Meier estimate, as far as it goes. Uncensored, they are the usual."""
+    steps = product_limit(data)
+    ends = np.concatenate([[0.0], steps.end, [np.inf if steps.cdf[-1] == 1 else data.lower.max()]])
+    level, log_u, log_s = np.append(0.0, steps.cdf), fitted.logcdf(ends), fitted.logsf(ends)
+    u = np.exp(log_u)
+    with np.errstate(invalid="ignore"):
+        below = np.where(level > 0, level**2 * np.diff(log_u), 0.0)
+        above = np.where(level < 1, (1 - level) ** 2 * np.diff(log_s), 0.0)
+    ks = max(np.abs(u[1:] - level).max(), np.abs(u[:-1] - level).max())
+    cm = ((u[1:] - level) ** 3 - (u[:-1] - level) ** 3).sum() / 3
+    return np.array([ks, data.n * (np.nansum(below - above) - u[-1]), data.n * cm])

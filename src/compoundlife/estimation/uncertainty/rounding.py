@@ -1,0 +1,80 @@
+"""Failure times that were rounded, or recorded at inspections, as counts in cells."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from compoundlife.distributions.distribution import Distribution
+from compoundlife.lifetimes.record import Lifetimes
+
+# Where a cell ends between one recordable time and the next. No file says which it was.
+DIRECTIONS = {"to the nearest": 0.5, "up": 0.0, "down": 1.0}
+_MOST_CELLS = 5000
+# Of sqrt(n) times the fullest cell's probability. Below it, rounding moves no p-value noticeably.
+_HARMLESS = 0.1
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """Cell i holds the failures recorded as times[i]. A last cell holds all that come later."""
+
+    times: np.ndarray
+    resolution: float  # nan if the times are unevenly spaced
+
+    def ends(self, direction: str, last_seen: float) -> np.ndarray:
+        """The upper end of each cell but the last. None is past the end of observation."""
+        gaps = np.diff(self.times)
+        return np.minimum(self.times + DIRECTIONS[direction] * np.append(gaps, gaps[-1]), last_seen)
+
+    def cells(self, recorded: np.ndarray) -> np.ndarray:
+        return np.searchsorted((self.times[1:] + self.times[:-1]) / 2, recorded)
+
+    def describe(self, direction: str) -> str:
+        if math.isnan(self.resolution):
+            return (
+                f"the failures are recorded at only {self.times.size} times, as if at inspections"
+            )
+        way = "" if direction == "to the nearest" else f", seemingly {direction},"
+        return f"the times are rounded{way} to steps of {self.resolution:.4g}"
+
+
+def noticed(data: Lifetimes, fitted: Distribution) -> Rounding | None:
+    """The rounding that tied failures betray, if it is coarse enough to matter."""
+    failed = data.upper < np.inf
+    times, which = np.unique(data.lower[failed], return_inverse=True)
+    counts = np.bincount(which, data.count[failed])
+    tied = counts @ (counts - 1)
+    if times.size < 2 or not tied:
+        return None
+    step, found = _common_step(times), None
+    if step:
+        # On a true grid, about as many pairs of failures are one step apart as are tied.
+        neighbours = (counts[1:] * counts[:-1]) @ (np.diff(times) < 1.5 * step)
+        if neighbours > tied / 2 or tied - neighbours < 3 * math.sqrt(2 * tied + neighbours):
+            below = math.floor(times[0] / step - 0.1) if times[0] else 0
+            above = round((times[-1] - times[0]) / step)
+            if (
+                np.diff(fitted.cdf(np.add.outer(times, [-step / 2, step / 2]))).max()
+                * math.sqrt(data.n)
+                < _HARMLESS
+            ):
+                return None
+            grid = times[0] + step * np.arange(
+                -max(min(below, _MOST_CELLS), 0), min(above, _MOST_CELLS) + 1
+            )
+            found = Rounding(np.append(grid, times[times > grid[-1] + step / 2]), step)
+    if found is None and tied >= 0.5 * counts.sum():
+        found = Rounding(times, math.nan)
+    return found
+
+
+def _common_step(times: np.ndarray) -> float:
+    """The widest step of a grid that holds every time, or 0. Months in days are nearly a grid."""
+    gaps = np.diff(times)
+    for parts in range(1, 5):
+        places = np.append(0.0, np.round(gaps / gaps.min() * parts).cumsum())
+        step = (times[-1] - times[0]) / places[-1]
+        if np.abs(times - times[0] - step * places).max() < 0.06 * step / parts:
+            return float(step)
+    return 0.0

@@ -1,0 +1,63 @@
+"""Estimates and intervals as text, with as many digits as it takes for them to be of use."""
+
+import contextlib
+import math
+
+import numpy as np
+
+from compoundlife.distributions.distribution import at_parameters
+from compoundlife.distributions.domains import NearOne, from_gap_text, gap_text
+from compoundlife.estimation.fitting import Fit
+from compoundlife.estimation.uncertainty.intervals import Interval
+from compoundlife.presentation.pages import brief
+
+_DIGITS = range(4, 16)
+
+
+def printed(fit: Fit) -> dict[str, str]:
+    """The parameters, from which the model can be built again with its likelihood to 0.005."""
+    for digits in _DIGITS[1:]:
+        texts = {
+            name: _number(value, digits, fit._model.domains[name].upper == 1)
+            for name, value in fit.parameters.items()
+        }
+        with contextlib.suppress(ValueError), np.errstate(all="ignore"):
+            values = {name: _read(text) for name, text in texts.items()}
+            point = np.array([at_parameters(fit._model, values)._point(fit._unit)], dtype=float)
+            if abs(fit._sample.evaluate(fit._model, point)["value"][0] - fit.loglik) < 0.005:
+                break
+    return texts
+
+
+def span(interval: Interval, is_fraction: bool) -> str:
+    return with_span(interval, is_fraction)[1]
+
+
+def with_span(interval: Interval, is_fraction: bool) -> tuple[str, str]:
+    """The estimate and its interval, in enough digits to tell the three numbers apart."""
+    values = interval.estimate, interval.lower, interval.upper
+    distinct = len({_number(value, _DIGITS[-4], is_fraction) for value in values})
+    for digits in _DIGITS:
+        estimate, lower, upper = texts = [_number(value, digits, is_fraction) for value in values]
+        if len(set(texts)) >= distinct:
+            break
+    if math.isnan(interval.lower) and math.isnan(interval.upper):
+        return estimate, "—"
+    ends = (
+        "(missing)" if math.isnan(value) else text + " (open)" * is_open
+        for value, text, is_open in (
+            (interval.lower, lower, interval.lower_open),
+            (interval.upper, upper, interval.upper_open),
+        )
+    )
+    return estimate, " to ".join(ends)
+
+
+def _number(value: float, digits: int, is_fraction: bool) -> str:
+    is_near_one = isinstance(value, NearOne) or (is_fraction and 0.9999 < value < 1)
+    return gap_text(value, digits - 1) if is_near_one else brief(value, digits)
+
+
+def _read(text: str) -> float:
+    value = from_gap_text(text)
+    return float(text.replace(",", "")) if value is text else value
