@@ -72,3 +72,10 @@ def test_fine_cells_give_nearly_the_usual_statistics():
     rounded, exact = bootstrapped(LIVES.round(1), replicates=1), bootstrapped(LIVES, replicates=1)
     assert rounded.resolution == pytest.approx(0.1)
     assert rounded.statistics == pytest.approx(exact.statistics, rel=0.15)
+
+
+def test_failures_all_found_at_one_inspection_reject_nothing():
+    result = cl.fit([500, 1000], "exponential", event=[1, 0], count=[12, 65])
+    found = cl.bootstrap_goodness_of_fit(result, replicates=39)
+    assert "too few distinct times" in found.message
+    assert min(found.p_values.values()) > 0.05

@@ -160,3 +160,12 @@ def test_an_ods_files_repeated_rows_all_count_up_to_a_sheets_size(tmp_path):
     ods(tmp_path / "book", [["time"], [5]], (), (), repeats=10**9)
     with pytest.raises(ValueError, match="more rows than a sheet can"):
         read(tmp_path / "book")
+
+
+def test_a_plus_that_only_the_format_shows_marks_a_survivor(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["time"], [5], [9]):
+        book.active.append(row)
+    book.active["A3"].number_format = '0"+"'
+    book.save(tmp_path / "book")
+    assert units(read(tmp_path / "book")) == "5 9+"

@@ -7,6 +7,8 @@ import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from compoundlife.lifetimes import numerals, vocabulary
 from compoundlife.lifetimes.layout import Layout
 from compoundlife.lifetimes.messages import clipped, listing
@@ -16,13 +18,18 @@ _MOST_KEPT = 300
 _CHUNK_CELLS = 200_000
 # Words by which a remark can say that a unit had not failed.
 SURVIVAL = re.compile(
-    r"(?<![a-z])(?:suspen[ds]|censor|surviv|running|alive|in.service|unfailed|run.?out|intact|"
-    r"(?:no|not|never|non|without).?(?:a |yet )?(?:fail|fault|defect)|withdrawn|lost to|"
+    r"^>$|(?<![a-z])(?<!not )(?<!stopped )(?<!longer )(?:suspen[ds]|censor|surviv|running|alive|"
+    r"in.service|unfailed|run.?out|intact|withdr[ae]w|lost to|"
+    r"(?:no|not|never|non|without).?(?:a |yet )?(?:fail|fault|defect)|"
+    r"(?:test|study|trial) (?:stopped|ended|terminated|complete)|end of (?:test|study|trial)|"
     r"(?:still|ongoing|working|operating|operational|removed|retired|ok|okay|good|pass|passed|"
-    r"active|preventive|preventative|scheduled|planned|end of (?:test|study|trial))(?![a-z]))",
+    r"active|preventive|preventative|scheduled|planned|susp|d?nf|nff|ned)(?![a-z]))|^pm$",
     re.IGNORECASE,
 )
-SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|mean|average|median):?", re.IGNORECASE)
+SUMMARY = re.compile(
+    r"(?:(?:grand |sub)?totals?|sum|mean|average|avg|median|mt[bt]f|st(?:d|d?.?dev)):?",
+    re.IGNORECASE,
+)
 _TELLING = re.compile(
     rf"{SURVIVAL.pattern}|{UNCALCULATED}|^{SUMMARY.pattern}$", re.IGNORECASE | re.MULTILINE
 )
@@ -90,8 +97,22 @@ class Column:
         return frozenset(map(vocabulary.code, self.cells)) - vocabulary.MISSING - {""}
 
     @property
+    def unit(self) -> str:
+        """What its heading has in brackets, if that is one word."""
+        found = re.search(r"[(\[]\s*([^\W\d]+)\.?\s*[)\]]", self.heading[:200])
+        return found[1].casefold() if found else ""
+
+    @functools.cached_property
+    def first_numbers(self) -> np.ndarray:
+        """nan for a cell that is not a plain number."""
+        texts = (numerals.tidy(cell).rstrip("+").replace(",", ".") for cell in self.first)
+        return np.array([float(t) if re.fullmatch(r"\d+\.?\d*", t) else np.nan for t in texts])
+
+    @property
     def is_description(self) -> bool:
-        return bool(self.words & vocabulary.DESCRIPTIONS) and not self.words & vocabulary.STATUSES
+        """Failure location is one, and Unit status is not."""
+        nouns = set(self.key.split()[-1:]) if self.words & vocabulary.STATUSES else self.words
+        return bool(nouns & vocabulary.DESCRIPTIONS)
 
     @property
     def holds_row_names(self) -> bool:
@@ -150,6 +171,9 @@ class Columns:
 
     def error(self, problem: str) -> ValueError:
         return self.layout.sheet.error(None, problem)
+
+
+Roles = dict[str, Column]
 
 
 def labels(columns: Iterable[Column]) -> str:

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from compoundlife.lifetimes import screening
-from compoundlife.lifetimes.columns import Columns, labels
+from compoundlife.lifetimes import observations, screening
+from compoundlife.lifetimes.cells import Table
+from compoundlife.lifetimes.columns import Columns, Roles, labels
 from compoundlife.lifetimes.layout import Layout, locate
 from compoundlife.lifetimes.lists import bare_numbers
 from compoundlife.lifetimes.messages import clipped
 from compoundlife.lifetimes.numerals import TEXT, Decimal
-from compoundlife.lifetimes.observations import Table
 from compoundlife.lifetimes.record import Lifetimes
-from compoundlife.lifetimes.roles import Roles, assign
+from compoundlife.lifetimes.roles import assign
 from compoundlife.lifetimes.sheets import Line, read_sheet
 
 _CHUNK = 50_000
@@ -69,7 +69,7 @@ def read_lifetimes(path: str | Path, options: Options | None = None) -> Reading:
     everything = options.columns.get("time", "").casefold() == "all"
     if everything or not (layout.header or options.columns):
         rows = bare_numbers(layout, options.decimal, everything, notes)
-        data = _table(layout, {}, options, rows, notes).record()
+        data = observations.record(_table(layout, {}, options, rows, notes))
         return Reading(sheet.name, data, {"time": "every number in the file"}, notes)
     return _read_columns(layout, options, notes)
 
@@ -88,9 +88,10 @@ def _read_columns(layout: Layout, options: Options, notes: list[str]) -> Reading
     screening.screen(columns, roles, options.columns, spare)
     checks = screening.cross_checks(roles, options.columns, spare)
     table = _table(layout, roles | checks, options, layout.records(notes), notes)
-    data = table.record()
+    data = observations.record(table)
+    observations.check_last_row(table, data, unused)
     for role in checks.keys() - {"at risk"}:
-        table.check_remarks(role, data)
+        observations.check_remarks(table, role, data)
     if filled := [column for column in unused if column.cells - {""}]:
         notes.append(f"Ignored {labels(filled)}.")
     return Reading(layout.sheet.name, data, {role: c.label for role, c in roles.items()}, notes)

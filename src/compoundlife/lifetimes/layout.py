@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from compoundlife.lifetimes.numerals import is_number
 from compoundlife.lifetimes.sheets import Line, Sheet, from_text, lines
-from compoundlife.lifetimes.vocabulary import is_known_heading
+from compoundlife.lifetimes.vocabulary import NAMES, is_known_heading, key
 from compoundlife.lifetimes.workbooks import RECALCULATE, UNCALCULATED
 
 _LOOK_AHEAD = 200
@@ -131,12 +131,19 @@ def _locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
         (at, [cell.strip() for cell in cells])
         for at, cells in itertools.islice(sheet.rows(), _LOOK_AHEAD)
     ]
-    numeric = [_has_number(cells) and not cells[0].startswith("#") for _, cells in rows]
+    numeric = [_has_number(cells) and not re.match("#(?![A-Z/]{3})", cells[0]) for _, cells in rows]
+    if True in numeric[:-1]:  # a header may have a spreadsheet's working beside it
+        first = numeric.index(True)
+        leading = list(itertools.takewhile(bool, rows[first][1]))
+        is_header = not _has_number(leading) and any(key(cell) in NAMES["time"] for cell in leading)
+        numeric[first] = not is_header
     if not any(numeric):
         for cell in (cell for _, cells in rows for cell in cells):
             if cell.startswith(UNCALCULATED):
                 raise sheet.error(None, f"{cell} {RECALCULATE}")
-        raise sheet.error(None, "found no rows with numbers. Times must be durations, not dates")
+        has_digits = any(re.search(r"\d", "".join(cells)) for _, cells in rows[1:])
+        hint = ". Times must be plain numbers, not dates or ranges" * has_digits
+        raise sheet.error(None, f"found no rows with numbers{hint}")
     best, rank = None, (-1, -1, False)
     for place, (_, cells) in enumerate(rows[: len(numeric) - numeric[::-1].index(True)]):
         words = [cell for cell in cells if cell]
@@ -150,7 +157,7 @@ def _locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
             break
         if not known and len(words) == 1 and re.fullmatch(r"[-+]?\d\S*", words[0]):
             continue  # a mistyped first value
-        mine = (len(words), min(known, 1), numeric[place + 1])
+        mine = (len(words), min(known, 2), numeric[place + 1])
         if (mine > rank and (known or rank[1] < 1)) or (
             known and rank[1] < 1 and numeric[place + 1]
         ):

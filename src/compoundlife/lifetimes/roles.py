@@ -3,11 +3,11 @@
 from collections.abc import Callable, Collection, Mapping
 
 from compoundlife.lifetimes import vocabulary as words
-from compoundlife.lifetimes.columns import SURVIVAL, Column, Columns, labels
-from compoundlife.lifetimes.statuses import CODES
+from compoundlife.lifetimes.columns import Column, Columns, Roles, labels
+from compoundlife.lifetimes.statuses import CODES, lists_failure_modes
 
-Roles = dict[str, Column]
 _MOST_TO_WEIGH = 1000  # columns, by what they hold
+_LOADS = {"stress", "strain", "load", "amplitude", "s"}  # beside which N is cycles to failure
 _STATUS, _TIME = {"event", "censored"}, {"time", "lower"}
 
 
@@ -20,22 +20,11 @@ def assign(columns: Columns, chosen: Mapping[str, str], ignored: Collection[Colu
     return _Casting(columns, chosen, ignored).run()
 
 
-def lists_failure_modes(column: Column) -> bool:
-    """Whether each cell names a cause of failure, or plainly says that there was none."""
-    plain = words.PLAINLY_RUNNING
-    others = column.codes - plain
-    return (
-        bool(column.words & words.CAUSES and column.codes & plain)
-        and not column.has_gaps
-        and not any(SURVIVAL.search(code) or code in ("0", "unknown") for code in others)
-    )
-
-
 class _Casting:
     def __init__(
         self, columns: Columns, chosen: Mapping[str, str], ignored: Collection[Column]
     ) -> None:
-        self.columns, self.ignored = columns, set(ignored)
+        self.columns, self.chosen, self.ignored = columns, chosen, set(ignored)
         self.roles = {
             role: columns.named(role, name)
             for role, name in chosen.items()
@@ -63,14 +52,14 @@ class _Casting:
             matches = self._headed(names)
             if role == "time" and len(matches) > 1:
                 matches = [column for column in matches if column.is_numeric] or matches
+            if role == "count":  # Frequency (Hz) and N (cycles) count no units
+                matches = [column for column in matches if _may_count(column)]
             self._cast(role, matches)
         self._status()
         self._cast("count", self._spare(_is_count), only=True)
         self._cast("entry", self._headed(words.LESSER_NAMES["entry"]), only=True)
         self._ends()
-        if (self._lacks(_TIME) and not set(self.roles) >= _STATUS) or (
-            self._lacks(_TIME) and any(c.is_numeric for c in self._spare(_is_measurement))
-        ):
+        if self._lacks(_TIME) and not self._are_two_lists():
             self._time()
         self._check()
         return self.roles
@@ -167,6 +156,19 @@ class _Casting:
             return True
         return "3" in status.codes and end.key == "time2" if status else "count" in self.roles
 
+    def _are_two_lists(self) -> bool:
+        """Whether the failures and survivors are times. Beside anything else, they are counts."""
+        if not set(self.roles) >= _STATUS:
+            return False
+        others = self._spare(lambda column: _is_measurement(column) and column.codes)
+        if others and not any(column.is_numeric for column in others):
+            pair = labels([self.roles["event"], self.roles["censored"]])
+            raise self.columns.error(
+                f"if {pair} are counts, they need a numeric column of times, or two headed From "
+                f"and To. If they are themselves times, remove {labels(others)}"
+            )
+        return not others
+
     def _time(self) -> None:
         numeric = self._spare(lambda column: column.is_numeric)
         matches = [c for c in numeric if c.key in words.LESSER_NAMES["time"]]
@@ -187,6 +189,12 @@ class _Casting:
                 f"{labels(matches)} could each be the time column; choose with --time. For the "
                 "ends of an interval, give --lower and --upper; for an age at entry, --entry"
             )
+        count = self.roles.get("count")
+        if count and count.key == "n" and "count" not in self.chosen and matches[0].words & _LOADS:
+            raise self.columns.error(
+                f"if {count} holds the lives, give --time {count.argument}; if it counts units, "
+                f"--count {count.argument}"
+            )
         self.roles["time"] = matches[0]
 
     def _check(self) -> None:
@@ -197,6 +205,18 @@ class _Casting:
         if set(roles) >= _STATUS and not self.settled >= _STATUS:
             pair = labels([roles["event"], roles["censored"]])
             raise error(f"{pair} could each be the event column; choose with --event or --censored")
+        time = roles.get("time")
+        if time and time.key == "t" and "time" not in self.chosen and len(set(time.first)) <= 5:
+            rivals = self._spare(
+                lambda c: _mentions_time(c) and len(set(c.first)) > len(set(time.first))
+            )
+            if rivals:
+                pair = labels([time, *rivals])
+                raise error(f"{pair} could each be the time column; choose with --time")
+        timed = [roles[role] for role in roles if role in ("time", "lower", "upper", "entry")]
+        timed = timed or list(roles.values())
+        if len({words.unit_of_time(column.unit) for column in timed} - {""}) > 1:
+            raise error(f"{labels(timed)} are in different units. Convert them to one")
         if "lower" in roles and "upper" not in roles:
             raise error("there is a lower end but no upper; name it with --upper")
         if not _TIME & set(roles) and not set(roles) >= _STATUS:
@@ -226,7 +246,13 @@ def _is_measurement(column: Column) -> bool:
     return column.key not in words.INDICES
 
 
+def _may_count(column: Column) -> bool:
+    return column.unit in {"", "n", "pcs", *words.COUNTED, *words.NAMES["count"]}
+
+
 def _is_count(column: Column) -> bool:
+    if not _may_count(column):
+        return False
     is_phrase = column.words & words.COUNTING - {"no", "total"} or column.key.startswith("no of")
     is_phrase = is_phrase and column.key.split()[0] in words.COUNTING
     is_phrase = is_phrase and words.counted(column.key) in words.COUNTED
@@ -234,20 +260,20 @@ def _is_count(column: Column) -> bool:
 
 
 def _is_status(column: Column) -> bool:
+    if column.is_description and not column.words & words.STATUSES:
+        return bool(column.codes & words.PLAINLY_RUNNING) and column.codes <= CODES.keys()
     if column.is_numeric and not words.is_flag(frozenset(map(words.code, column.first[:5]))):
         return column.key in words.LESSER_NAMES["censored"]
     if column.key in words.LESSER_NAMES["censored"] or lists_failure_modes(column):
         return True
     if words.is_flag(column.codes):
         named = column.words & (words.NAMES["event"] | words.NAMES["censored"])
-        is_tally = column.words & words.COUNTING
-        return bool(named and not is_tally) or column.key in words.LESSER_NAMES["event"]
-    is_side = column.codes <= {"left", "right"} and not column.words & words.STATUSES
-    is_named = bool(column.words & words.STATUSES)
+        is_plain = not column.words & (words.COUNTING | words.NEGATIONS)
+        is_lesser = column.key in words.LESSER_NAMES["event"] and not column.unit
+        return bool(named and is_plain) or is_lesser
+    if column.has_gaps or not column.codes <= CODES.keys():
+        return False
+    if column.codes <= {"left", "right"}:  # or else it is a side
+        return bool(column.words & words.USED_BOTH_WAYS)
     telling = column.codes & (words.RUNNING | words.BEFORE | words.BETWEEN)
-    return (
-        column.codes <= CODES.keys()
-        and bool(telling or is_named)
-        and not is_side
-        and bool(column.codes)
-    )
+    return bool(telling or column.words & words.STATUSES)

@@ -1,15 +1,17 @@
 """The columns that were not used. One that could change the answer stops the fit."""
 
-import itertools
 import re
 import shlex
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from compoundlife.lifetimes import vocabulary as words
-from compoundlife.lifetimes.columns import SUMMARY, SURVIVAL, Column, Columns
-from compoundlife.lifetimes.messages import clipped
-from compoundlife.lifetimes.roles import Roles, two_readings
+from compoundlife.lifetimes.columns import SUMMARY, SURVIVAL, Column, Columns, Roles
+from compoundlife.lifetimes.messages import clipped, listing
+from compoundlife.lifetimes.roles import two_readings
+from compoundlife.lifetimes.statuses import CODES
 from compoundlife.lifetimes.workbooks import RECALCULATE, UNCALCULATED
 
 
@@ -18,16 +20,24 @@ def _any_of(patterns: str) -> re.Pattern[str]:
 
 
 _COUNTS = _any_of(
-    r"counts? cnt freq\w* qty quantit\w+ w f n num number nr no_of of_units reps? replicat\w+ "
-    r"repeats? mult\w* cases units pieces pcs tally failures events deaths suspensions survivors "
-    r"anzahl menge häufigkeit stück\w* nombre effectif cantidad frecuencia aantal antal"
+    r"counts? cnt freq\w* qty quantit\w+ w f n nb num number nr no_of of_units reps? replicates "
+    r"replications repeats? mult\w* cases units pieces pcs tally failures events deaths "
+    r"suspensions survivors anzahl menge häufigkeit stück\w* nombre effectif cantidad frecuencia "
+    r"aantal antal"
 )
-_WEIGHTS = _any_of(r"\w*weights? wts? wgt gewicht poids peso")
+_WEIGHTS = _any_of(r"\w*weights? \w*wts? \w*wgt ipt?w ipcw gewicht poids peso")
 _MEASURED = _any_of(r"k?g lbs? hz loss gain body birth")
-_AT_RISK = _any_of(r"(?:at|n|no|num|number)_risk on_test exposed inspected tested remaining")
-_ENTRY = _any_of(r"entry entered enter truncat\w* l?trunc tl delay\w* w")
+_AT_RISK = _any_of(
+    r"(?:at|n|no|num|number)_risk on_test exposed inspected tested remaining sample_size alive"
+)
+_CUMULATIVE = _any_of(r"cum\w*")
+_FAILING = _any_of(r"fail\w* deaths dead died events d returns returned defect\w*")
+_ENTRY = _any_of(r"\w*entry\w* entered enter truncat\w* l?trunc tl delay\w* w")
+_EARLIER = _any_of(r"start\w* begin\w* initial install\w* last_(?:ok|good|seen|insp\w*) in$")
+_LATER = _any_of(r"removal removed failed_at found out$")
 _SELECTION = _any_of(r"exclu\w+ inclu\w+ (?:in)?valid omit\w* outlier truncat\w*")
-_UNIT = re.compile(r"(h|d|w|mo|y|mi|s|c|k)(?:(?:ou)?r|ay|eek|nth|ear|n|nute|ec|econd|ycle|m)s?")
+_ENDPOINT = _any_of(r"paramcd endpoint")
+_UNITS = words.COUNTED | words.FAILURES | words.SURVIVORS | {"samples", "patients", "devices"}
 
 
 class _Doubt(NamedTuple):
@@ -39,17 +49,19 @@ def screen(
     columns: Columns, roles: Roles, chosen: Mapping[str, str], spare: Collection[Column]
 ) -> None:
     answered = {*chosen, *["event"] * ("censored" in chosen)}
-    for column in spare:
-        for doubt in _doubts(column, roles):
-            if doubt.role not in answered:
-                dismissal = f"If it has no bearing on the fit, give --ignore {column.argument}"
-                raise columns.error(f"{doubt.text}. {dismissal}")
+    doubts = [(d, c) for c in spare for d in _doubts(c, roles, spare) if d.role not in answered]
+    if doubts:  # first any that no option can settle, since advice on the others would mislead
+        doubt, column = min(doubts, key=lambda found: bool(found[0].role))
+        dismissal = f"If it has no bearing on the fit, give --ignore {column.argument}"
+        raise columns.error(f"{doubt.text}. {dismissal}")
 
 
 def cross_checks(roles: Roles, chosen: Mapping[str, str], spare: Collection[Column]) -> Roles:
     """Unused columns that repeat what was read, and must agree with it row by row."""
     if _is_tallied(roles):
-        at_risk = [column for column in spare if _AT_RISK.search(column.key)]
+        at_risk = [
+            column for column in spare if _is_at_risk(column) and "alive" not in column.words
+        ]
         return dict(zip(["at risk"], at_risk, strict=False))
     if not _has_status(roles) or {"event", "censored"} & set(chosen):
         return {}
@@ -64,7 +76,11 @@ def _is_tallied(roles: Roles) -> bool:
     return {"event", "censored"} <= set(roles)
 
 
-def _doubts(column: Column, roles: Roles) -> Iterator[_Doubt]:
+def _is_at_risk(column: Column) -> bool:
+    return bool(_AT_RISK.search(column.key)) and column.is_whole and not words.is_flag(column.codes)
+
+
+def _doubts(column: Column, roles: Roles, spare: Collection[Column]) -> Iterator[_Doubt]:
     for cell in sorted(column.cells):
         if cell.startswith(UNCALCULATED) and not column.is_description:
             yield _Doubt(f"{cell}, under {column}, {RECALCULATE}")
@@ -72,15 +88,24 @@ def _doubts(column: Column, roles: Roles) -> Iterator[_Doubt]:
             yield _Doubt(f"{cell!r} in {column} marks a row that is not a unit. Remove that row")
     if column.holds_row_names or not (column.codes or column.cells & words.MARKS):
         return
-    if len({unit[1] for unit in map(_UNIT.fullmatch, column.codes) if unit}) > 1:
+    is_named = column.words & {"unit", "units", "uom"} and all(
+        map(words.unit_of_time, column.codes)
+    )
+    if len({words.unit_of_time(c) for c in column.codes if len(c) > 2 or is_named} - {""}) > 1:
         yield _Doubt(f"{column} has several units of time. Convert the times to one")
     if column.is_numeric and not words.is_flag(column.codes):
         yield from _as_time(column, roles)
     if _SELECTION.search(column.key) and len(column.cells) > 1 and len(column.codes) <= 2:
         yield _Doubt(f"{column} seems to single out some rows. Keep only those to be fitted")
+    if _ENDPOINT.search(column.key) and len(column.codes) > 1:
+        yield _Doubt(f"{column} names several endpoints. Keep the rows of one")
     if not _is_tallied(roles):
         yield from (_as_second_status if _has_status(roles) else _as_status)(column, roles)
-        yield from _as_count(column, roles) if column.is_numeric else ()
+        yield from _as_count(column, roles, spare) if column.is_numeric else ()
+    elif column.is_whole and column.codes != {"0"} and not column.is_description:
+        is_checked = column in cross_checks(roles, {}, spare).values()
+        text = f"{column} may count more units. Add them to the failures or the survivors"
+        yield from [_Doubt(text)] * (not is_checked and not _is_index(column))
 
 
 def _as_time(column: Column, roles: Roles) -> Iterator[_Doubt]:
@@ -90,10 +115,16 @@ def _as_time(column: Column, roles: Roles) -> Iterator[_Doubt]:
         yield _Doubt(
             text + f", or if it holds counts, --count {name}" * (column.key == "w"), "entry"
         )
-    elif time and end in words.STARTS | words.LOWERS | words.INSPECTED and "entry" not in roles:
-        yield _Doubt(two_readings(column, time), "entry")
-    elif time and end in words.ENDS | words.UPPERS and len(end) > 1:
-        yield _Doubt(two_readings(time, column), "upper")
+    elif time:
+        gaps = time.first_numbers - column.first_numbers
+        is_earlier = end in words.STARTS | words.LOWERS | words.INSPECTED
+        is_later = end in words.ENDS | words.UPPERS and len(end) > 1
+        if "entry" not in roles and (
+            is_earlier or (_EARLIER.search(column.key) and not (gaps < 0).any())
+        ):
+            yield _Doubt(two_readings(column, time), "entry")
+        elif is_later or (_LATER.search(column.key) and not (gaps > 0).any()):
+            yield _Doubt(two_readings(time, column), "upper")
 
 
 def _as_second_status(column: Column, roles: Roles) -> Iterator[_Doubt]:
@@ -110,15 +141,20 @@ def _as_second_status(column: Column, roles: Roles) -> Iterator[_Doubt]:
 def _as_status(column: Column, _: Roles) -> Iterator[_Doubt]:
     name, codes, is_cause = column.argument, column.codes, bool(column.words & words.CAUSES)
     survivors = sorted(filter(SURVIVAL.search, codes))
+    if survivors == ["suspension"] and not is_cause and not codes <= CODES.keys():
+        return  # among other nouns, a part of a vehicle
     if is_cause and not survivors:
         survivors = sorted({*map(words.code, column.cells)} & {"", "0", "s", *words.MISSING})
     is_marked = "" in column.cells and len(column.cells) == 2
     has_marks = is_marked and bool(column.cells & (words.MARKS | {"+"}))
     if survivors and not words.is_flag(codes):
+        others = sorted(codes - {*survivors, *words.FAILED})
         listed = shlex.quote(",".join(map(clipped, survivors[:4])))
         yield _Doubt(
             f"{column} seems to mark units that had not failed. If so, give --event {name} "
-            f"--running {listed}, listing every entry that means so",
+            f"--running {listed}"
+            + f", adding any of {listing(others)} that is not a failure"
+            * bool(others),
             "event",
         )
     elif column.is_description or is_cause or (len(codes) < 2 and not is_marked):
@@ -150,7 +186,7 @@ def _may_be_coded(column: Column) -> bool:
     )
 
 
-def _as_count(column: Column, roles: Roles) -> Iterator[_Doubt]:
+def _as_count(column: Column, roles: Roles, spare: Collection[Column]) -> Iterator[_Doubt]:
     is_negative = any(code.startswith("-") for code in column.codes)
     if is_negative or column.codes == {"1"} or _MEASURED.search(column.heading):
         return
@@ -158,32 +194,51 @@ def _as_count(column: Column, roles: Roles) -> Iterator[_Doubt]:
     if not column.is_whole:
         text = f"{column} may hold weights, but only whole numbers of units can be fitted"
         yield from [_Doubt(text, "count")] * is_weight
-    elif _AT_RISK.search(column.key) and len(column.codes) > 2 and not column.is_description:
+    elif _CUMULATIVE.search(column.key) and _COUNTS.search(column.key):
+        yield _Doubt(f"{column} is a running total. Give each row's own count, and the survivors")
+    elif _is_at_risk(column) or ("count" in roles and _counts_failures(column, roles)):
         yield _Doubt(
-            f"{column} counts units, some of which did not fail. Write the file as time, status "
-            "and count, with a status of Failed, Running, or Left if found already failed"
+            f"{column} shows that only some of a row's units failed. Write the file as time, "
+            "status and count, with a status of Failed, Running, or Left if found already failed"
         )
-    elif is_weight or ("count" not in roles and _looks_like_counts(column, roles)):
+    elif is_weight or ("count" not in roles and _looks_like_counts(column, roles, spare)):
         text = f"{column} may hold the number of units in each row"
         yield _Doubt(f"{text}. If so, give --count {column.argument}", "count")
 
 
-def _looks_like_counts(column: Column, roles: Roles) -> bool:
-    numbers = [int(code) for code in map(words.code, column.first) if code.isdecimal()]
-    steps = {after - before for before, after in itertools.pairwise(numbers)}
-    is_index = len(numbers) > 2 and (steps == {1} or (len(numbers) > 5 and min(steps) > 0))
-    labelling = words.DESCRIPTIONS - {"size", "unit", "item", "sample", "no"} | words.TIMES
-    is_label = column.words & labelling or re.search(
-        r"\w\W*(?:#|\b(?:number|nr|num))$", column.heading.casefold()
+def _counts_failures(column: Column, roles: Roles) -> bool:
+    is_within = not (column.first_numbers > roles["count"].first_numbers).any()
+    is_label = column.is_description or column.words & words.CAUSES or _is_index(column)
+    return (
+        is_within and not is_label and bool(_FAILING.search(column.key) or not _has_status(roles))
     )
-    if _COUNTS.search(column.key) or "#" in column.heading:
-        return not (is_index or is_label)
-    if is_index or is_label or column.is_description or column.has_gaps or len(set(numbers)) < 2:
+
+
+def _is_index(column: Column) -> bool:
+    steps = np.diff(column.first_numbers)
+    return steps.size > 1 and bool((steps == 1).all() or (steps.size > 4 and (steps > 0).all()))
+
+
+def _looks_like_counts(column: Column, roles: Roles, spare: Collection[Column]) -> bool:
+    labelling = words.DESCRIPTIONS - {"size", "unit", "item", "sample", "no"} | words.TIMES
+    if _is_index(column) or column.words & labelling or column.unit:
         return False
+    if re.search(r"\w\W*(?:#|\b(?:number|nr|num))$", column.heading.casefold()):
+        return False  # as in Pump number
+    # A count of cells, or of earlier repairs, is not one of units.
+    subject = {*words.counted(column.key).split()} - {"in", "per", "each", "row", "unit", "sample"}
+    is_of_units = all(_COUNTS.search(word) or word in _UNITS for word in subject)
+    is_of_units |= bool(re.match(r"(?:number |num |no |nr )?of ", column.key))
+    if (_COUNTS.search(column.key) or "#" in column.heading) and is_of_units:
+        return True
+    numbers = column.first_numbers
+    if column.is_description or not numbers.min() >= 1 or numbers.min() == numbers.max():
+        return False
+    if any(other.words & {"id", "serial"} for other in spare):
+        return False  # each row is one unit
     # Under any other name: grouped data repeat no row, and their commonest count is usually 1.
     rows = list(zip(*(used.first for used in roles.values()), strict=True))
-    if len(set(rows)) < len(rows) or max(numbers) < 2:
-        return False
-    is_factor = len(numbers) > 12 and max(numbers) <= len(set(numbers))
-    is_grouped = numbers.count(1) >= len(numbers) * (0.6 if is_factor else 0.2)
-    return is_grouped or ("upper" in roles and len(numbers) <= 30) or not column.heading
+    is_factor = numbers.size > 7 and numbers.max() <= np.unique(numbers).size
+    is_grouped = (numbers == 1).mean() >= (0.6 if is_factor else 0.2)
+    is_grouped |= ("upper" in roles and numbers.size <= 30) or not column.heading
+    return bool(is_grouped) and len(set(rows)) == len(rows)

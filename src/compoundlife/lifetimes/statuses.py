@@ -1,9 +1,16 @@
 """A column of status codes, as what became of each unit."""
 
 import enum
+import re
 from collections.abc import Collection
 
+import numpy as np
+
 from compoundlife.lifetimes import vocabulary as words
+from compoundlife.lifetimes.cells import Table
+from compoundlife.lifetimes.columns import SURVIVAL, Column
+from compoundlife.lifetimes.messages import clipped, listing
+from compoundlife.lifetimes.workbooks import RECALCULATE, UNCALCULATED
 
 
 class Fate(enum.IntEnum):
@@ -30,24 +37,98 @@ SURV_INTERVAL = {"0": Fate.RUNNING, "1": Fate.EXACT, "2": Fate.BEFORE, "3": Fate
 _INITIALS = {"l": Fate.BEFORE, "r": Fate.RUNNING, "i": Fate.BETWEEN, "e": Fate.EXACT}
 
 
-def listed(option: str) -> set[str]:
-    return {words.code(code) for code in option.split(",")}
+def fates_of(table: Table, role: str) -> tuple[np.ndarray, bool]:
+    """Also whether the codes are those of R's interval-censored Surv."""
+    cells, column = table.cells[role], table.roles[role]
+    spellings = {cell: words.code(cell) for cell in set(cells.tolist())}
+    table.require(role, ~np.strings.startswith(cells, UNCALCULATED), RECALCULATE)
+    present = set(spellings.values())
+    is_surv = "upper" in table.cells and "3" in present and present <= {*SURV_INTERVAL}
+    if table.failed is not None or table.running is not None:
+        meanings, is_surv = _listed_fates(table, role, present), False
+    elif is_surv:
+        meanings = SURV_INTERVAL
+        table.notes.append(f"{column} was read as R's codes: 0 right, 1 exact, 2 left, 3 interval.")
+    else:
+        meanings = _customary_fates(table, role, column, present)
+    fates = np.full(cells.size, -1, np.int8)
+    for fate in set(meanings.values()):
+        spelt = [cell for cell, code in spellings.items() if meanings.get(code) == fate]
+        fates[np.isin(cells, spelt)] = fate
+    advice = "Fill it in, or list the codes for survivors with --running"
+    table.require(
+        role, (fates >= 0) | (cells != ""), f"does not say whether the unit failed. {advice}"
+    )
+    advice = "list those that mean a failure with --failed, or the others with --running"
+    if "-1" in present:
+        advice = "if it means left-censored, write Left in its place; or else " + advice
+    elif (
+        column.is_whole and column.words & {"fail", *words.FAILURES} and "count" not in table.cells
+    ):
+        advice = (
+            f"if it counts each row's failures, add a column of survivors, or if there were "
+            f"none, give --count {column.argument} --event none. Otherwise {advice}"
+        )
+    table.require(role, fates >= 0, f"is not a known event code; {advice}")
+    return fates, is_surv
 
 
-def by_option(present: Collection[str], codes: set[str], fate: Fate) -> dict[str, Fate]:
-    """The listed codes have this fate and the rest the other, but for kinds of failure."""
+def _listed_fates(table: Table, role: str, present: set[str]) -> dict[str, Fate]:
+    option, fate = ("failed", Fate.FAILED) if table.running is None else ("running", Fate.RUNNING)
+    codes = {words.code(code) for code in (table.running or table.failed or "").split(",")}
+    if not codes & present:
+        given = clipped(table.running or table.failed or "")
+        raise table.complaint(role, 0, f"is the first of codes that never match --{option} {given}")
     other = Fate.RUNNING if fate == Fate.FAILED else Fate.FAILED
-    return {
-        code: CODES[code]
-        if code in words.BEFORE | words.BETWEEN
-        else fate
-        if code in codes
-        else other
-        for code in present
-    }
+    meanings = {code: fate if code in codes else other for code in present}
+    meanings |= {code: CODES[code] for code in present & (words.BEFORE | words.BETWEEN)}
+    # Beside failures alone, an empty cell is a survivor. Beside other codes, it is a missing one.
+    is_status = table.roles[role].key in words.NAMES[role]
+    if option == "failed" and "" not in codes and (is_status or present - codes != {""}):
+        meanings.pop("", None)
+    others = sorted(code for code in present - codes if code in meanings)
+    if others:
+        meaning = "still running" if option == "failed" else "failures"
+        table.notes.append(f"Took {listing(others)} in {table.roles[role]} for {meaning}.")
+    return meanings
 
 
-def by_custom(present: Collection[str], role: str, heading: str) -> dict[str, Fate]:
+def _customary_fates(table: Table, role: str, column: Column, present: set[str]) -> dict[str, Fate]:
+    meanings, name = _customs(present, role, column.heading), column.argument
+    if present - meanings.keys() and lists_failure_modes(column):
+        modes = present - words.PLAINLY_RUNNING
+        table.notes.append(f"Took {listing(sorted(modes))} in {column} for modes of failure.")
+        return {code: Fate.FAILED if code in modes else Fate.RUNNING for code in present}
+    error = table.layout.sheet.error
+    if role not in table.chosen and (legend := _legend(column.heading, role)):
+        stated = {code: fate for code, fate in legend.items() if fate is not None}
+        if len(stated) < len(legend):
+            advice = f"Give --event {name}, with --failed and the codes that mean a failure"
+            raise error(None, f"{column} explains its codes in words that are not known. {advice}")
+        rest, unused = (
+            present - stated.keys() - {""},
+            {Fate.FAILED, Fate.RUNNING} - {*stated.values()},
+        )
+        return stated | (
+            dict(zip(rest, unused, strict=True)) if len(rest) == len(unused) == 1 else {}
+        )
+    if present in ({"1", "2"}, {"2"}) and present - meanings.keys():
+        raise error(
+            None,
+            f"{column} holds 1 and 2, and either may mean a failure. Give --failed 2, as R's "
+            "survival package has it, or --failed 1",
+        )
+    is_unclear = role not in table.chosen and column.words & words.USED_BOTH_WAYS
+    if is_unclear and present & (words.YES | words.NO) and present <= meanings.keys():
+        raise error(
+            None,
+            f"the name {column} is used both ways. Name it with --event if 1 means failed; "
+            f"if 1 means still running, as in JMP, give --censored {name}",
+        )
+    return meanings
+
+
+def _customs(present: Collection[str], role: str, heading: str) -> dict[str, Fate]:
     """The meaning of each code that has a customary one, in an `event` or `censored` column."""
     yes, no = (Fate.RUNNING, Fate.FAILED) if role == "censored" else (Fate.FAILED, Fate.RUNNING)
     known = CODES | dict.fromkeys(words.YES, yes) | dict.fromkeys(words.NO, no)
@@ -61,3 +142,23 @@ def by_custom(present: Collection[str], role: str, heading: str) -> dict[str, Fa
     if words.key(heading) in words.LESSER_NAMES["censored"]:  # CDISC numbers the reasons from 1
         known |= {code: yes for code in present if code.isdecimal() and code != "0"}
     return {code: known[code] for code in present if code in known}
+
+
+def _legend(heading: str, role: str) -> dict[str, Fate | None]:
+    """What a heading such as Status (1 = censored) says of its codes; None if that is unclear."""
+    meanings = _customs({"yes", "no", *CODES}, role, "")
+    return {
+        words.code(code): meanings.get(words.code(meaning))
+        for code, meaning in re.findall(r"\b(\w) ?[=:] ?([^\W\d]+(?: [^\W\d]{2,})*)", heading[:200])
+    }
+
+
+def lists_failure_modes(column: Column) -> bool:
+    """Whether each cell names a cause of failure, or plainly says that there was none."""
+    others = column.codes - words.PLAINLY_RUNNING
+    return (
+        bool(column.words & words.CAUSES and others < column.codes)
+        and column.words <= words.CAUSES | words.FAILED | {"of", "for", "removal"}
+        and not column.has_gaps
+        and not any(SURVIVAL.search(code) or code in ("0", "unknown") for code in others)
+    )

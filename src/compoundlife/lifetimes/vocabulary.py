@@ -63,11 +63,25 @@ INDICES = _phrases("id index no unit serial item obs row sample specimen subject
 DESCRIPTIONS = INDICES | _phrases(
     "sex gender male female group treatment trt treat rx arm stratum strata age stage grade site "
     "batch lot subset supplier vendor plant line machine model part position side eye location "
-    "temp temperature stress load voltage volts pressure dose level size score class region shift"
+    "temp temperature stress load voltage volts pressure dose level size score class region shift "
+    "replicate block"
 )
+NEGATIONS = _phrases("not non never free no without stopped prior previous")
 CAUSES = _phrases("mode modes cause causes reason")
 STATUSES = _phrases("result results condition disposition indicator flag ind zustand statut estado")
-STATUSES |= NAMES["event"] | NAMES["censored"] | _phrases("cnsr censure zensiert uncensored")
+STATUSES |= (
+    NAMES["event"] | NAMES["censored"] | _phrases("cnsr etat état censure zensiert uncensored")
+)
+
+_UNIT = re.compile(
+    r"(h|d|w|mo|y|min?|s|c|k)(?:(?:ou)?r|ay|eek|k|nth|ear|ute|le|ec|econd|ycle|m)?s?"
+)
+
+
+def unit_of_time(word: str) -> str:
+    """One spelling of it, or nothing."""
+    return found[1] if (found := _UNIT.fullmatch(word)) else ""
+
 
 # Codes, as `code` spells them.
 
@@ -105,6 +119,7 @@ def counted(name: str) -> str:
 
 
 _KNOWN = frozenset().union(*NAMES.values(), *LESSER_NAMES.values()) - {"e", "d"}
+_KNOWN |= {"failures", "suspensions"}
 _KNOWN |= {name for name in STARTS | ENDS | INSPECTED | LOWERS | UPPERS if len(name) > 1}
 
 

@@ -273,7 +273,7 @@ class _Search:
                 spring
             ):
                 return None
-            if rest.value > found.value:
+            if (rest.value - found.value) * rest.tension + rest.loglik > self.region.floor:
                 break
             give /= 5  # it slipped back inside the region, where it proves nothing
         return rest

@@ -115,7 +115,7 @@ def _reach(fit: Fit, coordinate: int, value: float, path: list[np.ndarray]) -> f
         run = last[coordinate] - before[coordinate]
         goal = last[coordinate] + step if abs(step) < abs(value - last[coordinate]) else value
         ahead = last + (last - before) * min((goal - last[coordinate]) / run if run else 0, 2)
-        point, loglik = best_holding(fit, coordinate, goal, [ahead, last])
+        point, loglik = best_holding(fit, coordinate, goal, [ahead, last], len(path) % 2 == 0)
         step *= 0.25 if math.isnan(loglik) else 1.5
         path += [] if math.isnan(loglik) else [point]
         if path[-1][coordinate] == value:
@@ -130,16 +130,19 @@ def _remaining(logliks: Sequence[float]) -> float:
 
 
 def best_holding(
-    fit: Fit, coordinate: int, value: float, starts: list[np.ndarray]
+    fit: Fit, coordinate: int, value: float, starts: list[np.ndarray], rescan: bool = True
 ) -> tuple[np.ndarray, float]:
-    """The best fit with one coordinate held. Its log-likelihood is nan if there is none."""
+    """The best fit with one coordinate held. Its log-likelihood is nan if there is none.
+
+    `rescan` also searches afresh, in case another ridge has become the higher.
+    """
     space = fit._space.holding(coordinate, value)
     for start in starts:
         found = maximiser.climb(fit._sample, space, [start])
         if found.status[0] in (maximiser.INTERIOR, maximiser.BOUNDARY):
             break
     is_small = fit._sample.rows.weight.size <= _MOST_ROWS_TO_RESCAN
-    if math.isnan(found.loglik[0]) or (is_small and space.free[1:].any()):
+    if math.isnan(found.loglik[0]) or (rescan and is_small and space.free[1:].any()):
         other = maximiser.maximise(fit._model, fit._sample, None, space)
         found = found if found.loglik[0] >= np.nan_to_num(other.loglik[0], nan=-np.inf) else other
     return found.point[0], float(found.loglik[0])

@@ -24,8 +24,9 @@ class Rounding:
 
     def ends(self, direction: str, last_seen: float) -> np.ndarray:
         """The upper end of each cell but the last. None is past the end of observation."""
-        gaps = np.diff(self.times)
-        return np.minimum(self.times + DIRECTIONS[direction] * np.append(gaps, gaps[-1]), last_seen)
+        steps = np.diff(self.times, prepend=0.0)
+        gaps = np.append(steps[1:], steps[-1])
+        return np.minimum(self.times + DIRECTIONS[direction] * gaps, last_seen)
 
     def cells(self, recorded: np.ndarray) -> np.ndarray:
         return np.searchsorted((self.times[1:] + self.times[:-1]) / 2, recorded)
@@ -33,7 +34,7 @@ class Rounding:
     def describe(self, direction: str) -> str:
         if math.isnan(self.resolution):
             return (
-                f"the failures are recorded at only {self.times.size} times, as if at inspections"
+                f"the failures are recorded at only {self.times.size} time(s), as if at inspections"
             )
         way = "" if direction == "to the nearest" else f", seemingly {direction},"
         return f"the times are rounded{way} to steps of {self.resolution:.4g}"
@@ -45,9 +46,9 @@ def noticed(data: Lifetimes, fitted: Distribution) -> Rounding | None:
     times, which = np.unique(data.lower[failed], return_inverse=True)
     counts = np.bincount(which, data.count[failed])
     tied = counts @ (counts - 1)
-    if times.size < 2 or not tied:
+    if not tied:
         return None
-    step, found = _common_step(times), None
+    step, found = _common_step(times) if times.size > 1 else 0.0, None
     if step:
         # On a true grid, about as many pairs of failures are one step apart as are tied.
         neighbours = (counts[1:] * counts[:-1]) @ (np.diff(times) < 1.5 * step)

@@ -82,10 +82,8 @@ def _text(cell: Element, row: int, column: int) -> str:
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value", "")
     if kind in ("float", "percentage", "currency") and not shown.startswith(("#", "Err:")):
-        decimals = re.fullmatch(r"-?\d+[.,](\d+)", shown)
-        return number_text(
-            float(cell.get(f"{_OFFICE}value", "")), len(decimals[1]) if decimals else 0
-        )
+        form = re.sub(r"\d", "0", re.sub(r"^-?\d+[.,]", "0.", shown))
+        return number_text(float(cell.get(f"{_OFFICE}value", "")), form)
     if kind is None and not paragraphs and cell.get(f"{_TABLE}formula"):
         return UNCALCULATED + reference(row, column)
     return shown

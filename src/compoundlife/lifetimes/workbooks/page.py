@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -95,10 +96,12 @@ def reference(row: int, column: int) -> str:
     return f"{letters}{row}"
 
 
-def number_text(value: float, decimals: int) -> str:
-    """A cell formatted as 0.000 shows trailing zeros, which count in a printed table."""
-    padded = f"{value:.{decimals}f}"
-    return padded if float(padded) == value and (decimals or abs(value) < 1e15) else repr(value)
+def number_text(value: float, form: str) -> str:
+    """With what its format adds that has meaning: the zeros of 0.000, or the + of a survivor."""
+    zeros = re.fullmatch(r"[#,]*0\.(0+)", form)
+    padded = f"{value:.{len(zeros[1]) if zeros else 0}f}"
+    text = padded if float(padded) == value and abs(value) < 1e15 else repr(value)
+    return text + "+" * form.rstrip('" ').endswith("+")
 
 
 @contextlib.contextmanager

@@ -2,7 +2,6 @@
 
 import functools
 import io
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -53,8 +52,7 @@ def _text(book: Any, cell: Any, row: int, column: int) -> str:
         return str(bool(cell.value))
     if cell.ctype == xlrd.XL_CELL_NUMBER:
         form = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        shown = re.fullmatch(r"[#,]*0\.(0+)", (form and form.format_str) or "")
-        return number_text(cell.value, len(shown[1]) if shown else 0)
+        return number_text(cell.value, (form and form.format_str) or "")
     # Only a formula leaves text of no length, and this format cannot show that it was calculated.
     is_formula = cell.ctype == xlrd.XL_CELL_TEXT and not cell.value
     return UNCALCULATED + reference(row, column) if is_formula else cell.value

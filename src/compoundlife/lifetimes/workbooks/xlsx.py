@@ -86,6 +86,5 @@ def _text(cell: Any) -> str:
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return f"{DATE}{value}"
     if isinstance(value, int | float) and not isinstance(value, bool):
-        shown = re.fullmatch(r"[#,]*0\.(0+)", cell.number_format or "")
-        return number_text(value, len(shown[1]) if shown else 0)
+        return number_text(value, cell.number_format or "")
     return "" if value is None else str(value)

@@ -1,0 +1,90 @@
+"""The cells of the chosen columns, as numbers. One that cannot be read names its line."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from compoundlife.lifetimes import numerals
+from compoundlife.lifetimes import vocabulary as words
+from compoundlife.lifetimes.columns import Roles
+from compoundlife.lifetimes.layout import Layout
+from compoundlife.lifetimes.messages import clipped
+from compoundlife.lifetimes.numerals import Decimal
+from compoundlife.lifetimes.workbooks import DATE, RECALCULATE, UNCALCULATED
+
+
+@dataclass(frozen=True)
+class Table:
+    layout: Layout
+    roles: Roles  # empty for a list of bare numbers
+    lines: np.ndarray
+    cells: dict[str, np.ndarray]  # by role
+    chosen: frozenset[str]  # the roles that options gave
+    decimal: Decimal | None
+    failed: str | None
+    running: str | None
+    notes: list[str]
+
+    def complaint(self, role: str, index: int, problem: str) -> ValueError:
+        cell = self.cells[role][index]
+        shown = repr(clipped(cell)) if cell else "an empty cell"
+        if cell.startswith(UNCALCULATED):
+            shown, problem = cell, RECALCULATE
+        elif cell.startswith(DATE):
+            shown, problem = cell, "is not a duration; add a column of durations as plain numbers"
+        place = f" in {self.roles[role]}" if self.layout.header and role in self.roles else ""
+        return self.layout.sheet.error(int(self.lines[index]), f"{shown}{place} {problem}")
+
+    def require(self, role: str, good: np.ndarray, problem: str) -> None:
+        if not good.all():
+            more = int((~good).sum()) - 1
+            raise self.complaint(
+                role, int(good.argmin()), problem + f" (and {more:,} more)" * bool(more)
+            )
+
+    def numbers(self, role: str, cells: np.ndarray | None = None) -> np.ndarray:
+        """nan for an empty cell."""
+        cells, sheet = self.cells[role] if cells is None else cells, self.layout.sheet
+        if role not in ("time", "count"):
+            gaps = [*words.MISSING, *["-inf"] * (role == "lower")]
+            cells = np.where(np.isin(np.strings.lower(cells), gaps), "", cells)
+        is_stored = sheet.separator is None and not (np.strings.find(cells, ",") >= 0).any()
+        values = numerals.parse(
+            cells,
+            self.decimal or ("point" if is_stored else None),
+            sheet.separator == ";",
+            lambda i, why: self.complaint(role, i, why),
+        )
+        self.require(role, ~(values < 0), "is negative")
+        self.require(role, (values != np.inf) | (role == "upper"), "is not finite")
+        return values
+
+    def counts(self, role: str) -> np.ndarray:
+        column, count = self.roles[role], self.numbers(role)
+        count = count if role == "count" else np.nan_to_num(count)
+        problem = "is not a count: only whole numbers of units can be fitted"
+        self.require(role, (count == np.floor(count)) & (count < 2**53), problem)
+        if column.index in self.layout.sheet.merged:
+            problem = "has merged cells, which could count each row or all of them. Unmerge them"
+            raise self.layout.sheet.error(None, f"{column} {problem}")
+        is_index = count.size > 3 and set(np.diff(count[:1000])) in ({1}, {-1})
+        is_grade = count.size > 3 and count.min() == 0 and count.max() <= 3  # as a tumour's N is
+        if (
+            (is_index or is_grade)
+            and role not in self.chosen
+            and column.key in ("n", "number", "units")
+        ):
+            raise self.layout.sheet.error(
+                None,
+                f"{column} could hold counts or only label the rows; give --count {column.argument}, "
+                "or --count none",
+            )
+        return count
+
+    def entries(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        if "entry" not in self.cells:
+            return np.zeros(lower.size)
+        entry = np.nan_to_num(self.numbers("entry"))
+        in_time = np.where(lower > 0, entry <= lower, (entry < upper) | (entry == 0))
+        self.require("entry", in_time, "is after the time")
+        return entry
