@@ -23,6 +23,7 @@ LIVES = np.random.default_rng(4).weibull(1.7, 30) * 30
 @example(26)  # the limit is approached only as theta grows without bound
 @example(94)  # the profile is convex, and nearly level at the cut-off
 @example(806)  # the likelihood underflows just off the ridge
+@example(2159)  # the mean is made by a tail beyond the range of floating point
 def test_limits_agree_with_a_brute_force_profile(seed):
     verdicts = slow_profile.judge(seed)
     assert [found for found in verdicts if found[0] not in ("right", "open")] == []

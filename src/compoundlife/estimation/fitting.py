@@ -168,7 +168,8 @@ def assemble(
         information = -sample.evaluate(model, point[None], space.blocks)["hessian"][0]
         root = covariance_root(information, (space.box[0] < point) & (point < space.box[1]))
         root[0] += space.slope(point) * root[1]
-    rows = zip(found, model.jacobian(unit, point) @ root, strict=True)
+    with np.errstate(over="ignore", invalid="ignore"):  # near a limit, a parameter may overflow
+        rows = zip(found, model.jacobian(unit, point) @ root, strict=True)
     errors = {
         name: math.nan if name in held else math.hypot(*row) or math.nan for name, row in rows
     }

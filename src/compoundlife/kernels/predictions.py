@@ -68,11 +68,11 @@ def _add(block: Block, i: int, weight: float, products: float, row: np.ndarray) 
 def terms(
     blocks: np.ndarray, term: int, points: np.ndarray, y: np.ndarray, out: np.ndarray
 ) -> None:
-    """Add log f, log S or log F at y[k, i], for points[i], to out[k, i]. k is below LANES."""
+    """Add log f, log S or log F at y[k, i], for points[i], to out[k, i]."""
     block = blocks[0]
     for i in range(points.shape[0]):
-        _prepare(block, points[i], term, LANES)
-        for k in range(LANES):
+        _prepare(block, points[i], term, (y.shape[0] + LANES - 1) // LANES * LANES)
+        for k in range(block.size):
             block.log_time[k] = y[min(k, y.shape[0] - 1), i]
         _run(block)
         for k in range(y.shape[0]):

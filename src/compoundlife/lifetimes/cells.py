@@ -76,8 +76,8 @@ class Table:
         ):
             raise self.layout.sheet.error(
                 None,
-                f"{column} could hold counts or only label the rows; give --count {column.argument}, "
-                "or --count none",
+                f"{column} could hold counts or only label the rows; give --count "
+                f"{column.argument}, or --count none",
             )
         return count
 

@@ -102,7 +102,7 @@ class _Search:
     def run(self) -> Limit:
         for path in self.region.escapes:
             early, late = np.diff(self.quantity(path).value)
-            if late > max(0.02, 0.9 * early):
+            if early > 0 and late > max(0.02, 0.9 * early):
                 return Limit(math.inf)
         inner = self._outermost_known()
         if inner is None:

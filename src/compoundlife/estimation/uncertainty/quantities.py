@@ -15,6 +15,7 @@ from compoundlife.kernels.block import DENSITY, DISTRIBUTION, LOG_ZERO, SURVIVAL
 from compoundlife.kernels.predictions import FARTHEST
 
 _DEEP = 1e6  # a cumulative hazard so large that log f - log S has lost half its digits
+_BEYOND = FARTHEST * 1.15 ** np.arange(1, 65)
 
 
 class Quantity(NamedTuple):
@@ -119,6 +120,12 @@ class _Curves:
     def _with_power_tail(self, points: np.ndarray, body: Expansion) -> Expansion:
         """Beyond the range of floating point, S is taken for a power of time."""
         before, last = self.terms(SURVIVAL, points, FARTHEST - 1, FARTHEST)
+        if (last.value > -5 * FARTHEST).any():
+            # A wide lognormal's tail can grow heavy again out there. Each t S(t) bounds the mean.
+            beyond = np.array([log_sf.value for log_sf in self.terms(SURVIVAL, points, *_BEYOND)])
+            least = np.nan_to_num(beyond + _BEYOND[:, None], nan=-np.inf).max(axis=0)
+            revives = least > np.maximum(last.value + FARTHEST, body.value - 30)
+            body.value[revives] = np.where(least > FARTHEST, np.inf, np.nan)[revives]
         is_heavy = last.value + FARTHEST > body.value - 40
         if not is_heavy.any():
             return body

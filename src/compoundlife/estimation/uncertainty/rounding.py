@@ -48,26 +48,24 @@ def noticed(data: Lifetimes, fitted: Distribution) -> Rounding | None:
     tied = counts @ (counts - 1)
     if not tied:
         return None
-    step, found = _common_step(times) if times.size > 1 else 0.0, None
-    if step:
-        # On a true grid, about as many pairs of failures are one step apart as are tied.
-        neighbours = (counts[1:] * counts[:-1]) @ (np.diff(times) < 1.5 * step)
-        if neighbours > tied / 2 or tied - neighbours < 3 * math.sqrt(2 * tied + neighbours):
-            below = math.floor(times[0] / step - 0.1) if times[0] else 0
-            above = round((times[-1] - times[0]) / step)
-            if (
-                np.diff(fitted.cdf(np.add.outer(times, [-step / 2, step / 2]))).max()
-                * math.sqrt(data.n)
-                < _HARMLESS
-            ):
-                return None
-            grid = times[0] + step * np.arange(
-                -max(min(below, _MOST_CELLS), 0), min(above, _MOST_CELLS) + 1
-            )
-            found = Rounding(np.append(grid, times[times > grid[-1] + step / 2]), step)
-    if found is None and tied >= 0.5 * counts.sum():
-        found = Rounding(times, math.nan)
-    return found
+    step = _common_step(times) if times.size > 1 else 0.0
+    # On a true grid, about as many pairs of failures are one step apart as are tied.
+    neighbours = (counts[1:] * counts[:-1]) @ (np.diff(times) < 1.5 * step)
+    is_clumped = tied - neighbours >= max(tied / 2, 3 * math.sqrt(2 * tied + neighbours))
+    if is_clumped or not step:
+        return Rounding(times, math.nan) if tied >= 0.5 * counts.sum() else None
+    fullest = (fitted.cdf(times + step / 2) - fitted.cdf(times - step / 2)).max()
+    return (
+        Rounding(_filled(times, step), step) if fullest * math.sqrt(data.n) >= _HARMLESS else None
+    )
+
+
+def _filled(times: np.ndarray, step: float) -> np.ndarray:
+    """With the grid's empty places, back to the first that is clearly after time 0."""
+    below = min(max(math.floor(times[0] / step - 0.1), 0), _MOST_CELLS)
+    above = min(round((times[-1] - times[0]) / step), _MOST_CELLS)
+    grid = times[0] + step * np.arange(-below, above + 1)
+    return np.append(grid, times[times > grid[-1] + step / 2])
 
 
 def _common_step(times: np.ndarray) -> float:
