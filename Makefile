@@ -34,6 +34,7 @@ benchmark: $(READY)
 		--constraint envs/requirements.txt
 	$(BIN)/python benchmarks/rebuild.py
 	$(BIN)/python benchmarks/own_data.py
+	$(BIN)/python benchmarks/predictions.py
 
 lock: $(READY)
 	$(BIN)/uv pip compile pyproject.toml --group dev --universal --python-version 3.11 \

@@ -233,3 +233,8 @@ def test_fit_many_names_a_bad_entry():
         fit_many([[1, 2], [math.inf, 2]], "weibull")
     with pytest.raises(ValueError, match="one row a sample"):
         fit_many([1, 2], "weibull")
+
+
+def test_a_fit_whose_parameters_overflow_near_their_limit_gives_no_warning():
+    result = fit([0, 261.24121031], "gamma-logarithmic", upper=[57.92929768, np.inf], count=[9, 1])
+    assert result.loglik == pytest.approx(9 * np.log(0.9) + np.log(0.1), abs=0.2)

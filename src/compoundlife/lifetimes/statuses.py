@@ -55,6 +55,8 @@ def fates_of(table: Table, role: str) -> tuple[np.ndarray, bool]:
     for fate in set(meanings.values()):
         spelt = [cell for cell, code in spellings.items() if meanings.get(code) == fate]
         fates[np.isin(cells, spelt)] = fate
+    if (fates >= 0).all():
+        return fates, is_surv
     advice = "Fill it in, or list the codes for survivors with --running"
     table.require(
         role, (fates >= 0) | (cells != ""), f"does not say whether the unit failed. {advice}"
@@ -69,8 +71,7 @@ def fates_of(table: Table, role: str) -> tuple[np.ndarray, bool]:
             f"if it counts each row's failures, add a column of survivors, or if there were "
             f"none, give --count {column.argument} --event none. Otherwise {advice}"
         )
-    table.require(role, fates >= 0, f"is not a known event code; {advice}")
-    return fates, is_surv
+    raise table.complaint(role, int(fates.argmin()), f"is not a known event code; {advice}")
 
 
 def _listed_fates(table: Table, role: str, present: set[str]) -> dict[str, Fate]:
