@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from compoundlife import distribution, fit
-from compoundlife.audit.engine import audit_fits
+from compoundlife.audit.checking.fits import audit_fits
 from compoundlife.audit.fit_tables import interpret
 from compoundlife.lifetimes.record import lifetimes
 

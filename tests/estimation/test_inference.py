@@ -115,10 +115,19 @@ def test_the_smoothed_failure_rate_is_right_at_both_ends():
     d = distribution("lfr", a=1, b=2)
     times = d.ppf((np.arange(5000) + 0.5) / 5000)
     at = np.array([0, 1, times.max()])
-    np.testing.assert_allclose(smooth_failure_rate(times, at, 0.2)[:2], d.hazard(at[:2]), rtol=0.04)
+    np.testing.assert_allclose(
+        smooth_failure_rate(times, at, 0.2).rate[:2], d.hazard(at[:2]), rtol=0.04
+    )
     # The end rests on the last few failures; a kernel average would give half.
-    assert 0.9 < smooth_failure_rate(times, at, 0.4)[2] / d.hazard(at[2]) < 1.25
+    assert 0.9 < smooth_failure_rate(times, at, 0.4).rate[2] / d.hazard(at[2]) < 1.25
 
 
 def test_total_time_on_test_by_hand():
     np.testing.assert_allclose(total_time_on_test(np.array([4, 1, 5.0]))[1], [0, 0.3, 0.9, 1])
+
+
+def test_the_band_of_the_smoothed_failure_rate_covers_a_constant_rate():
+    samples, at = np.random.default_rng(1).exponential(0.5, (300, 100)), np.array([0, 0.3, 0.9])
+    bands = [smooth_failure_rate(times, at, 0.2) for times in samples]
+    covered = np.mean([(band.lower < 2) & (band.upper > 2) for band in bands], axis=0)
+    assert covered == pytest.approx([0.95] * 3, abs=0.04)

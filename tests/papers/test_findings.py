@@ -1,10 +1,12 @@
 """The tables hold the values that an independent SciPy computation, or the paper itself, gives."""
 
 import math
+import re
 
 import numpy as np
 import pytest
 from project import config, dataset
+from scipy import stats
 
 from compoundlife import distribution, fit
 from compoundlife.papers.barretosouza2013 import tables as barreto
@@ -57,11 +59,11 @@ def test_gitifar2016_lfrp_row_is_the_parallel_system():
     assert -stated.logpdf(THREE[0].times).sum() == pytest.approx(61.483, abs=5e-4)
 
 
-@pytest.mark.parametrize("data", THREE)
-def test_gitifar2016_lfrp_is_best_under_no_consistent_reading(data):
-    gaps = column(gitifar.readings(data), "aic_gap", distribution="LFRP")
-    assert len(gaps) == 3
-    assert min(gaps) > 1.99
+def test_gitifar2016_lfrp_is_best_on_all_three_under_no_consistent_reading():
+    """Only in parallel on product D2, where the better fits have no maximum."""
+    gaps = [column(gitifar.readings(data), "aic_gap", distribution="LFRP") for data in THREE]
+    assert [[gap > 1.99 for gap in row] for row in gaps] == [[True] * 3] * 2 + [[True, True, False]]
+    assert gaps[0][2] == pytest.approx(2 * (4.960 - 3.951), abs=2e-3)
 
 
 def test_parallel_lfrl_peaks_on_the_hard_drives_alone():
@@ -168,3 +170,27 @@ def test_the_chosen_curves_show_every_shape_that_the_texts_name():
             "increasing-decreasing-increasing",
         ):
             assert f" {shape} (" in caption, (count, shape)
+
+
+def test_gitifar2016s_geg_on_product_d2_tends_to_the_log_logistic():
+    shape, _, median = stats.fisk.fit(THREE[2].times, floc=0)
+    table = gitifar.fits(THREE[2])
+    assert f"| → 0.000 | — | → {shape:.3f} | — | → 0.000 |" in table.to_markdown()
+    assert any(f"median {median:.3f}" in note for note in table.notes)
+
+
+def test_a_model_keeps_its_line_through_gitifar2016s_density_figures():
+    strokes = {}
+    for data in THREE:
+        for line in gitifar_figures.fitted_densities(data).figure.axes[0].lines:
+            stroke = line.get_color(), str(line._unscaled_dash_pattern)
+            strokes.setdefault(re.match(r"\w+", line.get_label())[0], set()).add(stroke)
+    assert [len(found) for found in strokes.values()] == [1] * 8
+    assert len(set.union(*strokes.values())) == 8
+
+
+def test_mahmoudi2014s_table_6_has_the_papers_columns_and_its_test():
+    layout = mahmoudi.tests(dataset("leukemia"), negative_theta=True).layout()
+    assert layout["header"] == ["Model", "H₀", "−log L", "Λ", "df", "P-value"]
+    rg = layout["blocks"][0][1][2]
+    assert float(rg[-1]) == pytest.approx(stats.chi2.sf(605.21 - 603.97, 1), abs=1e-3)

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from compoundlife.presentation import latex
+from compoundlife.presentation.mathematics import Expression
 from compoundlife.presentation.tables import Column, Table, number
 
 HOSTILE = r"=1+1 | <b>50%</b> & $x_1$ \input{x}"
@@ -45,5 +45,8 @@ def test_text_stays_text_in_markdown_and_latex():
 
 
 def test_a_formula_is_typeset_with_the_brackets_that_it_needs():
-    typeset = latex.text(latex.Formula("a - (b + c)*(1 - p)**2/exp(-theta*x)"))
-    assert r"a - \frac{\left(b + c\right) \left(1 - p\right)^{2}}{e^{-\theta x}}" in typeset
+    formula = Expression("a - (b + c)*(1 - p)**2/exp(-theta*x)")
+    typeset = r"a - \frac{\left(b + c\right) \, \left(1 - p\right)^{2}}{e^{-\theta \, x}}"
+    files = Table("", [Column("f", "f")], [{"f": formula}]).files()
+    assert typeset in files["tex"]
+    assert f"$`{typeset}`$" in files["md"]

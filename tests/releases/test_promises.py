@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 from releases import surface
 
 import compoundlife as cl
@@ -54,7 +55,12 @@ def test_the_commands_keep_their_flags(release):
 
 @pytest.mark.parametrize(("release", "line", "expected"), entries("commands"))
 def test_a_command_keeps_its_exit_code_and_json(release, line, expected, tmp_path):
-    assert list(surface.departures(expected, surface.command(line, release, tmp_path))) == []
+    found = surface.departures(expected, surface.command(line, release, tmp_path))
+    # Correcting a wrong result is no break, but each is listed with its reason.
+    corrected = yaml.safe_load((release / "corrections.yaml").read_text()).get(line, {})
+    assert {text.split()[0] for text in found} <= {
+        place for places in corrected.values() for place in places
+    }
 
 
 @each_release

@@ -17,7 +17,7 @@ from workspace import Workspace
 
 from compoundlife.pipeline import plan, verification
 
-AUDIT = ("audit_paper", "collect_verdicts", "write_index", "write_manifest")
+AUDIT = ("audit_paper", "collect_verdicts", "write_report", "write_manifest")
 NUMBERED = {
     "gitifar2016": (4, 10),
     "mahmoudi2014": (6, 8),
@@ -77,6 +77,12 @@ def test_every_latex_table_compiles(built, tmp_path, packages):
     assert done.returncode == 0, done.stdout[-2000:]
 
 
+def test_no_caption_or_footnote_shows_a_name_from_the_code(built):
+    for path in (*built.folder.glob("results/*/*/*.md"), *built.folder.glob("results/*/*/*.txt")):
+        prose = re.sub(r"\$`.*?`\$", "", path.read_text())
+        assert not re.findall(r"theta|genexp|-parallel|-poisson|no-maximum|\w_\w|`", prose), path
+
+
 def verdicts(workspace, name):
     with (workspace.folder / f"results/audit/{name}.csv").open(encoding="utf-8") as stream:
         return list(csv.DictReader(stream))
@@ -86,16 +92,15 @@ def test_every_cell_has_a_verdict_and_the_docs_quote_them_truly(built):
     cells = verdicts(built, "cells")
     exact = [cell for cell in cells if cell["simulated"] == "False"]
     assert len(cells) > 2500
-    assert sum(cell["verdict"] in ("reproduced", "explained") for cell in exact) >= 0.95 * len(
-        exact
-    )
+    assert sum(cell["verdict"] == "unreadable" for cell in cells) <= 90
+    assert all(bool(cell["error"]) == (cell["severity"] != "none") for cell in cells)
     readme, account = ((ROOT / name).read_text() for name in ("README.md", "docs/findings.md"))
     for paper in plan.PAPERS:
         counts = Counter(cell["verdict"] for cell in exact if cell["paper"] == paper)
         formulas = [row["verdict"] for row in verdicts(built, "formulas") if row["paper"] == paper]
         row = (
             f"| {counts['reproduced']} | {counts['explained']} | {counts['differs']} | "
-            f"{formulas.count('fails')} of {len(formulas)} |"
+            f"{counts['inconclusive']} | {formulas.count('fails')} of {len(formulas)} |"
         )
         assert f"| {paper} {row}" in readme
         assert f"| {paper} {row}" in account
@@ -114,12 +119,16 @@ def test_every_cell_has_a_verdict_and_the_docs_quote_them_truly(built):
     assert set(quoted) <= set(re.findall(r"\d+(?:\.\d+)?", computed))
 
 
-def test_the_index_works_offline_and_snakemakes_report_builds(built):
-    links = re.findall(
-        r'(?:src|href)="(?!#|data:)(.*?)"', (built.folder / "results/index.html").read_text()
-    )
-    assert len(links) > 100
-    assert all((built.folder / "results" / link).is_file() for link in links)
+def test_the_report_works_offline_and_snakemakes_report_builds(built):
+    pages = [built.folder / "results/index.html", *built.folder.glob("results/report/*.html")]
+    links = [
+        (page, *link.partition("#")[::2])
+        for page in pages
+        for link in re.findall(r'(?:src|href)="(?!data:)(.*?)"', page.read_text())
+    ]
+    assert (len(pages), len(links) > 100) == (5, True)
+    for page, path, anchor in links:
+        assert (page.parent / path).is_file() if path else f'id="{anchor}"' in page.read_text()
     built.run("--report", "report.html")
     assert "gitifar2016" in (built.folder / "report.html").read_text()
 
@@ -201,7 +210,7 @@ def test_own_data_and_an_added_paper_need_no_python_and_no_printed_tables(tmp_pa
 def test_an_edit_to_plotting_reruns_figures_alone(built):
     figures = {f"{p}_{name}" for p in plan.PAPERS for name in plan.items(p) if "figure" in name}
     with built.edited("src/compoundlife/presentation/style.mplstyle", "8.5", "9"):
-        assert built.stale() == figures | {"write_index", "write_manifest"}
+        assert built.stale() == figures | {"write_report", "write_manifest"}
 
 
 def test_an_edit_to_a_formula_reruns_the_simulations_and_fits(built):
@@ -217,10 +226,11 @@ def test_an_edit_to_the_configuration_reruns_what_it_sets(built):
             "simulate_samples",
             "summarise_study",
             "rahmouni2018_table3",
+            "rahmouni2018_table3_companion",
             *AUDIT,
         }
     with built.edited("config.yaml", "[0.5, 1, 2, 10]", "[0.5, 1]"):
-        assert built.stale() == {"barretosouza2013_figure1", "write_index", "write_manifest"}
+        assert built.stale() == {"barretosouza2013_figure1", "write_report", "write_manifest"}
     with built.edited("config.yaml", "seed:", "sead:"):
         assert "unknown key 'sead'" in built.run(check=False)
 

@@ -16,6 +16,7 @@ for paper in plan.PAPERS:
                     )
                     for path in plan.outputs(paper, item)
                 ],
+                plan.layouts(paper, item),
             log:
                 f"logs/render_item/{paper}_{item.name}.log",
             group:

@@ -25,14 +25,16 @@ rule analyse_dataset:
         "../scripts/analyse_dataset.py"
 
 
-rule write_index:
+rule write_report:
     input:
         audits=PLAN.audits(),
+        shown=PLAN.shown(),
         regenerated=PLAN.regenerated(),
     output:
-        page="results/index.html",
+        front="results/index.html",
+        pages=PLAN.pages(),
     log:
-        "logs/write_index.log",
+        "logs/write_report.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -44,7 +46,7 @@ rule write_index:
         contents=PLAN.contents(),
         code=plan.code("pipeline.reporting"),
     script:
-        "../scripts/write_index.py"
+        "../scripts/write_report.py"
 
 
 rule write_manifest:

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from compoundlife.audit import vocabulary as words
-from compoundlife.audit.grids import Grid
+from compoundlife.audit.grids import Grid, read_grid
 from compoundlife.audit.printed import Printed, printed
-from compoundlife.audit.verdicts import UNREADABLE, Finding, Place
+from compoundlife.audit.verdicts import UNREADABLE, Error, Finding, Place
 from compoundlife.audit.vocabulary import (
     ESTIMATE,
     INTERVAL,
@@ -21,6 +22,7 @@ from compoundlife.audit.vocabulary import (
 )
 from compoundlife.distributions.models import Model, parse
 from compoundlife.lifetimes import numerals
+from compoundlife.lifetimes.sheets import read_sheet
 
 QUANTITIES = (
     MODEL,
@@ -52,6 +54,9 @@ class Cell:
         known = {"row": self.row, "column": self.column, "printed": self.number.text}
         return Finding(**known, quantity=self.quantity, place=self.place, verdict=verdict, **rest)  # type: ignore[arg-type]
 
+    def lone_error(self, predicate: str) -> Error:
+        return Error(f"{self.row}, {self.column}: {self.number.text} {predicate}.")
+
 
 @dataclass
 class FitRow:
@@ -74,6 +79,25 @@ class FitTable:
     rows: list[FitRow]
     unreadable: list[Finding]
     notes: list[str]
+
+
+def read_table(
+    path: str | Path,
+    models: Mapping[str, str],
+    columns: Mapping[str, str],
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> FitTable:
+    source = read_sheet(path, sheet, encoding)
+    grid, notes = read_grid(source)
+    try:
+        table = interpret(grid, models, columns)
+    except ValueError as error:
+        raise source.error(None, str(error)) from None
+    if not any(row.cells for row in table.rows):
+        raise source.error(None, f"found no numbers to audit under the headings {grid[0]}")
+    table.notes[:0] = notes
+    return table
 
 
 def interpret(

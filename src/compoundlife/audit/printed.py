@@ -32,9 +32,6 @@ class Span(NamedTuple):
         return Span.of(factor * end + shift for end in self)
 
 
-NOTHING = Span(math.nan, math.nan)
-
-
 @dataclass(frozen=True)
 class Printed:
     text: str

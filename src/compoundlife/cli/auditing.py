@@ -80,7 +80,8 @@ def audit(
     else:
         if printed is None or data is None or table is not None or printed == data == "-":
             raise ValueError("give TABLE and DATA (only one may be -), or --paper with --table")
-        from compoundlife.audit.engine import audit_fits, read_table
+        from compoundlife.audit.checking.fits import audit_fits
+        from compoundlife.audit.fit_tables import read_table
 
         models, columns = terminal.pairs("--model", model), terminal.pairs("--column", column)
         fits, reading = (
@@ -94,15 +95,15 @@ def audit(
     from compoundlife.presentation.pages import render
 
     if report:
-        tables = [one.record(places=True) for _, one in audits]
+        tables = [{"table": name, **one.record(places=True)} for name, one in audits]
         report.write_text(render("audit.html", title=title, tables=tables), encoding="utf-8")
     findings = [finding for _, one in audits for finding in one.findings]
     if as_json:
-        notes, changes = (
-            [line for _, one in audits for line in getattr(one, part)]
-            for part in ("notes", "conclusions")
+        notes, changes, rows = (
+            [entry for _, one in audits for entry in getattr(one, part)]
+            for part in ("notes", "conclusions", "rows")
         )
-        record = Audit([], findings, notes, changes).record()
+        record = Audit([], findings, notes, changes, rows).record()
         if paper is not None:
             record["cells"] = [
                 {"table": name, **f.record()} for name, one in audits for f in one.findings
@@ -114,8 +115,8 @@ def audit(
 
 
 def _show(name: str, found: "Audit") -> None:
-    from compoundlife.audit.verdicts import DIFFERS, REPRODUCED, tally
-    from compoundlife.presentation.pages import brief
+    from compoundlife.audit.verdicts import REPRODUCED, root_errors, tally
+    from compoundlife.presentation.pages import brief, counted
 
     if name:
         print(f"\nTable {name}")
@@ -126,15 +127,16 @@ def _show(name: str, found: "Audit") -> None:
             f.printed,
             brief(f.computed, 7),
             f.verdict,
+            f.severity * f.is_wrong,
             f.cause,
             brief(f.alternative, 7) * bool(f.cause),
         ]
         for f in found.findings
     ]
     terminal.table(
-        ["Row", "Column", "Printed", "Computed", "Verdict", "Cause", "With the cause"],
+        ["Row", "Column", "Printed", "Computed", "Verdict", "Severity", "Cause", "With the cause"],
         rows,
-        left=(0, 1, 4, 5),
+        left=(0, 1, 4, 5, 6),
     )
     print()
     reasons: dict[tuple[str, str], list[str]] = {}
@@ -145,7 +147,7 @@ def _show(name: str, found: "Audit") -> None:
         if (
             f.detail
             and (is_convention or f.verdict != REPRODUCED)
-            and not (f.simulated and f.verdict == DIFFERS)
+            and not (f.simulated and "Monte Carlo error allows" in f.detail)
         ):
             reason = (
                 f.detail if is_convention else f.detail.partition("This is ")[0].strip() or f.detail
@@ -158,6 +160,8 @@ def _show(name: str, found: "Audit") -> None:
         *(f"A conclusion changes. {sentence}" for sentence in found.conclusions),
     ):
         terminal.say(line)
-    terminal.say(
-        ", ".join(f"{count} {verdict}" for verdict, count in tally(found.findings).items()) + "."
-    )
+    counts = tally(found.findings)
+    terminal.say(", ".join(f"{count} {verdict}" for verdict, count in counts.items()) + ".")
+    if errors := root_errors(found.findings):
+        wrong = counted(sum(finding.is_wrong for finding in found.findings), "number")
+        terminal.say(f"{counted(len(errors), 'error')} in {wrong}. The worst: {errors[0]['error']}")

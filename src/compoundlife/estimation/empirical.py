@@ -27,7 +27,13 @@ def kaplan_meier(times: np.ndarray) -> KaplanMeier:
     return KaplanMeier(fitted.timeline, survival, *fitted.confidence_interval_.to_numpy().T)
 
 
-def smooth_failure_rate(times: np.ndarray, at: np.ndarray, bandwidth: float) -> np.ndarray:
+class SmoothRate(NamedTuple):
+    rate: np.ndarray
+    lower: np.ndarray  # pointwise 95% limits, which ignore the smoothing's bias
+    upper: np.ndarray
+
+
+def smooth_failure_rate(times: np.ndarray, at: np.ndarray, bandwidth: float) -> SmoothRate:
     """A local log-linear likelihood estimate, with a Gaussian kernel.
 
     It weighs failures against time at risk and allows a slope, so unlike a kernel average of the
@@ -47,7 +53,12 @@ def smooth_failure_rate(times: np.ndarray, at: np.ndarray, bandwidth: float) -> 
         mean = np.average(to_bin, weights=expected, axis=1)
         variance = np.average((to_bin - mean[:, None]) ** 2, weights=expected, axis=1)
         slope[:, 0] += np.clip((centre - mean) / variance, -0.5, 0.5)
-    return kernel.sum(axis=1) / expected.sum(axis=1)
+    rate = kernel.sum(axis=1) / expected.sum(axis=1)
+    # The sandwich variance of the log rate: each failure's influence, squared, at the fitted rate.
+    influence = 1 - (mean / variance)[:, None] * (to_bin - mean[:, None])
+    squares = rate * (expected * np.exp(-(to_bin**2) / 2) * influence**2).sum(axis=1)
+    factor = np.exp(1.96 * np.sqrt(squares) / kernel.sum(axis=1))
+    return SmoothRate(rate, rate / factor, rate * factor)
 
 
 def total_time_on_test(times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

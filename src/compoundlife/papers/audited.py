@@ -4,20 +4,23 @@ import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-from compoundlife.audit.comparison import Expectations, Expected, compare
-from compoundlife.audit.engine import audit_fits, read_table
+from compoundlife.audit.checking.fits import audit_fits
+from compoundlife.audit.checking.values import Expectations, Expected, compare
+from compoundlife.audit.fit_tables import read_table
+from compoundlife.audit.formulas import check
 from compoundlife.audit.grids import Grid
-from compoundlife.audit.statements import check
 from compoundlife.audit.verdicts import Audit
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.lifetimes.record import lifetimes
 from compoundlife.lifetimes.sheets import read_sheet
+from compoundlife.presentation.mathematics import to_latex
 from compoundlife.presentation.tables import Row
 
 NOT_SIMULATED = Expected(
-    float("nan"),
+    value=float("nan"),
     remark="The configuration leaves this setting out.",
     simulated=True,
     unreadable=True,
@@ -57,9 +60,11 @@ class Compared:
     keys: int
     expect: Callable[[Sources], Expectations]
     absent: Expected | None = None
+    arrange: Callable[[Grid], Grid] = list  # for a table whose extracted layout is not its own
 
     def audit(self, sources: Sources) -> Audit:
-        return compare(sources.grid(self.file), self.keys, self.expect(sources), self.absent)
+        grid = self.arrange(sources.grid(self.file))
+        return compare(grid, self.keys, self.expect(sources), self.absent)
 
 
 def declared(paper: str) -> list[Fits | Compared]:
@@ -82,7 +87,19 @@ def audit_paper(paper: str, sources: Sources) -> dict[str, Any]:
             for one in declared(paper)
         ],
         "claims": [claim.record() for claim in claims.claims(sources)],
-        "formulas": [
-            check(formula, formulas.NAMES, formulas.SETTING) for formula in formulas.FORMULAS
-        ],
+        "formulas": audit_formulas(formulas, sources),
+        "legend": formulas.LEGEND,
     }
+
+
+def audit_formulas(equations: ModuleType, sources: Sources) -> list[dict[str, Any]]:
+    """Those that need a correction are also typeset, as printed and corrected."""
+    shown = equations.in_numbers(sources) if hasattr(equations, "in_numbers") else {}
+    records = [
+        check(formula, equations.NAMES, equations.SETTING, shown.get(formula.name, ""))
+        for formula in equations.FORMULAS
+    ]
+    for record in (record for record in records if record["corrected"]):
+        for key in ("printed", "corrected"):
+            record[f"{key}_latex"] = to_latex(record[key], equations.NOTATION)
+    return records

@@ -1,5 +1,6 @@
 """Footnotes that say where a table's fits are not ordinary interior maxima."""
 
+import math
 from collections.abc import Iterable
 
 from compoundlife.estimation.fitting import Fit
@@ -14,17 +15,17 @@ def status_notes(fits: Iterable[tuple[str, Fit]]) -> list[str]:
             "Where the maximum is on an edge of a parameter's domain, that parameter has no "
             "standard error (a dash), and the other errors take it as fixed."
         )
-    for label, result in labelled:
-        if result.status == NO_MAXIMUM:
-            notes.append(
-                f"{label} has no maximum: {result.message}. Its likelihood is the highest reached."
-            )
-        elif result.status == FAILED:
-            notes.append(f"{label} could not be fitted: {result.message}.")
+    if endless := [label for label, result in labelled if result.status == NO_MAXIMUM]:
+        notes.append(
+            f"The likelihood has no maximum for {', '.join(endless)}: it keeps rising towards a "
+            "limit of the parameters. The value shown is the highest reached."
+        )
+    if failed := [label for label, result in labelled if result.status == FAILED]:
+        notes.append(f"No peak of the likelihood was found for {', '.join(failed)}.")
     return notes
 
 
 def estimates(result: Fit) -> dict[str, float]:
     """The parameters, or nan where there is no maximum for them to estimate."""
     exists = result.status not in (NO_MAXIMUM, FAILED)
-    return {name: value if exists else float("nan") for name, value in result.parameters.items()}
+    return {name: value if exists else math.nan for name, value in result.parameters.items()}

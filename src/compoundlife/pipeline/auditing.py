@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from compoundlife.audit.engine import audit_fits, read_table
+from compoundlife.audit.checking.fits import audit_fits
+from compoundlife.audit.fit_tables import read_table
 from compoundlife.estimation.storage import plain
 from compoundlife.lifetimes.datasets import from_json
 from compoundlife.lifetimes.files import read_described

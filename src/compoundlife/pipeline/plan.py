@@ -41,6 +41,11 @@ def outputs(paper: str, item: Item) -> list[str]:
     return [f"results/{paper}/{item.kind}/{item.name}.{form}" for form in forms]
 
 
+def layouts(paper: str, item: Item) -> list[str]:
+    """A table as the report shows it."""
+    return [f"{WORK}/{paper}/tables/{item.name}.json"] if item.kind == "tables" else []
+
+
 @functools.cache
 def code(*modules: str) -> str:
     """Jobs import their stages by name, so each rule lists the modules that it ends up running."""
@@ -72,6 +77,19 @@ class Plan:
             for path in outputs(paper, item)
         ]
 
+    def shown(self) -> list[str]:
+        """What the report reads of each item: a table's layout, or a figure's caption."""
+        return [
+            path
+            for paper in PAPERS
+            for item in items(paper).values()
+            for path in (*layouts(paper, item), *outputs(paper, item))
+            if path.endswith((".json", ".txt"))
+        ]
+
+    def pages(self) -> list[str]:
+        return [f"results/report/{paper}.html" for paper in self.contents()["titles"]]
+
     def audits(self) -> list[str]:
         """A paper whose printed tables are absent is regenerated, but not audited."""
         shipped = [f"{WORK}/audits/{paper}.json" for paper in PAPERS if printed_tables(paper)]
@@ -96,6 +114,7 @@ class Plan:
             *own,
             *(verdicts if self.audits() else ()),
             "results/index.html",
+            *self.pages(),
         ]
 
     def source_files(self) -> list[str]:

@@ -1,25 +1,22 @@
-"""The audit's three CSV files and the index page."""
+"""The audit's three CSV files, and the pages of the report."""
 
 import json
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from compoundlife.audit.verdicts import VERDICTS
 from compoundlife.pipeline.jobs import write
 from compoundlife.presentation.pages import render
+from compoundlife.presentation.scorecards import scorecard
 from compoundlife.presentation.tables import to_csv
 
 _COLUMNS = {
-    "cells": (
-        "paper table row column printed computed verdict cause alternative detail "
-        "part quantity simulated"
-    ),
+    "cells": "paper table row column printed computed verdict cause alternative detail part "
+    "quantity simulated severity error",
     "claims": "paper where claim verdict evidence central",
     "formulas": "paper where formula verdict printed_value reference_value corrected_value "
-    "corrected_verdict remark printed corrected reference at",
+    "corrected_verdict remark printed corrected reference at basis evidence",
 }
 
 
@@ -38,65 +35,69 @@ def collect_verdicts(audits: Sequence[str], outputs: Mapping[str, str]) -> None:
         write(outputs[name], to_csv(keys.split(), rows[name]))
 
 
-def write_index(
-    audits: Sequence[str], items: Sequence[str], contents: dict[str, Any], output: str
+def write_report(
+    audits: Sequence[str],
+    items: Sequence[str],
+    contents: dict[str, Any],
+    index: str,
+    pages: Sequence[str],
 ) -> None:
-    found, papers = _load(audits), []
-    for name, title in contents["titles"].items():
-        paths = [Path(path) for path in items if Path(path).parts[1] == name]
-        paper = {"name": name, "title": title, "audit": found.get(name)}
-        paper["tables"] = [_table(path) for path in paths if path.suffix == ".md"]
-        paper["figures"] = [
-            _item(path, path.read_text(encoding="utf-8")) for path in paths if path.suffix == ".txt"
-        ]
-        papers.append(paper | (_score(found[name]) if name in found else {}))
-    write(
-        output,
-        render("index.html", papers=papers, datasets=contents["datasets"], quick=contents["quick"]),
-    )
-
-
-def _score(audit: dict[str, Any]) -> dict[str, Any]:
-    counts = Counter(
-        (cell["simulated"], cell["verdict"]) for table in audit["tables"] for cell in table["cells"]
-    )
-    changes = [
-        (f"Does not hold: {claim['claim']}", claim["evidence"])
-        for claim in audit["claims"]
-        if claim["central"] and claim["verdict"] != "holds"
+    """`items` has each table's layout and each figure's caption, in the papers' order."""
+    found = _load(audits)
+    papers = [
+        _paper(name, title, found.get(name), [p for p in map(Path, items) if p.parts[-3] == name])
+        for name, title in contents["titles"].items()
     ]
-    # A paper's own claims say more than its tables' rankings, which stand beside the tables.
-    from_tables = [
-        (f"Table {t['table']}.", line) for t in audit["tables"] for line in t["conclusions"]
-    ]
-    return {
-        "exact": {verdict: counts[False, verdict] for verdict in VERDICTS},
-        "simulated": {verdict: counts[True, verdict] for verdict in VERDICTS},
-        "changes": changes or from_tables,
-    }
+    papers.sort(key=lambda paper: paper["score"].get("weight", ()), reverse=True)
+    shared = {"papers": papers, "quick": contents["quick"]}
+    write(index, render("index.html", datasets=contents["datasets"], **shared))
+    for page in pages:
+        (paper,) = (paper for paper in papers if paper["name"] == Path(page).stem)
+        write(page, render("paper.html", paper=paper, **shared))
 
 
-def _item(path: Path, caption: str) -> dict[str, Any]:
-    name = re.sub(r"(?<=[a-z])(?=\d)|_", " ", path.stem).capitalize()
+def _paper(name: str, title: str, audit: Mapping | None, paths: list[Path]) -> dict[str, Any]:
+    tables, figures = (_entries([p for p in paths if p.suffix == s]) for s in (".json", ".txt"))
+    for table in audit["tables"] if audit else ():
+        key = table["table"]
+        tables.setdefault(key, _entry(key, f"Table {key}"))["printed"].append(table)
+    cited = re.fullmatch(r"(.*?\(\d{4}\))\. (.*)", title)
     return {
         "name": name,
-        "path": Path(*path.parts[1:]).with_suffix("").as_posix(),
-        "caption": caption,
+        "heading": cited[1] if cited else name,
+        "subject": cited[2] if cited else title,
+        "score": scorecard(audit) if audit else {},
+        "legend": audit.get("legend", []) if audit else [],
+        "tables": list(tables.values()),
+        "figures": list(figures.values()),
     }
 
 
-def _table(path: Path) -> dict[str, Any]:
-    """Reads back what `Table.to_markdown` wrote."""
-
-    def text(markdown: str) -> str:
-        return re.sub(r"\\(.)|\*\*|`", lambda match: match[1] or "", markdown).strip()
-
-    caption, grid, *notes = path.read_text(encoding="utf-8").strip().split("\n\n")
-    header, _, *rows = (
-        [text(cell) for cell in re.split(r"(?<!\\)\|", line)[1:-1]] for line in grid.splitlines()
-    )
-    return _item(path, text(caption)) | {
-        "header": header,
-        "rows": rows,
-        "notes": [text(note) for note in notes],
+def _entry(key: str, name: str) -> dict[str, Any]:
+    return {
+        "key": key,
+        "name": name,
+        "ours": None,
+        "further": [],
+        "printed": [],
+        "is_corrected": False,
     }
+
+
+def _entries(paths: list[Path]) -> dict[str, dict[str, Any]]:
+    """Each of the paper's own items, with its companion and corrected forms."""
+    entries: dict[str, dict[str, Any]] = {}
+    for path in paths:
+        own, suffix = re.fullmatch(r"(.*?)(?:_(companion|corrected))?", path.stem).groups()  # type: ignore[union-attr]
+        name, text = re.sub(r"(?<=[a-z])(?=\d)|_", " ", own).capitalize(), path.read_text("utf-8")
+        item = json.loads(text) if path.suffix == ".json" else {"caption": text}
+        item["path"] = Path(*path.parts[-3:]).with_suffix("").as_posix()
+        item["name"] = f"{name}, {suffix}" if suffix else name
+        key = own.removeprefix("table")
+        entry = entries.setdefault(key, _entry(key, name))
+        if suffix:
+            entry["further"].append(item)
+            entry["is_corrected"] |= suffix == "corrected"
+        else:
+            entry["ours"] = item
+    return entries

@@ -1,6 +1,6 @@
 """Plots of distributions, alone and against data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,10 +19,17 @@ _NAMES = {
 }
 
 
-def draw(axes: Axes, curves: Curves, function: str, until: float, unit: str = "") -> None:
+def draw(
+    axes: Axes,
+    curves: Curves,
+    function: str,
+    until: float,
+    unit: str = "",
+    strokes: Iterable[int] | None = None,
+) -> None:
     """One function of each distribution. Without a unit, time is the papers' abstract x."""
     x = np.linspace(0, until, 601)
-    for index, (label, curve) in enumerate(curves.items()):
+    for index, (label, curve) in zip(strokes or range(len(curves)), curves.items(), strict=True):
         axes.plot(x, getattr(curve, function)(x), label=label, **stroke(index))
     per_unit = f" (per {_singular(unit)})" if unit and function in ("pdf", "hazard") else ""
     axes.set(xlabel=time_label(unit), ylabel=_NAMES[function] + per_unit, xlim=(0, until))
@@ -64,20 +71,24 @@ def against_data(axes: Axes, times: np.ndarray, curves: Curves, function: str, u
         heights = reached if function == "cdf" else 1 - reached
         steps = np.concatenate([[0], np.sort(times), [until]])
         axes.step(steps, heights, where="post", color=GREY, linewidth=1, label="Data")
-    draw(axes, _merge_identical(curves, times), function, until, unit)
+    groups = _identical(curves, times)
+    merged = {" = ".join(labels): curves[labels[0]] for labels in groups}
+    # By its place among all the curves, so that a model keeps its stroke from figure to figure.
+    strokes = [list(curves).index(labels[0]) for labels in groups]
+    draw(axes, merged, function, until, unit, strokes)
 
 
-def _merge_identical(curves: Curves, times: np.ndarray) -> Curves:
-    """One curve labelled "A = B" where two fits coincide, since one would hide the other."""
-    groups: list[tuple[list[str], Lifetime]] = []
+def _identical(curves: Curves, times: np.ndarray) -> list[list[str]]:
+    """The labels of fits that coincide, in groups, since one curve would hide the others."""
+    groups: list[list[str]] = []
     for label, curve in curves.items():
-        for labels, other in groups:
-            if np.allclose(curve.cdf(times), other.cdf(times), rtol=0, atol=1e-7):
+        for labels in groups:
+            if np.allclose(curve.cdf(times), curves[labels[0]].cdf(times), rtol=0, atol=1e-7):
                 labels.append(label)
                 break
         else:
-            groups.append(([label], curve))
-    return {" = ".join(labels): curve for labels, curve in groups}
+            groups.append([label])
+    return groups
 
 
 def quantile_plot(axes: Axes, times: np.ndarray, fitted: Lifetime, unit: str) -> None:

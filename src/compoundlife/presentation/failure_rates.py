@@ -5,35 +5,48 @@ from matplotlib.figure import Figure
 
 from compoundlife.estimation.empirical import kaplan_meier, smooth_failure_rate, total_time_on_test
 from compoundlife.presentation.curves import time_label
-from compoundlife.presentation.figures import GREY, LIGHT_GREY, legend_below, panels, stroke
+from compoundlife.presentation.figures import (
+    COLOURS,
+    GREY,
+    LIGHT_GREY,
+    legend_below,
+    panels,
+    stroke,
+)
 
 
-def kaplan_meier_rate(times: np.ndarray, unit: str, bandwidth: float) -> Figure:
-    figure, (survival, raw, smooth) = panels(1, 3, 2.9)
+def failure_rate(times: np.ndarray, unit: str, bandwidth: float, run: int) -> Figure:
+    """Up to the last `run` failures, where too few are left at risk."""
+    figure, (axes,) = panels(1, 1, 3.9, width=5.6)
+    estimate = kaplan_meier(times)
+    kept = np.searchsorted(estimate.time, np.append(0, np.sort(times)[run - 1 : -1 : run]))
+    edges, survival = estimate.time[kept], estimate.survival[kept]
+    rates = -np.diff(np.log(survival)) / np.diff(edges)
+    axes.stairs(rates, edges, baseline=None, color="black", linewidth=0.9, label="Kaplan-Meier")
+    at = np.linspace(0, edges[-1], 200)
+    smooth = smooth_failure_rate(times, at, bandwidth)
+    axes.plot(at, smooth.rate, label="Smoothed", **stroke(0))
+    band = {"color": COLOURS[0], "alpha": 0.2, "lw": 0, "label": "95% limits"}
+    axes.fill_between(at, smooth.lower, smooth.upper, **band)
+    axes.set(xlabel=time_label(unit), ylabel=f"Failure rate (per {unit})")
+    axes.set(xlim=(0, edges[-1]), ylim=(0, None))
+    legend_below(axes, 3)
+    return figure
+
+
+def survival_and_increments(times: np.ndarray, unit: str) -> Figure:
+    figure, (survival, raw) = panels(1, 2, 3.2)
     estimate = kaplan_meier(times)
     survival.fill_between(
         estimate.time, estimate.lower, estimate.upper, step="post", color=LIGHT_GREY
     )
     survival.step(estimate.time, estimate.survival, where="post", color="black", linewidth=1)
-    survival.set(title="(a) Kaplan-Meier estimate", ylabel="Survival function", ylim=(0, 1.02))
-    at = np.linspace(0, times.max(), 200)
-    rate, label = smooth_failure_rate(times, at, bandwidth), f"Failure rate (per {unit})"
-    raw.plot(
-        estimate.time[1:],
-        estimate.failure_rates,
-        "o",
-        markersize=2,
-        color=GREY,
-        label="Raw increments",
-    )
-    raw.plot(at, rate, label="Smoothed failure rate", **stroke(0))
-    raw.set(title="(b) Its increments", ylabel=label, yscale="log")
+    survival.set(title="(a)", ylabel="Survival function", ylim=(0, 1.02))
+    raw.plot(estimate.time[1:], estimate.failure_rates, "o", markersize=2.5, color=COLOURS[0])
+    raw.set(title="(b)", ylabel=f"Failure rate (per {unit})", yscale="log")
     raw.yaxis.set_major_formatter("{x:g}")
-    smooth.plot(at, rate, **stroke(0))
-    smooth.set(title="(c) Smoothed", ylabel=label, ylim=(0, None))
-    for axes in (survival, raw, smooth):
+    for axes in (survival, raw):
         axes.set(xlabel=time_label(unit), xlim=(0, times.max() * 1.03))
-    legend_below(raw, 2)
     return figure
 
 

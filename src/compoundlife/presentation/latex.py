@@ -1,7 +1,8 @@
 """Plain text and formulas as LaTeX that needs no package."""
 
-import ast
 import re
+
+from compoundlife.presentation.mathematics import Expression, to_latex
 
 RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LOWERED = "₀₁₂₃₄₅₆₇₈₉"
@@ -20,6 +21,7 @@ _SYMBOLS = {
     "×": r"$\times$",
     "∞": r"$\infty$",
     "≥": r"$\geq$",
+    "→": r"$\to$",
     "′": "$'$",  # noqa: RUF001
     "—": "---",
     "–": "--",
@@ -27,14 +29,9 @@ _SYMBOLS = {
 _HAT = "\N{COMBINING CIRCUMFLEX ACCENT}"
 
 
-class Formula(str):
-    """A Python expression in +, -, *, /, **, exp and ln, which is typeset from the text itself."""
-
-
 def text(content: str) -> str:
-    if isinstance(content, Formula):
-        typeset = _typeset(ast.parse(content, mode="eval").body)
-        return rf"\rule[-7ex]{{0pt}}{{14ex}}$\displaystyle {typeset}$"
+    if isinstance(content, Expression):
+        return rf"\rule[-7ex]{{0pt}}{{14ex}}$\displaystyle {to_latex(content)}$"
 
     def convert(match: re.Match[str]) -> str:
         hatted, raised, lowered, single = match.groups()
@@ -46,38 +43,3 @@ def text(content: str) -> str:
 
     pattern = f"([a-z{''.join(_GREEK)}]){_HAT}|([{RAISED}ᵃᵇᶜᵈ]+)|([{_LOWERED}]+)|(.)"
     return re.sub(pattern, convert, " ".join(content.split()))
-
-
-def _typeset(node: ast.expr) -> str:
-    match node:
-        case ast.Call(func=ast.Name(id="exp"), args=[argument]):
-            return f"e^{{{_typeset(argument)}}}"
-        case ast.Call(func=ast.Name(id="ln"), args=[argument]):
-            return rf"\ln\left({_typeset(argument)}\right)"
-        case ast.UnaryOp(op=ast.USub(), operand=operand):
-            return "-" + _factor(operand)
-        case ast.BinOp(left=left, op=ast.Div(), right=right):
-            return rf"\frac{{{_typeset(left)}}}{{{_typeset(right)}}}"
-        case ast.BinOp(left=left, op=ast.Pow(), right=right):
-            base = _typeset(left) if isinstance(left, ast.Name) else _bracketed(left)
-            return f"{base}^{{{_typeset(right)}}}"
-        case ast.BinOp(left=left, op=ast.Mult(), right=right):
-            return f"{_factor(left)} {_factor(right)}"
-        case ast.BinOp(left=left, op=ast.Add(), right=right):
-            return f"{_typeset(left)} + {_typeset(right)}"
-        case ast.BinOp(left=left, op=ast.Sub(), right=right):
-            return f"{_typeset(left)} - {_factor(right)}"
-        case ast.Name(id=name):
-            return f"\\{name}" if name in _GREEK.values() else name
-        case ast.Constant(value=value):
-            return str(value)
-    raise ValueError(f"cannot typeset {ast.unparse(node)}")
-
-
-def _factor(node: ast.expr) -> str:
-    is_sum = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
-    return _bracketed(node) if is_sum else _typeset(node)
-
-
-def _bracketed(node: ast.expr) -> str:
-    return rf"\left({_typeset(node)}\right)"

@@ -3,13 +3,14 @@
 import base64
 import io
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import jinja2
+from markupsafe import Markup
 
 from compoundlife import __version__
-
-MARKS = {"reproduced": "✓", "explained": "◆", "differs": "✗", "unreadable": "?"}
+from compoundlife.presentation import scorecards
 
 
 def brief(value: float | None, digits: int = 5) -> str:
@@ -26,12 +27,30 @@ def embedded(figure: Any) -> str:
     return "data:image/png;base64," + base64.b64encode(out.getvalue()).decode()
 
 
-def laid_out(table: dict[str, Any]) -> list[list[tuple[str, list[dict[str, Any]]]]]:
-    """An audited table's rows: each cell's text, and the findings on the numbers in it."""
-    rows: list[list[tuple[str, list]]] = [[(text, []) for text in row] for row in table["grid"]]
-    for (row, column), finding in zip(table["places"], table["cells"], strict=True):
-        rows[row][column][1].append(finding)
-    return rows[1:]
+def evidence(cell: Mapping[str, Any]) -> str:
+    """What a reader is told on opening a number."""
+    shown = scorecards.GRADES[scorecards.grade(cell)]
+    digits = 4 if cell["simulated"] else 7
+    said = f"It is printed as {cell['printed']}"
+    if cell["computed"] is not None:
+        said += f"; computed as the table states, it is {brief(cell['computed'], digits)}"
+    sentences = [f"{said}.", cell["detail"]]
+    if cell["alternative"] is not None:
+        sentences.append(f"With that cause it is {brief(cell['alternative'], digits)}.")
+    if cell["verdict"] == "differs":
+        sentences.append("No computation was found that gives it.")
+    return f"{cell['row']}, {cell['column']}: {shown.name}\n{' '.join(filter(None, sentences))}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def mathml(latex: str, display: str = "block") -> Markup:
+    """Only for the package's own formulas: the result is not escaped."""
+    from latex2mathml.converter import convert
+
+    return Markup(convert(latex, display=display))
 
 
 def render(template: str, **values: Any) -> str:
@@ -42,7 +61,8 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"brief": brief, "laid_out": laid_out}
-    return (
-        environment.get_template(template).render(version=__version__, marks=MARKS, **values) + "\n"
-    )
+    filters: tuple[Any, ...] = (brief, counted, evidence, mathml)
+    filters += (scorecards.errors, scorecards.grade, scorecards.grades, scorecards.laid_out)
+    environment.filters |= {function.__name__: function for function in filters}
+    page = environment.get_template(template)
+    return page.render(version=__version__, key=scorecards.GRADES, **values) + "\n"

@@ -6,6 +6,7 @@ All text is plain Unicode, never markup; each form escapes it as it needs.
 import contextlib
 import csv
 import io
+import json
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -15,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from compoundlife.presentation import latex
-from compoundlife.presentation.latex import Formula
+from compoundlife.presentation.mathematics import Expression, to_latex
 
 Row = Mapping[str, Any]
 MISSING = "—"
@@ -49,7 +50,26 @@ class Table:
     section: str = ""  # the key whose changes start a block of rows under its own heading
 
     def files(self) -> dict[str, str]:
-        return {"csv": self.to_csv(), "md": self.to_markdown(), "tex": self.to_latex()}
+        forms = {"csv": self.to_csv(), "md": self.to_markdown(), "tex": self.to_latex()}
+        return forms | {"json": json.dumps(self.layout())}
+
+    def layout(self) -> dict[str, Any]:
+        """What a page needs to show it."""
+
+        def cell(text: str) -> str | dict[str, str]:
+            return {"latex": to_latex(text)} if isinstance(text, Expression) else text
+
+        return {
+            "caption": self.caption,
+            "groups": self._groups,
+            "header": [column.label for column in self._printed],
+            "sides": self._sides,
+            "blocks": [
+                (heading, [[cell(text) for text in cells] for cells in body])
+                for heading, body in self._blocks()
+            ],
+            "notes": list(self.notes),
+        }
 
     def to_csv(self) -> str:
         keys = [self.section] if self.section else []
@@ -78,10 +98,9 @@ class Table:
             return " & ".join(cells) + r" \\"
 
         lines, width = [r"\toprule"], len(self._printed)
-        if any(column.group for column in self._printed):
+        if self._groups:
             spans, rules, first = [], "", 1
-            for group, members in groupby(column.group for column in self._printed):
-                size = len(list(members))
+            for group, size in self._groups:
                 spans.append(rf"\multicolumn{{{size}}}{{c}}{{{latex.text(group)}}}")
                 rules += rf"\cmidrule(lr){{{first}-{first + size - 1}}}" if group else ""
                 first += size
@@ -113,6 +132,13 @@ class Table:
     @property
     def _printed(self) -> list[Column]:
         return [column for column in self.columns if column.label is not None]
+
+    @property
+    def _groups(self) -> list[tuple[str, int]]:
+        """Each shared heading and its width; none if no column has one."""
+        runs = groupby(column.group for column in self._printed)
+        groups = [(group, len(list(members))) for group, members in runs]
+        return groups if any(group for group, _ in groups) else []
 
     @property
     def _sides(self) -> str:
@@ -189,6 +215,6 @@ def _field(value: Any) -> Any:
 
 
 def _markdown(text: str) -> str:
-    if isinstance(text, Formula):
-        return f"`{text}`"
+    if isinstance(text, Expression):
+        return f"$`{to_latex(text)}`$"  # the backticks keep Markdown off the backslashes
     return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", " ".join(text.split()))

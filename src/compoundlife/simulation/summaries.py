@@ -46,14 +46,30 @@ def variance(values: np.ndarray) -> Estimate:
     return covariance(values, values)
 
 
-def standard_deviation(values: np.ndarray) -> Estimate:
-    square, error = variance(values)
+def root(estimate: Estimate) -> Estimate:
+    square, error = estimate
+    if not square >= 0:
+        return _UNKNOWN
     return Estimate(math.sqrt(square), error / (2 * math.sqrt(square)) if square else 0.0)
 
 
-def median(values: np.ndarray) -> Estimate:
+def standard_deviation(values: np.ndarray) -> Estimate:
+    return root(variance(values))
+
+
+def capped_mean(values: np.ndarray, level: float) -> Estimate:
+    """With the values held down to their quantile: a steady lower bound for a heavy-tailed mean."""
+    return mean(np.minimum(values, np.quantile(values, level))) if values.size else _UNKNOWN
+
+
+def quantile(values: np.ndarray, level: float) -> Estimate:
     """Its error is half the distance between the quantiles one binomial deviation to each side."""
     if values.size < 2:
         return _UNKNOWN
-    low, middle, high = np.quantile(values, 0.5 + np.array([-0.5, 0, 0.5]) / math.sqrt(values.size))
+    deviation = math.sqrt(level * (1 - level) / values.size)
+    low, middle, high = np.quantile(values, np.clip(level + deviation * np.arange(-1, 2), 0, 1))
     return Estimate(float(middle), float(high - low) / 2)
+
+
+def median(values: np.ndarray) -> Estimate:
+    return quantile(values, 0.5)

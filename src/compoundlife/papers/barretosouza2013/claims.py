@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from compoundlife.audit.statements import Claim
+from compoundlife.audit.claims import Claim, at_most, figures
 from compoundlife.distributions.distribution import distribution
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.barretosouza2013 import tables
 from compoundlife.papers.barretosouza2013.contents import DATA
 from compoundlife.presentation.shapes import shape
+from compoundlife.presentation.tables import number
 
 
 def claims(sources: Sources) -> Iterator[Claim]:
@@ -25,7 +26,7 @@ def claims(sources: Sources) -> Iterator[Claim]:
     steps = np.diff([d.mean_residual_life([0, 0.5, 2, 6]) for d in family])
     yield Claim(
         "Section 2",
-        "Its mean residual life increases.",
+        "EPL's mean residual life increases.",
         bool((steps > 0).all()),
         f"It rises in {(steps > 0).sum()} of {steps.size} steps tried.",
     )
@@ -33,9 +34,9 @@ def claims(sources: Sources) -> Iterator[Claim]:
     distance = np.abs(distribution("epl", rate=1, theta=1e6).cdf(x) + np.expm1(-x)).max()
     yield Claim(
         "Section 2",
-        "It tends to the exponential as θ grows.",
+        "EPL tends to the exponential as θ grows.",
         bool(distance < 1e-5),
-        f"At θ = 10⁶ the distribution functions differ by {distance:.1g} at most.",
+        f"At θ = 10⁶ the distribution functions differ by {number(distance, '.0e')} at most.",
     )
     moments = np.array(
         [[row[f"r{r}"] for r in (1, 2, 3, 4)] for row in tables.order_statistics().rows]
@@ -43,24 +44,24 @@ def claims(sources: Sources) -> Iterator[Claim]:
     errors = np.abs(moments[::2] / moments[1::2] - 1)
     yield Claim(
         "Section 3",
-        "The truncated series agrees well with integration (taken here as within 1%).",
-        bool(errors.max() < 0.01),
-        f"{(errors < 0.01).sum()} of {errors.size} moments do; the worst is off "
-        f"by {errors.max():.0%}.",
+        "The truncated series agrees well with numerical integration.",
+        at_most(errors.max(), 0.01, 0.25),
+        f"It is within 1% for {(errors < 0.01).sum()} of the {errors.size} moments, and the worst "
+        f"is off by {errors.max():.0%}.",
     )
     fits = [tables.fits(sources.dataset(name)).rows for name in DATA]
     least = min(row["ks_p"] for rows in fits for row in rows)
     yield Claim(
         "Section 6",
-        "The K-S test rejects none of the six distributions on either data set.",
+        "The K-S test rejects none of the six distributions at any usual level.",
         least > 0.1,
         f"The least p-value is {least:.2f}.",
     )
     gaps = [2 * (max(row["loglik"] for row in rows) - rows[0]["loglik"]) for rows in fits]
     yield Claim(
         "Sections 6 and 7",
-        "EPL competes with the others (taken here as within 2 in AIC).",
-        max(gaps) < 2,
-        "Its AIC is above the best by {:.2f} and {:.2f}.".format(*gaps),
+        "EPL is a good competitor of the five other distributions.",
+        at_most(max(gaps), 1, 10),
+        f"On the two data sets its AIC is {figures(gaps, '.2f')} above the best.",
         is_central=True,
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compoundlife.audit.statements import Formula, derivatives
+from compoundlife.audit.formulas import Formula, Restated, derivatives
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.information import expected_information
 from compoundlife.papers.barretosouza2013.tables import truncated_series
@@ -16,7 +16,8 @@ _J = np.arange(1, 200)
 SETTING = (
     f"beta = {beta}, theta = {theta}, x = {x}, t = {t}, alpha = {alpha}; X is a "
     f"sample of n = {X.size}; "
-    "s(x) = exp(-beta*x); D = 1 + 3*theta + theta**2; L(r) is the polylogarithm at 1/(1 + theta)"
+    "s(x) = exp(-beta*x); g(x) = 1/((1 + theta)/s(x) - 1); D = 1 + 3*theta + theta**2; "
+    "L(r) is the polylogarithm at 1/(1 + theta)"
 )
 NAMES = {
     **{
@@ -30,6 +31,7 @@ NAMES = {
         "EPL": EPL,
     },
     "s": lambda x: np.exp(-beta * x),
+    "g": lambda x: 1 / ((1 + theta) * np.exp(beta * x) - 1),
     "D": 1 + 3 * theta + theta**2,
     "L": lambda r: ((1 + theta) ** -_J / _J**r).sum(),
     "K": expected_information(EPL),
@@ -64,6 +66,14 @@ def _mean(expression: str) -> str:
     return f"integral(lambda x: ({expression})*EPL.pdf(x))"
 
 
+NOTATION = {"s(x)": r"e^{-\beta x}", "D / theta ** 2": "a", "3 + 4 * theta + theta ** 2": "b"}
+LEGEND = [
+    r"D = 1 + 3\theta + \theta^2",
+    r"a = D / \theta^2",
+    r"b = 3 + 4\theta + \theta^2",
+    r"g(x) = 1 / ((1 + \theta) e^{\beta x} - 1)",
+]
+
 FORMULAS = [
     Formula("(2)", "Distribution function", f"1 - {_SF}", "EPL.cdf(x)"),
     Formula(
@@ -72,7 +82,7 @@ FORMULAS = [
         _QUANTILE.format("", "+"),
         "EPL.ppf(t)",
         _QUANTILE.format("-", "-"),
-        "Two signs are wrong.",
+        "The first term and the square root have the wrong signs.",
     ),
     Formula(
         "(3)", "Density", f"beta*theta**2*(1 + theta)**2*s(x)/D*{_WIDE}/{_GAP}**3", "EPL.pdf(x)"
@@ -81,12 +91,10 @@ FORMULAS = [
     Formula(
         "Section 2",
         "Density as three terms",
-        "beta*theta**2*(1 + theta)/D*sum(c*((1 + theta)/s(x) - 1)**-i for i, c in "
-        "((1, 1), (2, 3), (3, 1)))",
+        "beta*theta**2*(1 + theta)/D*(g(x) + 3*g(x)**2 + g(x)**3)",
         "EPL.pdf(x)",
-        "beta*theta**2/D*sum(c*((1 + theta)/s(x) - 1)**-i for i, c in ((1, 3 + theta), "
-        "(2, 5 + theta), (3, 2)))",
-        "The weights are 3 + θ, 5 + θ and 2.",
+        "beta*theta**2/D*((3 + theta)*g(x) + (5 + theta)*g(x)**2 + 2*g(x)**3)",
+        "The three terms have the weights 1, 3 and 1, with a common factor 1 + θ.",
     ),
     Formula(
         "Section 2",
@@ -162,8 +170,9 @@ FORMULAS = [
         _RENYI.format(
             "integral(lambda z, j=j: z**alpha*(1 - z)**(alpha + j - 1), (2 + theta)/(3 + theta), 1)"
         ),
-        "As printed the series diverges: its bracket should be the integral from "
-        "(2 + θ)/(3 + θ) to 1.",
+        "The bracket is 1 less an incomplete beta function that is not normalised, and its second "
+        "argument is one too small. The series diverges.",
+        Restated("the integral just above it"),
     ),
     Formula(
         "(10)",
@@ -213,7 +222,7 @@ FORMULAS = [
         "beta*(1 - t)*s(x)/(1 - t*s(x))",
         "distribution('eg', rate=beta, theta=t).pdf(x)",
         "beta*(1 - t)*s(x)/(1 - t*s(x))**2",
-        "The last power is −2.",
+        "The last factor has the power −1.",
     ),
     Formula(
         "Section 6",

@@ -2,9 +2,7 @@
 
 import sys
 
-from compoundlife.audit.causes import Guess
-from compoundlife.audit.comparison import Expectations, Expected
-from compoundlife.audit.printed import Span
+from compoundlife.audit.checking.values import Expectations, Expected, Rival
 from compoundlife.papers.audited import Compared, Fits, Sources
 from compoundlife.papers.barretosouza2013 import tables
 from compoundlife.papers.barretosouza2013.contents import DATA
@@ -12,7 +10,9 @@ from compoundlife.papers.barretosouza2013.contents import DATA
 
 def moments(_: Sources) -> Expectations:
     return {
-        (f"{row['theta']:g}",): {key: Expected(row[key]) for key in ("mean", "variance", "cv")}
+        (f"{row['theta']:g}",): {
+            key: Expected(value=row[key]) for key in ("mean", "variance", "cv")
+        }
         for row in tables.moments().rows
     }
 
@@ -20,15 +20,14 @@ def moments(_: Sources) -> Expectations:
 def order_statistics(_: Sources) -> Expectations:
     def expected(value: float, i: int, r: int, is_series: bool) -> Expected:
         if not is_series:
-            return Expected(value)
+            return Expected(value=value)
         noise = sys.float_info.epsilon * tables.truncated_series(i, r, signs=False)
         detail = (
             "The terms cancel so heavily that double precision leaves an error "
             f"of up to {noise:.1g}."
         )
-        return Expected(
-            value, rivals=[Guess(Span(value - noise, value + noise), "cancellation", detail)]
-        )
+        error = "The series for the middle order statistic loses digits to cancellation."
+        return Expected(value=value, rivals=[Rival(value, "cancellation", error, detail, noise)])
 
     return {
         (str(row["i"]), row["method"]): {

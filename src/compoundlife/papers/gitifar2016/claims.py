@@ -1,33 +1,36 @@
 """The paper's empirical claims."""
 
-from collections.abc import Callable, Iterable, Iterator
+import itertools
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import optimize, special
 
+from compoundlife.audit.claims import Claim, at_most, figures, listed
 from compoundlife.audit.printed import printed
-from compoundlife.audit.statements import Claim
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.fitting import fit
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA
-from compoundlife.papers.gitifar2016.outcomes import GREEK
-from compoundlife.presentation.shapes import final_rise, shape
+from compoundlife.papers.gitifar2016.observations import observations
+from compoundlife.papers.shape_claims import hazard_shapes, upside_down_bathtub
+from compoundlife.presentation.shapes import shape
 from compoundlife.presentation.tables import Row
+
+_SERIES, _PARALLEL = "lfr-poisson", "lfr-poisson-parallel"
 
 
 def claims(sources: Sources) -> Iterator[Claim]:
     data = [sources.dataset(name) for name in DATA]
     yield _system(sources, data)
+    yield _best(data)
     yield from _fits(data)
+    yield _linear_tails(data)
     yield from _shapes()
-    yield from _simulation(sources.summary())
-
-
-def _listed(values: Iterable[float], form: str) -> str:
-    return ", ".join(format(value, form) for value in values)
+    yield _one_solution(data, sources.summary())
+    yield from observations()
 
 
 def _system(sources: Sources, data: list[Dataset]) -> Claim:
@@ -36,83 +39,94 @@ def _system(sources: Sources, data: list[Dataset]) -> Claim:
         printed(row[grid[0].index("-ln L")]) for grid in grids for row in grid if row[0] == "LFRP"
     ]
     series, parallel = (
-        [-fit(one.times, model).loglik for one in data] for model in ("lfrp", "lfrp-parallel")
+        [-fit(one.times, model).loglik for one in data] for model in (_SERIES, _PARALLEL)
     )
     return Claim(
         "Tables 2-4",
-        "The LFRP rows are fits of the series system of equation (1).",
-        all(
-            number.span.low <= value <= number.span.high
-            for number, value in zip(shown, series, strict=True)
-        ),
-        f"They print −ln L = {', '.join(number.text for number in shown)}. The series system has "
-        f"{_listed(series, '.3f')}; the parallel system has {_listed(parallel, '.3f')}.",
+        "The LFRP rows are fits of equation (1), a series system.",
+        all(n.span.low <= value <= n.span.high for n, value in zip(shown, series, strict=True)),
+        f"On the three data sets −ln L is {figures(series, '.3f')} for the series system, and "
+        f"{figures(parallel, '.3f')} for the parallel one. The paper prints "
+        f"{figures((number.value for number in shown), '.3f')}.",
+        is_central=True,
+    )
+
+
+def _best(data: list[Dataset]) -> Claim:
+    """Only a fit that has a maximum can beat it."""
+    rows = [
+        row for one in data for row in tables.readings(one).rows if row["distribution"] == "LFRP"
+    ]
+    gaps = {
+        name: [row["aic_gap"] for row in rows if row["reading"] == name] for name in tables.READINGS
+    }
+    mixed = [min(tables.fits(one).rows, key=lambda row: row["aic"])["distribution"] for one in data]
+    defined, _, parallel = gaps.values()
+    return Claim(
+        "Sections 4 and 5",
+        "LFRP has the least AIC of the twelve distributions on each data set.",
+        any(max(values) == 0 for values in gaps.values()),
+        f"With the models as the paper defines them, its AIC is {figures(defined, '.1f')} above "
+        f"the best fit that has a maximum. With all of them parallel, it is "
+        f"{figures(parallel, '.1f')} above. In the paper's own mix of series and parallel fits, it "
+        f"is the best on {mixed.count('LFRP')} data sets of {len(mixed)}.",
         is_central=True,
     )
 
 
 def _fits(data: list[Dataset]) -> Iterator[Claim]:
-    rows = [
-        row for one in data for row in tables.readings(one).rows if row["distribution"] == "LFRP"
-    ]
-    gaps = {
-        name: [r["aic_gap"] for r in rows if r["reading"] == name]
-        for name in dict.fromkeys(r["reading"] for r in rows)
-    }
-    yield Claim(
-        "Sections 4 and 5",
-        "LFRP is the best of the twelve distributions on each data set.",
-        any(max(values) == 0 for values in gaps.values()),
-        "Its AIC is above the best by, for the three sets: "
-        + "; ".join(f"{_listed(values, '.1f')} ({name.lower()})" for name, values in gaps.items())
-        + ".",
-        is_central=True,
-    )
-    series, parallel = (
-        [row["p_value"] for row in tables.tests(*data, parallel=side).rows]
-        for side in (False, True)
-    )
+    series, parallel = (tables.tests(*data, parallel=side).rows for side in (False, True))
+    gains, p_values = [r["statistic"] for r in series], [r["p_value"] for r in parallel]
     yield Claim(
         "Section 4",
         "LFRP fits significantly better than LFR on each data set.",
-        max(series) < 0.05,
-        f"The series system that the paper defines has p = {_listed(series, '.2g')}. "
-        f"The parallel system has p = {_listed(parallel, '.2g')}.",
+        at_most(max(row["p_value"] for row in series), 0.01, 0.1),
+        (
+            f"The series system that the paper defines has statistics of {figures(gains, '.1f')}."
+            if any(gains)
+            else "The series system that the paper defines fits no better than LFR on any of them."
+        )
+        + f" The parallel system that it fitted has p = {max(p_values):.2g} or less.",
         is_central=True,
     )
     counts = [row["components"] for row in tables.components(*data, parallel=False).rows]
+    fitted = [row["components"] for row in tables.components(*data, parallel=True).rows]
     yield Claim(
         "Section 4",
-        "The three systems behave as series systems of about two to five components.",
-        min(counts) > 1.5,
-        f"The fitted series systems have {_listed(counts, '.1f')} components on average.",
+        "The patients, drives and products behave as series systems of two to five components.",
+        at_most(max(np.abs(np.divide(counts, fitted) - 1)), 0.05, 0.5),
+        f"The fitted series systems have {figures(counts, '.1f')} components on average. The "
+        f"figures {figures(fitted, '.1f')} belong to parallel systems.",
         is_central=True,
     )
-    fits = [fit(one.times, "lfr-poisson-parallel") for one in data]
-    ratios = [
-        max(f.standard_errors[name] / value for name, value in f.parameters.items()) for f in fits
-    ]
+    fits = [fit(one.times, _PARALLEL) for one in data]
+    pairs = [(f.standard_errors[name], value) for f in fits for name, value in f.parameters.items()]
+    over = [f"{error:.3f} against {value:.3f}" for error, value in pairs if error > value]
     yield Claim(
         "Section 4",
         "LFRP's standard errors are smaller than its estimates.",
-        max(ratios) < 1,
-        f"In the fits that the paper prints, the largest ratios are {_listed(ratios, '.2f')}.",
+        not over,
+        f"In the fits that the paper prints, {len(pairs) - len(over)} of the {len(pairs)} are"
+        + (f"; the exception is {listed(over)}." if over else "."),
     )
-    thetas = [
-        fit(one.times, model).parameters["theta"] for model in ("lfrg", "lfrl") for one in data
-    ]
+    thetas = [fit(one.times, m).parameters["theta"] for m in ("lfrg", "lfrl") for one in data]
     yield Claim(
         "Section 4",
         "LFRG and LFRL have their maxima at λ = 0.",
         not any(thetas),
-        f"The estimates are {_listed(thetas, 'g')}.",
+        f"It is so in {thetas.count(0)} of the {len(thetas)} fits.",
     )
+
+
+def _linear_tails(data: list[Dataset]) -> Claim:
     p_values = [_curvature_test(one.times) for one in data]
-    yield Claim(
+    return Claim(
         "Section 1",
-        "Each data set's failure rate is about linear in its upper tail.",
-        min(p_values) > 0.05,
-        f"Above the median, a linear rate against a cubic has p = {_listed(p_values, '.2g')}.",
+        "Each data set's failure rate is approximately linear, at least in the upper tail.",
+        min(p_values) > 0.1 or None,  # a test can refute only an exactly linear rate
+        f"Above the median, a test of a linear rate against a cubic has p = "
+        f"{figures(p_values, '.2g')}. The paper does not say where the tail starts, or how near to "
+        "linear it means.",
     )
 
 
@@ -126,110 +140,54 @@ def _curvature_test(times: np.ndarray) -> float:
         rates = special.binom(degree, j) * x**j * (1 - x) ** (degree - j)
         exposure = special.betainc(j + 1, degree - j + 1, x).sum(axis=1) / (degree + 1)
         bounds = [(1e-9, None)] * (degree + 1)
-        return (
-            2
-            * optimize.minimize(
-                lambda c: c @ exposure - np.log(c @ rates).sum(), np.ones(degree + 1), bounds=bounds
-            ).fun
+        best = optimize.minimize(
+            lambda c: c @ exposure - np.log(c @ rates).sum(), np.ones(degree + 1), bounds=bounds
         )
+        return 2 * best.fun
 
     return float(special.chdtrc(2, deviance(1) - deviance(3)))
 
 
 def _shapes() -> Iterator[Claim]:
     family = [
-        distribution("lfrp", a=a, b=b, theta=theta)
+        distribution(_SERIES, a=a, b=b, theta=theta)
         for a, b in ((1, 0), (1, 0.5), (0.5, 1), (0.05, 1), (0, 1))
-        for theta in (0.1, 1, 3, 10)
+        for theta in (0.1, 1, 3, 5, 10)
     ]
+    tried = f"The {len(family)} settings tried give these shapes"
     densities = {shape(d, "pdf", d.isf(1e-9)) for d in family}
-    hazards = {shape(d, "hazard", final_rise(d)) for d in family}
     yield Claim(
         "Section 1",
         "LFRP's density can be decreasing or unimodal.",
         densities >= {"decreasing", "unimodal"},
-        f"{len(family)} settings give: {', '.join(sorted(densities))}.",
+        f"{tried}: {listed(sorted(densities))}.",
     )
-    found = f"Over the whole range, {len(family)} settings give: {', '.join(sorted(hazards))}."
     yield Claim(
         "Sections 1 and 5",
         "LFRP's failure rate can be increasing or decreasing.",
-        hazards >= {"increasing", "decreasing"},
-        found,
+        (hazards := hazard_shapes(family)) >= {"increasing", "decreasing"},
+        f"{tried}: {listed(sorted(hazards))}.",
     )
-    yield Claim(
-        "Sections 1 and 5",
-        "LFRP's failure rate can be an upside-down bathtub.",
-        "unimodal" in hazards,
-        f"{found} It can rise and fall, but with γ > 0 it then rises again, as the "
-        "paper's own limit shows.",
-    )
+    yield upside_down_bathtub("Sections 1 and 5", "LFRP's", family, "γ")
 
 
-def _simulation(summary: list[Row]) -> Iterator[Claim]:
-    """Judged on the climb from the true values, which is the kinder of the two estimators."""
-    rows = sorted((row for row in summary if row["estimator"] == "climb"), key=lambda row: row["n"])
-    first, last, late = rows[0], rows[-1], [row for row in rows if row["n"] >= 60] or rows[-1:]
-    bias, mse = (
-        {s: np.array([row[f"{s}_{kind}"] for row in rows]) for s in GREEK}
-        for kind in ("bias", "mse")
-    )
-
-    def each(describe: Callable[[str], str]) -> str:
-        return "; ".join(f"{letter} {describe(symbol)}" for symbol, letter in GREEK.items()) + "."
-
-    def least(values: dict[str, np.ndarray], sign: int = 1) -> str:
-        return min(values, key=lambda symbol: sign * np.abs(values[symbol]).mean())
-
-    yield Claim(
-        "Section 2",
-        "The likelihood's maximum is unique, whatever the start.",
-        all(row["differ"] == 0 for row in rows),
-        "A climb from the true values ends below the highest peak in "
-        f"{first['differ']:.1%} of samples of "
-        f"{first['n']}, and in {last['differ']:.1%} of samples of {last['n']}.",
-        is_central=True,
-    )
-    span = f"From n = {first['n']} to {last['n']}: "
-    sizes = "Averaged over n: "
-    observations = [
-        (
-            "The biases are mostly positive.",
-            all((v > 0).mean() > 0.5 for v in bias.values()),
-            "Share of sizes with a positive bias: " + each(lambda s: f"{(bias[s] > 0).mean():.0%}"),
-        ),
-        (
-            "The biases shrink as n grows.",
-            all(abs(v[-1]) < abs(v[0]) for v in bias.values()),
-            span + each(lambda s: f"{bias[s][0]:.3f} to {bias[s][-1]:.3f}"),
-        ),
-        (
-            "λ has the smallest bias.",
-            least(bias) == "lambda",
-            sizes + each(lambda s: f"{np.abs(bias[s]).mean():.3f}"),
-        ),
-        (
-            "The mean squared errors shrink as n grows.",
-            all(v[-1] < v[0] for v in mse.values()),
-            span + each(lambda s: f"{mse[s][0]:.2f} to {mse[s][-1]:.2f}"),
-        ),
-        (
-            "λ has the smallest mean squared error.",
-            least(mse) == "lambda",
-            sizes + each(lambda s: f"{mse[s].mean():.2f}"),
-        ),
-        (
-            "β has the largest mean squared error.",
-            least(mse, -1) == "beta",
-            sizes + each(lambda s: f"{mse[s].mean():.2f}"),
-        ),
-        (
-            "From n = 60 the errors are small (taken here as a root mean square "
-            "below the true value).",
-            all(row[f"{s}_mse"] < 1 for row in late for s in GREEK),
-            "Largest root mean square: "
-            + each(lambda s: f"{max(row[f'{s}_mse'] for row in late) ** 0.5:.2f}"),
-        ),
+def _one_solution(data: list[Dataset], summary: list[Row]) -> Claim:
+    """It reports what one optimiser did from unstated starts, so ours cannot refute it."""
+    values = itertools.product((0.3, 1, 3), repeat=3)
+    starts = [dict(zip(("a", "b", "theta"), start, strict=True)) for start in values]
+    reached = [
+        fit(one.times, model, start=start).loglik > highest - 1e-6
+        for one, model in itertools.product(data, (_SERIES, _PARALLEL))
+        for highest in [fit(one.times, model).loglik]
+        for start in starts
     ]
-    for number, (claim, holds, evidence) in enumerate(observations, 1):
-        yield Claim(f"Section 3, observation {number}", claim, bool(holds), evidence)
+    last = max(summary, key=lambda row: row["n"])
+    return Claim(
+        "Section 2",
+        "R's optim returned the same solution from every starting value.",
+        all(reached) or None,
+        f"On the three data sets, in series and in parallel, {sum(reached)} of {len(reached)} "
+        "climbs from a grid of starts reach the highest peak. That is not so for all data: a climb "
+        f"from the true values misses it in {last['differ']:.0%} of simulated samples of "
+        f"{last['n']}.",
+    )

@@ -14,9 +14,12 @@ ITEMS = [
     Item("likelihood_ratio_corrected", "tables.tests", DATA, {"parallel": False}),
     Item("simulation_outcomes", "outcomes.outcomes", simulated=True),
     *(Item(f"figure{i}", "figures.failure_rate", (name,)) for i, name in enumerate(DATA, 1)),
+    *(Item(f"figure{i}_companion", "figures.survival", (name,)) for i, name in enumerate(DATA, 1)),
     Item("figure4", "figures.densities", settings="figure4"),
     Item("figure5", "figures.hazards", settings="figure5"),
     Item("figure6", "simulated.by_size", options={"statistic": "bias"}, simulated=True),
+    Item("figure6_companion", "simulated.error_quantiles", simulated=True),
     Item("figure7", "simulated.by_size", options={"statistic": "mse"}, simulated=True),
+    Item("figure7_companion", "simulated.squared_error_quantiles", simulated=True),
     *(Item(f"figure{i}", "figures.fitted_densities", (name,)) for i, name in enumerate(DATA, 8)),
 ]

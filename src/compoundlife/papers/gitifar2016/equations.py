@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import factorial, pbdv
 
-from compoundlife.audit.statements import Formula, derivatives
+from compoundlife.audit.formulas import OTHER_TEXT, Formula, Restated, derivatives
 from compoundlife.distributions.distribution import distribution
 
 lam, beta, gamma, x, q = 0.6, 0.8, 1.7, 0.9, 0.3
@@ -50,6 +50,9 @@ _QUANTILE = (
 _MOMENT = f"integral(lambda x: x**2*{_H}*S(x)"
 _SLOPE = f"gamma/{_H} - {_H}"
 
+NOTATION = {"lam": r"\lambda", "X": "x_i"}
+LEGEND = [r"S(x) = \exp(-\beta x - \gamma x^2 / 2)"]
+
 FORMULAS = [
     Formula("Section 1", "LFRG density", f"(1 - lam)*{_H}*S(x)/(1 - lam*S(x))**2", "LFRG.pdf(x)"),
     Formula(
@@ -85,7 +88,8 @@ FORMULAS = [
         _QUANTILE.format("0.5", "x"),
         "LFRP.median()",
         _QUANTILE.format("0.5", "lam"),
-        "The exponent is 1/λ, not 1/x.",
+        "The exponent is 1/x, where the quantile has 1/λ.",
+        Restated(OTHER_TEXT, _QUANTILE.format("0.5", "lam")),
     ),
     Formula("Section 1", "WG density", f"(1 - lam)*{_WF}*{_W}/(1 - lam*{_W})**2", "WG.pdf(x)"),
     Formula("Section 1", "WP density", f"lam*{_WF}*{_W}*exp(lam*{_W})/(exp(lam) - 1)", "WP.pdf(x)"),
@@ -103,6 +107,7 @@ FORMULAS = [
         "GEP.pdf(x)",
         f"lam*{_GF}*exp(lam*{_G})/(exp(lam) - 1)",
         "The last exponent lacks its λ.",
+        Restated(OTHER_TEXT),
     ),
     Formula("Section 1", "GEL density", f"lam*{_GF}/(ln(1 - lam)*(lam*{_G} - 1))", "GEL.pdf(x)"),
     Formula(
@@ -136,6 +141,7 @@ FORMULAS = [
         "LFRG.moment(2)",
         f"(1 - lam)*{_MOMENT}/(1 - lam*S(x))**2)",
         "It has 1 − λ for λ, and lacks the factor 1 − λ.",
+        Restated(OTHER_TEXT),
     ),
     Formula(
         "Sections 1 and 2",
@@ -150,6 +156,7 @@ FORMULAS = [
         "LFRL.moment(2)",
         f"-lam/ln(1 - lam)*{_MOMENT}/(1 - lam*S(x)))",
         "It has 1 − λ for λ, and lacks the factor λ.",
+        Restated(OTHER_TEXT),
     ),
     Formula(
         "(4)",
@@ -158,6 +165,7 @@ FORMULAS = [
         "loglik",
         _LOGLIK.format("-"),
         "The term in x² has the wrong sign.",
+        Restated(OTHER_TEXT),
     ),
     Formula(
         "Section 2", "Score in λ", "n/lam - n*exp(lam)/(exp(lam) - 1) + sum(S(X))", "score('theta')"
@@ -175,6 +183,7 @@ FORMULAS = [
         "score('a')",
         _BY_BETA.format("-"),
         "The last term has the wrong sign.",
+        Restated(OTHER_TEXT),
     ),
     Formula(
         "Section 2",

@@ -11,6 +11,9 @@ from compoundlife.presentation import curves, failure_rates
 from compoundlife.presentation.figures import Plate, legend_above, legend_below, panels
 from compoundlife.presentation.shapes import shape
 
+_RUN = 10
+# These mostly share another's curve, so the others get the seven colours.
+_DRAWN_LAST = ("LFRG", "LFRL", "WG", "WL", "GEL")
 _SYMBOLS = {"theta": "λ", "a": "β", "b": "γ"}
 # What the captions of Figures 4 and 5 hold fixed in each panel.
 _SHARED = {"a": {"b": 0.5, "a": 1}, "b": {"b": 1, "a": 0.5}, "c": {"a": 0.05, "theta": 3}}
@@ -21,12 +24,20 @@ FIGURE5 = _SHARED | {"d": {"theta": 3, "b": 0.5}}
 def failure_rate(data: Dataset) -> Plate:
     bandwidth = float(data.times.std(ddof=1)) * data.times.size**-0.2
     return Plate(
-        failure_rates.kaplan_meier_rate(data.times, data.axis_unit, bandwidth),
-        f"{data.title}; {data.source}. (a) The Kaplan-Meier estimate with pointwise 95% limits. "
-        "(b) Its raw increments, on a log scale: the fraction of survivors lost at each failure, "
-        "over the time since the one before. (c) The failure rate by local log-linear likelihood, "
-        f"which does not sag at the ends; Gaussian kernel, bandwidth {bandwidth:.3f}. The last "
-        "few failures carry the right end, so it is uncertain.",
+        failure_rates.failure_rate(data.times, data.axis_unit, bandwidth, _RUN),
+        f"Kaplan-Meier estimate of the failure rate. {data.title}; {data.source}. Each step is the "
+        f"fall in the log of the Kaplan-Meier survival over {_RUN} failures, per unit of time. The "
+        f"curve is a local log-linear likelihood estimate (Gaussian kernel, bandwidth "
+        f"{bandwidth:.3f}), with pointwise 95% limits. The plot ends when {_RUN} units are left.",
+    )
+
+
+def survival(data: Dataset) -> Plate:
+    return Plate(
+        failure_rates.survival_and_increments(data.times, data.axis_unit),
+        f"{data.title}; {data.source}. (a) The Kaplan-Meier estimate of survival, with pointwise "
+        "95% limits. (b) Its increments, on a log scale: the fraction of survivors lost at each "
+        "failure, over the time since the one before.",
     )
 
 
@@ -63,7 +74,7 @@ def _four_panels(function: str, noun: str, given: dict[str, Any], chosen: dict[s
 def fitted_densities(data: Dataset) -> Plate:
     figure, (axes,) = panels(1, 1, 4.8)
     lines = {}
-    for name, reading in COMPUTED.items():
+    for name, reading in sorted(COMPUTED.items(), key=lambda item: item[0] in _DRAWN_LAST):
         system = " (parallel)" if reading.model.endswith("-parallel") else " (series)"
         label = name + system * (reading.model != DEFINED[name].model)
         result = fit(data.times, reading.model)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from compoundlife.papers.gitifar2016.study import ESTIMATORS, SAME_PEAK, SYMBOLS
-from compoundlife.presentation.tables import Column, Row, Table
+from compoundlife.presentation.tables import Column, Row, Table, number
 
 GREEK = {"lambda": "λ", "beta": "β", "gamma": "γ"}
 TITLES = {"climb": "Climb from the start", "highest": "Highest peak"}
@@ -11,7 +11,7 @@ COUNTS = ("replicates", "interior", "boundary", "no_maximum", "failed")
 
 
 def outcomes(summary: list[Row], design: dict[str, Any]) -> Table:
-    sizes = sorted(design["sizes"])
+    sizes, gap = sorted(design["sizes"]), number(SAME_PEAK, ".0e")
     shown = {*sizes[:: max(len(sizes) // 9, 1)], sizes[-1]}
     rows = [
         {**row, "estimator": TITLES[name]}
@@ -37,7 +37,7 @@ def outcomes(summary: list[Row], design: dict[str, Any]) -> Table:
         columns,
         rows,
         [
-            f"The two differ when their log-likelihoods are more than {SAME_PEAK:g} apart. MCSE is "
+            f"The two differ when their log-likelihoods are more than {gap} apart. MCSE is "
             "the Monte Carlo standard error. The study's summary file has every sample size.",
             account_for_fits(summary),
         ],
@@ -56,11 +56,9 @@ def describe_design(design: dict[str, Any]) -> str:
 
 
 def account_for_fits(summary: list[Row]) -> str:
-    def tally(estimator: str) -> str:
-        total = {k: sum(row[k] for row in summary if row["estimator"] == estimator) for k in COUNTS}
-        return f"{total['no_maximum']:,} and {total['failed']:,} of {total['replicates']:,}"
-
-    return (
-        "Fits on an edge enter at their values. Fits with no maximum, and failed fits, have no "
-        f"estimate and are left out: {tally('climb')} climbs, {tally('highest')} highest peaks."
+    fits, lost = (
+        sum(row[key] for row in summary for key in keys)
+        for keys in (["replicates"], ["no_maximum", "failed"])
     )
+    left_out = f" {lost:,} of {fits:,} fits failed or had no maximum, and are left out."
+    return "Fits on an edge enter at their values." + (left_out if lost else " None is left out.")

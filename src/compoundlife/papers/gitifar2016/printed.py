@@ -1,19 +1,23 @@
 """The printed tables, and what each should hold."""
 
-from compoundlife.audit.accounts import PARALLEL
-from compoundlife.audit.bases import Z
-from compoundlife.audit.causes import Guess
-from compoundlife.audit.comparison import Expectations, Expected, exactly
-from compoundlife.audit.printed import Span
+from compoundlife.audit.checking.evidence import SWAPPED
+from compoundlife.audit.checking.explanations import PARALLEL
+from compoundlife.audit.checking.points import Z
+from compoundlife.audit.checking.values import Expectations, Expected, Rival
 from compoundlife.estimation.fitting import fit
 from compoundlife.papers.audited import Compared, Fits, Sources
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA
 
+_IN_PARALLEL = "LFRP is fitted as a parallel system, not a series one."
+_WRONG_ERROR = "The intervals for the number of components use γ's standard error for λ's."
+
 
 def summaries(sources: Sources) -> Expectations:
     return {
-        (row["statistic"],): {f"Data set {i}": Expected(row[f"data_set_{i}"]) for i in (1, 2, 3)}
+        (row["statistic"],): {
+            f"Data set {i}": Expected(value=row[f"data_set_{i}"]) for i in (1, 2, 3)
+        }
         for row in tables.summary_statistics(*map(sources.dataset, DATA)).rows
     }
 
@@ -26,24 +30,24 @@ def components(sources: Sources) -> Expectations:
         series, parallel = (
             tables.components(data, parallel=side).rows[0] for side in (False, True)
         )
-        row = {
-            key.capitalize(): Expected(
-                series[key], rivals=[exactly(parallel[key], PARALLEL, because)]
-            )
+        rivals = {
+            key: Rival(parallel[key], PARALLEL, _IN_PARALLEL, because)
             for key in ("components", "intercept", "slope")
         }
         errors = fit(data.times, "lfr-poisson-parallel").standard_errors
         half = Z * parallel["se"] * errors["b"] / errors["theta"]
         for key, side in (("lower", -1), ("upper", 1)):
-            end = parallel["components"] + side * half
             detail = (
                 "It is the parallel system's interval with the standard error of γ in place of "
                 f"that of λ. With λ's it is {parallel[key]:.2f}."
             )
             # The authors will have worked from their table, whose errors have three decimals.
-            rival = Guess(Span(end - 0.002, end + 0.002), f"{PARALLEL}; swapped-columns", detail)
-            row[key.capitalize()] = Expected(series[key], rivals=[rival])
-        found[(label,)] = row
+            end, cause = parallel["components"] + side * half, f"{PARALLEL}; {SWAPPED}"
+            rivals[key] = Rival(end, cause, _WRONG_ERROR, detail, margin=0.002)
+        found[(label,)] = {
+            key.capitalize(): Expected(value=series[key], rivals=[rival])
+            for key, rival in rivals.items()
+        }
     return found
 
 

@@ -9,6 +9,7 @@ from compoundlife.simulation.design import Cell
 
 SYMBOLS = {"theta": "lambda", "a": "beta", "b": "gamma"}
 ESTIMATORS = ("climb", "highest")
+PERCENTS = (5, 25, 50, 75, 95)
 SAME_PEAK = 1e-6  # in log-likelihood
 
 
@@ -45,5 +46,12 @@ def summarise(cell: Cell, records: np.ndarray) -> list[dict[str, Any]]:
             row |= summaries.bias(values, truth).entries(f"{symbol}_bias")
             row |= summaries.mean_squared_error(values, truth).entries(f"{symbol}_mse")
             row |= summaries.median(values - truth).entries(f"{symbol}_median_bias")
+            for percent in PERCENTS:
+                row[f"{symbol}_error_q{percent}"] = summaries.quantile(
+                    values - truth, percent / 100
+                ).value
+            for percent in (50, 90):
+                squares = summaries.quantile((values - truth) ** 2, percent / 100)
+                row[f"{symbol}_squared_error_q{percent}"] = squares.value
         rows.append(row)
     return rows

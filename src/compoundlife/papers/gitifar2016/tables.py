@@ -1,11 +1,13 @@
 """Tables 1-4, and the results given in the text of section 4."""
 
+import math
 from collections.abc import Mapping
 from statistics import NormalDist
 
 import numpy as np
 
 from compoundlife.estimation.fitting import Fit, fit
+from compoundlife.estimation.maximiser import NO_MAXIMUM
 from compoundlife.estimation.uncertainty.nesting import likelihood_ratio_test
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.fit_notes import estimates, status_notes
@@ -15,17 +17,28 @@ from compoundlife.presentation.tables import Column, Row, Table, number
 _SYMBOLS = {"theta": "lambda", "a": "beta", "shape": "beta"}  # every other parameter is gamma
 _MARKS = {"LFRP": "ᵃ", "WP": "ᵃ", "GEG": "ᵇᶜ", "GEL": "ᵇ", "WG": "ᶜ", "WL": "ᵈ"}
 _FIT_COLUMNS = [
-    Column("lambda", "λ̂", lambda row: _near_one(row, "lambda")),
+    Column("lambda", "λ̂", lambda row: _estimate(row, "lambda")),
     Column("lambda_se", "SE", lambda row: _near_one(row, "lambda_se")),
-    Column("beta", "β̂", ".3f"),
+    Column("beta", "β̂", lambda row: _estimate(row, "beta")),
     Column("beta_se", "SE", ".3f"),
-    Column("gamma", "γ̂", ".3f"),
+    Column("gamma", "γ̂", lambda row: _estimate(row, "gamma")),
     Column("gamma_se", "SE", ".3f"),
     Column("minus_loglik", "−ln L", ".3f"),
     Column("aic", "AIC", ".3f"),
     Column("bic", "BIC", ".3f"),
     Column("model"),
 ]
+READINGS = {
+    "As the paper defines them": DEFINED,
+    "All in series": all_as(""),
+    "All in parallel": all_as("-parallel"),
+}
+_STATUSES = {
+    "interior": "inside",
+    "boundary": "on an edge",
+    NO_MAXIMUM: "none",
+    "failed": "not found",
+}
 _PARALLEL_NOTE = (
     "The paper defines a series system, but its numbers are those of the parallel system, which "
     "is what is fitted here."
@@ -59,7 +72,7 @@ def fits(data: Dataset) -> Table:
     return Table(
         f"Maximum-likelihood fits of twelve distributions. {_describe(data)}",
         [label, *_FIT_COLUMNS, Column("status")],
-        [_row(name, COMPUTED[name], result) for name, result in results.items()],
+        [_row(name, COMPUTED[name], result) | _limit(result) for name, result in results.items()],
         [
             f"ᵃ {_PARALLEL_NOTE}",
             "ᵇ The paper's density is that of a parallel system, but its numbers fit the series "
@@ -68,38 +81,45 @@ def fits(data: Dataset) -> Table:
             "ᵈ λ is the logarithmic count's own parameter, as in the paper's table; its density "
             "has 1 minus this.",
             *status_notes(results.items()),
+            *(
+                f"{name}'s limit is the log-logistic distribution with shape {limit['beta']:.3f} "
+                f"and median {result.distribution.median():.3f}. An arrow shows where a parameter "
+                "tends."
+                for name, result in results.items()
+                if (limit := _limit(result))
+            ),
             "The corrected table fits every model as the paper defines it.",
         ],
     )
 
 
 def readings(data: Dataset) -> Table:
-    blocks = {
-        "As the paper defines them": DEFINED,
-        "All in series": all_as(""),
-        "All in parallel": all_as("-parallel"),
-    }
     plain = {name: reading for name, reading in DEFINED.items() if "-" not in reading.model}
     rows: list[Row] = []
     verdicts, fitted = [], {}
-    for heading, block in blocks.items():
+    for heading, block in READINGS.items():
         results = _fit_all(data, block | plain)
-        best = min(results, key=lambda name: results[name].aic)
+        peaks = [name for name, result in results.items() if result.status != NO_MAXIMUM]
+        best = min(peaks, key=lambda name: results[name].aic)
         verdicts.append(f"{heading.lower()}, {best}")
         for name in block:
             gap = results[name].aic - results[best].aic
             rows.append(
                 _row(name, block[name], results[name]) | {"reading": heading, "aic_gap": gap}
             )
-            fitted[results[name].model] = results[name]
+            system = "parallel" if block[name].model.endswith("-parallel") else "series"
+            fitted[f"{system} {name}"] = results[name]
     notes = [
         f"Least AIC, counting LFR, Weibull and gamma in each block: {'; '.join(verdicts)}. "
-        "The gap is to that model.",
+        "The gap is to that model. A fit with no maximum is not counted; its gap may be negative.",
         "In the first block GEG, GEP and GEL are parallel systems and WL's λ is 1 minus the "
         "count's parameter. In the others λ is always the count's parameter.",
         *status_notes(fitted.items()),
     ]
-    extra = [Column("aic_gap", "AIC gap", ".3f"), Column("status", "Status")]
+    extra = [
+        Column("aic_gap", "AIC gap", ".3f"),
+        Column("status", "Maximum", lambda row: _STATUSES[row["status"]]),
+    ]
     return Table(
         f"The same fits under three consistent readings of the models. {_describe(data)}",
         [Column("distribution", "Distribution"), *_FIT_COLUMNS, *extra],
@@ -147,7 +167,8 @@ def tests(*data: Dataset, parallel: bool) -> Table:
             {"data": one.title, "lfr": -null.loglik, "lfrp": -alternative.loglik}
             | {"statistic": test.statistic, "p_value": test.p_value}
         )
-        notes += [f"{one.title}: {test.message}."] if test.message else []
+        approximate = f"{one.title}: the p-value is approximate, as a fit is not regular there."
+        notes += [approximate] * bool(test.message)
     columns = [
         Column("data", "Data"),
         Column("lfr", "LFR", ".3f", "−ln L"),
@@ -158,6 +179,27 @@ def tests(*data: Dataset, parallel: bool) -> Table:
     null_law = "λ = 0 is an edge, so the null distribution is an equal mixture of 0 and χ²(1)."
     caption = f"Likelihood-ratio tests of LFR against {_system(parallel)} LFRP."
     return Table(caption, columns, rows, [*notes, null_law])
+
+
+def _limit(result: Fit) -> dict[str, float]:
+    """Where a series GEG with no maximum tends, if that is the log-logistic distribution.
+
+    Ever more components, each ever slower, leave the odds F / S proportional to a power of x.
+    """
+    if result.status != NO_MAXIMUM or result.model != "genexp-geometric":
+        return {}
+    shape, fitted, levels = result.parameters["shape"], result.distribution, np.array([0.01, 0.99])
+    odds = (fitted.ppf(levels) / fitted.median()) ** shape
+    if not np.allclose(odds, levels / (1 - levels), rtol=1e-4):
+        return {}
+    return {"lambda": 0.0, "beta": shape, "gamma": 0.0}
+
+
+def _estimate(row: Row, key: str) -> str:
+    if key not in row:
+        return ""
+    is_limit = row["status"] == NO_MAXIMUM and not math.isnan(row[key])
+    return "→ " * is_limit + (_near_one(row, key) if key == "lambda" else number(row[key], ".3f"))
 
 
 def _near_one(row: Row, key: str) -> str:

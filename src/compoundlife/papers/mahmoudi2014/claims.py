@@ -6,166 +6,170 @@ from operator import itemgetter
 
 import numpy as np
 
-from compoundlife.audit.statements import Claim
+from compoundlife.audit.claims import Claim, agreed, at_most, figures, listed
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.empirical import total_time_on_test
 from compoundlife.estimation.fitting import fit
+from compoundlife.estimation.maximiser import NO_MAXIMUM
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.mahmoudi2014 import tables
 from compoundlife.papers.mahmoudi2014.study import NAMES
-from compoundlife.presentation.shapes import final_rise, shape
-from compoundlife.presentation.tables import Row
-
-_CRITERIA = {
-    "minus_2_loglik": "−2 log L",
-    "aic": "AIC",
-    "aicc": "AICC",
-    "bic": "BIC",
-    "ks": "K-S",
-    "ad": "AD",
-    "cm": "CM",
-}
+from compoundlife.papers.shape_claims import hazard_shapes, upside_down_bathtub
+from compoundlife.presentation.tables import Row, number
 
 
 def claims(sources: Sources) -> Iterator[Claim]:
-    yield from _leukemia(sources.dataset("leukemia"))
+    data = sources.dataset("leukemia")
+    yield _rising_rate(data)
+    yield from _criteria(data)
+    yield _best_count(data)
+    yield _tests(data)
     yield from _shapes()
-    yield from _simulation(sources)
+    yield from _simulation(sources.summary())
+    yield _information(sources)
 
 
-def _leukemia(data: Dataset) -> Iterator[Claim]:
+def _rising_rate(data: Dataset) -> Claim:
     fraction, spent = total_time_on_test(data.times)
-    yield Claim(
+    return Claim(
         "Section 7",
-        "The leukemia data have an increasing failure rate.",
+        "The TTT plot of the leukemia data points to an increasing failure rate.",
         bool((spent >= fraction - 1e-12).all()),
-        f"The TTT curve is above the diagonal at {(spent > fraction + 1e-12).sum()} of "
+        f"The curve is above the diagonal at {(spent > fraction + 1e-12).sum()} of its "
         f"{fraction.size - 2} inner points.",
     )
+
+
+def _criteria(data: Dataset) -> Iterator[Claim]:
+    """Judged with θ allowed to be negative, as the authors fitted it."""
     rows = [row for row in tables.fits(data, negative_theta=True).rows if "aic" in row]
-    winners = {
-        label: min(rows, key=itemgetter(key))["distribution"] for key, label in _CRITERIA.items()
-    }
-    yield Claim(
-        "Section 7",
-        "LFRG is the best of the seven models by Table 5's criteria.",
-        set(winners.values()) == {"LFRG"},
-        "With θ allowed to be negative, the best is "
-        + ", ".join(f"{m} by {c}" for c, m in winners.items())
-        + ".",
-        is_central=True,
+    groups = (
+        ({"minus_2_loglik": "−2 log L", "ks": "K-S", "ad": "AD", "cm": "CM"}, False),
+        ({"aic": "AIC", "aicc": "AICC", "bic": "BIC"}, True),
     )
-    best = {
-        label: max(fit(data.times, f"lfr-{count}{system}").loglik for system in ("", "-parallel"))
-        for label, count in (
-            ("LFRG", "geometric"),
-            ("LFRP", "poisson"),
-            ("LFRB (m = 10)", "binomial10"),
-            ("LFRL", "logarithmic"),
-        )
-    }
-    yield Claim(
+    for criteria, is_central in groups:
+        best = [min(rows, key=itemgetter(key)) for key in criteria]
+        winners = list(dict.fromkeys(row["distribution"] for row in best))
+        gaps = [rows[0][key] - row[key] for key, row in zip(criteria, best, strict=True)]
+        evidence = f"With θ allowed to be negative, as in the paper, the best is {listed(winners)}"
+        evidence += f", by {figures(gaps, '.1f')}." if any(gaps) else "."
+        claim = f"LFRG is the best of the seven models by {listed(criteria.values())}."
+        yield Claim("Section 7", claim, winners == ["LFRG"], evidence, is_central)
+
+
+def _best_count(data: Dataset) -> Claim:
+    counts = {"LFRG": "geometric", "LFRP": "poisson", "LFRB": "binomial10", "LFRL": "logarithmic"}
+    series, parallel = (
+        {label: fit(data.times, f"lfr-{count}{system}") for label, count in counts.items()}
+        for system in ("", "-parallel")
+    )
+    peaks = {label: one for label, one in parallel.items() if one.status != NO_MAXIMUM}
+    endless = [
+        f" {label} has no maximum there; its −2 log L falls to {-2 * one.loglik:.1f} in a limit."
+        for label, one in parallel.items()
+        if label not in peaks
+    ]
+    in_series = max(one.loglik for one in series.values())
+    others = [one.loglik for one in (*series.values(), *peaks.values())]
+    return Claim(
         "Section 7",
         "LFRG fits best among LFRG, LFRP, LFRB and LFRL.",
-        max(best.values()) == best["LFRG"],
-        "Taking the better of series and parallel for each, as Table 5 does for "
-        "LFRG, −2 log L comes down to "
-        + ", ".join(f"{-2 * value:.1f} for {label}" for label, value in best.items())
-        + ".",
+        max(others) <= parallel["LFRG"].loglik,
+        f"As series systems the four have −2 log L = {-2 * in_series:.1f} "
+        "at best. With θ allowed to be negative, as in the paper, it is "
+        + listed(f"{-2 * one.loglik:.1f} for {label}" for label, one in peaks.items())
+        + f" (m = 10).{''.join(endless)}",
     )
-    tests = [row for row in tables.tests(data, negative_theta=True).rows if "df" in row]
-    yield Claim(
+
+
+def _tests(data: Dataset) -> Claim:
+    rows = [row for row in tables.tests(data, negative_theta=True).rows if "df" in row]
+    return Claim(
         "Section 7",
-        "The likelihood-ratio tests favour LFRG over all of its submodels.",
-        all(row["p_value"] < 0.05 for row in tests),
-        "With θ allowed to be negative, p is "
-        + ", ".join(f"{r['p_value']:.2g} for {r['distribution']}" for r in tests)
-        + ".",
+        "The likelihood-ratio tests show LFRG to be better than each of its five submodels.",
+        at_most(max(row["p_value_chi2"] for row in rows), 0.01, 0.1),
+        "The paper's own χ² test, with θ allowed to be negative, gives p = "
+        + listed(f"{number(r['p_value_chi2'], '.2g')} for {r['distribution']}" for r in rows)
+        + ". The paper itself rejects EG and RG only at levels near 0.2.",
         is_central=True,
     )
 
 
 def _shapes() -> Iterator[Claim]:
-    counts = [
-        (count, theta) for count in ("geometric", "logarithmic") for theta in (0.3, 0.8, 0.99)
-    ]
-    counts += [(count, theta) for count in ("poisson", "binomial10") for theta in (0.2, 2, 8)]
+    counts = [(c, theta) for c in ("geometric", "logarithmic") for theta in (0.3, 0.8, 0.99)]
+    counts += [(c, theta) for c in ("poisson", "binomial10") for theta in (0.2, 2, 5, 8)]
     hazards = ((1, 0), (1, 0.5), (0.2, 1), (0.05, 1.5), (0, 1))
     family = [
         distribution(f"lfr-{c}", a=a, b=b, theta=t)
         for (c, t), (a, b) in itertools.product(counts, hazards)
     ]
-    found = {shape(d, "hazard", final_rise(d)) for d in family}
-    evidence = f"Over the whole range, {len(family)} settings give: {', '.join(sorted(found))}."
-    named = {"increasing", "decreasing", "bathtub", "increasing-decreasing-increasing"}
+    four = {"increasing", "decreasing", "bathtub", "increasing-decreasing-increasing"}
     yield Claim(
         "Abstract",
         "The failure rate can be increasing, decreasing, a bathtub, or rise, fall and rise.",
-        found >= named,
-        evidence,
+        (found := hazard_shapes(family)) >= four,
+        f"The {len(family)} settings tried give these shapes: {listed(sorted(found))}.",
     )
-    yield Claim(
-        "Abstract",
-        "The failure rate can be an upside-down bathtub.",
-        "unimodal" in found,
-        f"{evidence} With b > 0 it always rises in the end, as Proposition 4 says.",
-    )
-    plain = {
-        shape(distribution("ep", rate=1, theta=theta), "hazard", 15) for theta in (0.1, 1, 5, 20)
-    }
+    yield upside_down_bathtub("Abstract", "The", family, "b")
+    plain = hazard_shapes(distribution("ep", rate=1, theta=theta) for theta in (0.1, 1, 5, 20))
+    linear = hazard_shapes(one for one in family if one.model == "lfr-poisson")
     yield Claim(
         "Section 4.5",
-        "EP's failure rate takes four different shapes.",
-        len(plain) > 1,
-        f"It is {', '.join(sorted(plain))} at every θ tried. The sentence fits LFRP.",
+        "EP's failure rate takes those same four shapes.",
+        plain >= four,
+        f"It is {listed(sorted(plain))} at every θ tried."
+        + " LFRP's does take all four, so EP may be a slip for LFRP." * (linear >= four),
     )
 
 
-def _simulation(sources: Sources) -> Iterator[Claim]:
-    rows = sources.summary()
+def _simulation(rows: list[Row]) -> Iterator[Claim]:
+    failed, total = sum(row["failed"] for row in rows), sum(row["replicates"] for row in rows)
+    yield Claim(
+        "Section 6 (i)",
+        "EM converged in every case.",
+        failed == 0,
+        f"It met the stopping rule in {total - failed:,} of {total:,} samples.",
+    )
+    relative = [abs(row[f"bias_{name}"]) / row[name] for row in rows for name in NAMES if row[name]]
+    yield Claim(
+        "Section 6 (ii)",
+        "The average estimates are mostly near the true values.",
+        agreed(
+            at_most(np.quantile(relative, 0.9), 0.1, 0.1), at_most(np.median(relative), 0.5, 0.5)
+        ),
+        f"Half of the biases are under {np.median(relative):.0%} of the true value, and a tenth "
+        f"are over {np.quantile(relative, 0.9):.0%}.",
+    )
     sizes = sorted({row["n"] for row in rows})
     small, large = (
         {_setting(row): row for row in rows if row["n"] == n} for n in (sizes[0], sizes[-1])
     )
-    failed, total = sum(row["failed"] for row in rows), sum(row["replicates"] for row in rows)
+    pairs = [(small[s], large[s], name) for s in small if s in large for name in NAMES]
+    span = f"From n = {sizes[0]} to {sizes[-1]}"
+    closer = sum(abs(b[f"bias_{name}"]) < abs(a[f"bias_{name}"]) for a, b, name in pairs)
     yield Claim(
-        "Section 6 (i)",
-        "EM always converges.",
-        failed == 0,
-        f"It met the stopping rule in {total - failed:,} of {total:,} samples.",
+        "Section 6 (iii)",
+        "The results suggest that the estimates are consistent.",
+        at_most(1 - closer / max(len(pairs), 1), 0.1, 1),  # no finite n can refute it
+        f"{span} the bias shrinks in {closer} of {len(pairs)} cases.",
     )
-    relative = np.array(
-        [abs(row[f"bias_{name}"]) / row[name] for row in rows for name in NAMES if row[name]]
-    )
+    tighter = sum(b[f"sim_std_{name}"] < a[f"sim_std_{name}"] for a, b, name in pairs)
     yield Claim(
-        "Section 6 (ii)",
-        "The average estimates are near the true values (taken here as within 25%, "
-        "in nine cases of ten).",
-        bool((relative < 0.25).mean() >= 0.9),
-        f"{(relative < 0.25).mean():.0%} are; the largest bias is "
-        f"{relative.max():.0%} of the true value.",
+        "Section 6 (iv)",
+        "The standard errors decrease as n grows.",
+        at_most(1 - tighter / len(pairs), 0.1, 0.5) if len(sizes) > 1 and pairs else None,
+        f"{span} the simulated one does so in {tighter} of {len(pairs)} cases.",
     )
-    for where, key, claim in (
-        ("iii", "bias", "The biases shrink as n grows"),
-        ("iv", "sim_std", "The estimates' spread shrinks as n grows"),
-    ):
-        shrinks = np.array(
-            [
-                abs(large[s][f"{key}_{name}"]) < abs(small[s][f"{key}_{name}"])
-                for s in small.keys() & large.keys()
-                for name in NAMES
-            ]
-        )
-        yield Claim(
-            f"Section 6 ({where})",
-            f"{claim} (taken here as in three cases of four).",
-            bool(shrinks.mean() >= 0.75),
-            f"From n = {sizes[0]} to {sizes[-1]}, in {shrinks.sum()} of {shrinks.size} cases.",
-        )
+
+
+def _information(sources: Sources) -> Claim:
+    """It is a claim about the paper's own columns, so they decide it."""
+    rows = sources.summary()
+    n = max(row["n"] for row in rows)
     ours = [
-        float(
-            np.nanmedian([row[f"em_std_{name}"] / row[f"sim_std_{name}"] for row in large.values()])
+        np.nanmedian(
+            [r[f"em_std_median_{name}"] / r[f"sim_std_{name}"] for r in rows if r["n"] == n]
         )
         for name in NAMES
     ]
@@ -175,15 +179,13 @@ def _simulation(sources: Sources) -> Iterator[Claim]:
         np.median(table[:, header.index(f"EM.std {s}")] / table[:, header.index(f"Sim.std {s}")])
         for s in "abθ"
     ]
-    yield Claim(
+    return Claim(
         "Section 6 (v)",
-        "At large n the information's standard errors are close to the simulated ones "
-        "(taken here as within 25%).",
-        all(0.8 < ratio < 1.25 for ratio in ours),
-        "For a, b and θ the median ratios are {:.2f}, {:.2f} and {:.2f} by Louis's method, ".format(
-            *ours
-        )
-        + "and {:.2f}, {:.2f} and {:.2f} in the printed tables.".format(*theirs),
+        "At large n, the standard errors from the information are close to the simulated ones.",
+        at_most(max(max(ratio, 1 / ratio) for ratio in theirs), 1.1, 2),
+        f"In the paper's own tables at n = {printed[-1][0]} they are typically "
+        f"{figures(theirs, '.2f')} times the simulated ones, for a, b and θ. Louis's formulas "
+        f"without the misprints give {figures(ours, '.2f')} times at n = {n}.",
         is_central=True,
     )
 

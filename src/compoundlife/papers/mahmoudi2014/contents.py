@@ -8,17 +8,14 @@ _COUNTS = ("twenty", "geometric", "poisson", "binomial", "logarithmic")
 
 ITEMS = [
     *(
-        Item(
-            f"table{i}",
-            "simulated.em_table",
-            options={"model": model, "half": half},
-            simulated=True,
-        )
+        Item(f"table{i}{suffix}", builder, options={"model": model, "half": half}, simulated=True)
         for i, (model, half) in enumerate(_STUDY_TABLES, 1)
+        for suffix, builder in (("", "simulated.em_table"), ("_companion", "simulated.companion"))
     ),
     Item("table5", "tables.fits", DATA, {"negative_theta": True}),
     Item("table5_corrected", "tables.fits", DATA, {"negative_theta": False}),
     Item("table6", "tables.tests", DATA, {"negative_theta": True}),
+    Item("table6_companion", "tables.tests_at_edges", DATA),
     Item("table6_corrected", "tables.tests", DATA, {"negative_theta": False}),
     *(
         Item(f"figure{i}", "figures.shapes", options={"count": count}, settings=f"figure{i}")

@@ -3,10 +3,11 @@
 import numpy as np
 from scipy.special import gamma, gammaincc
 
-from compoundlife.audit.statements import Formula, derivatives
+from compoundlife.audit.formulas import Formula, Restated, derivatives
 from compoundlife.distributions.counts import power_series
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.em import fit_em
+from compoundlife.papers.mahmoudi2014.fingerprints import in_numbers as in_numbers
 
 a, b, theta, x, t, m = 0.8, 1.7, 0.6, 0.9, 0.3, 5
 _AT = {"a": a, "b": b, "theta": theta}
@@ -67,6 +68,22 @@ _CURVE = "(theta*P*A2 + theta**2*P**2*A3 - theta**2*P**{}*A2**2)"
 _MIXED = "(P*A2 + theta*P**2*A3 {} theta*P**2*A2**2)"
 _C33 = "sum(Z)/theta**2 + n*C2(theta)/C(theta) - {}(C1(theta)/C(theta))**2"
 
+_THREE_ENTRIES = Restated("all three entries for a and b")
+
+NOTATION = {
+    **{"X": "x_i", "P": "p_i", "Z": "z_i", "V": "v_i", "A2": "A_{2i}", "A3": "A_{3i}"},
+    **{"C1": "C'", "C2": "C''", "C3": "C'''", "N(j)": "P(N = j)", "EG.cdf": "F_{EG}"},
+    **{"max(X)": "x_{(n)}", "min(X)": "x_{(1)}", "step['b']": r"\hat{b}"},
+    "information('a', 'a')": "J_{aa}",
+}
+LEGEND = [
+    r"S(x) = \exp(-a x - b x^2 / 2)",
+    "p_i = S(x_i)",
+    r"z_i = E(Z \mid x_i)",
+    r"v_i = \mathrm{Var}(Z \mid x_i)",
+    r"A_{ki} = C^{(k)}(\theta p_i) / C'(\theta p_i)",
+]
+
 FORMULAS = [
     Formula("(5)", "Distribution function", f"1 - C({_T})/C(theta)", "LFRG.cdf(x)"),
     Formula("(6)", "Density", f"theta*{_H}*S(x)*C1({_T})/C(theta)", "LFRG.pdf(x)"),
@@ -89,7 +106,7 @@ FORMULAS = [
         "sum(N(j)*(a*j + b*j)*x*S(x)**j for j in range(1, 60))",
         "LFRG.pdf(x)",
         "sum(N(j)*(a*j + b*j*x)*S(x)**j for j in range(1, 60))",
-        "The x belongs inside the bracket.",
+        "The factor x stands outside the bracket, so it multiplies a n as well as b n.",
     ),
     Formula("Proposition 3", "Density at 0", "theta*a*C1(theta)/C(theta)", "LFRG.pdf(0)"),
     Formula(
@@ -104,7 +121,7 @@ FORMULAS = [
         "EG.cdf(x + a*b/2*x**2)",
         "LFRG.cdf(x)",
         "EG.cdf(x + b/(2*a)*x**2)",
-        "The coefficient is b / (2 a), not a b / 2.",
+        "The coefficient of X² is printed as a b / 2.",
     ),
     Formula(
         "Proposition 6",
@@ -112,7 +129,7 @@ FORMULAS = [
         "a*theta*C1(theta*exp(a*x))/C(theta)",
         "EG.pdf(x)",
         "a*theta*exp(-a*x)*C1(theta*exp(-a*x))/C(theta)",
-        "It lacks a minus sign and the factor exp(−a y).",
+        "The exponent has no minus sign, and the factor exp(−a y) is missing.",
     ),
     Formula(
         "Section 3",
@@ -126,7 +143,8 @@ FORMULAS = [
         _MGF.format("2 -", "2"),
         "LFRG.mgf(t)",
         _MGF.format("1 +", "-1"),
-        "The square is completed wrongly, and the normal tail is taken outside its factor.",
+        "The square is completed with a stray 2, and the wrong normal tail is subtracted.",
+        Restated("the derivation above it"),
     ),
     Formula(
         "Section 3",
@@ -140,7 +158,8 @@ FORMULAS = [
         _RAYLEIGH.format("2.5"),
         "distribution('rayleigh', b=2*b).moment(3)",
         _RAYLEIGH.format("1.5"),
-        "The power of b n is k/2, not k/2 + 1.",
+        "The power of b n is printed as k/2 + 1.",
+        Restated("the step before it"),
     ),
     Formula(
         "Section 3",
@@ -213,7 +232,8 @@ FORMULAS = [
         _IN.format(f"(2*n/{_C2} - a)/max(X)", _NEXT_B, f"(2*n/{_C2} - a)/min(X)"),
         "1",
         _IN.format(f"2*n/{_C2} - a/min(X)", _NEXT_B, f"2*n/{_C2} - a/max(X)"),
-        "Only a is to be divided by the extreme times.",
+        "The first term of each end is divided by an extreme time, as the second is.",
+        Restated("Appendix C.2"),
     ),
     Formula("Theorem 5.6", "EM step for θ in LFRG", "1 - n/sum(Z)", "step['theta']"),
     Formula(
@@ -223,6 +243,7 @@ FORMULAS = [
         "information('theta', 'theta') + sum(V)/theta**2",
         _C33.format("n*"),
         "The last term lacks its factor n.",
+        Restated("the second derivative above it"),
     ),
     Formula(
         "(22)",
@@ -231,6 +252,7 @@ FORMULAS = [
         "sum(Z)",
         "sum(1 + theta*P*C2(theta*P)/C1(theta*P))",
         "The numerator lacks θ twice.",
+        Restated("equation (21)", "sum(1 + theta*P*A2)"),
     ),
     Formula(
         "(23)",
@@ -239,7 +261,7 @@ FORMULAS = [
         "3*theta*P*C2(theta*P))/C1(theta*P)**2 - Z**2)",
         "sum(V)",
         "sum((theta**2*P**2*C3(theta*P) + C1(theta*P) + 3*theta*P*C2(theta*P))/C1(theta*P) - Z**2)",
-        "The first denominator is not squared.",
+        "The first denominator is squared, like the second.",
     ),
     Formula(
         "(23)",
@@ -247,7 +269,7 @@ FORMULAS = [
         "sum(X*V)",
         f"sum(1/{_HX}**2) - information('a', 'a')",
         "sum(X**2*V)",
-        "The power of x is 2.",
+        "x is not squared.",
     ),
     Formula("(23)", "v12", "sum(X**3*V)/2", f"sum(X/{_HX}**2) - information('a', 'b')"),
     Formula(
@@ -256,7 +278,7 @@ FORMULAS = [
         "sum(X*V)/theta",
         "-information('a', 'theta')",
         "-sum(X*V)/theta",
-        "The sign is wrong.",
+        "The minus sign is missing.",
     ),
     Formula(
         "(23)",
@@ -264,7 +286,7 @@ FORMULAS = [
         "sum(X**2*V)/4",
         f"sum(X**2/{_HX}**2) - information('b', 'b')",
         "sum(X**4*V)/4",
-        "The power of x is 4.",
+        "x is squared, and not raised to the fourth power.",
     ),
     Formula("(23)", "v23", "-sum(X**2*V)/(2*theta)", "-information('b', 'theta')"),
     Formula(
@@ -276,7 +298,7 @@ FORMULAS = [
         "sqrt(information('a', 'a'))",
         "information('a', 'a')**-0.5",
         "sqrt(1/information('a', 'a'))",
-        "The errors come from the inverse of J, not from J.",
+        "The sentence takes the errors from the diagonal of J, and not of its inverse.",
     ),
     Formula(
         "Appendix A",
@@ -284,7 +306,8 @@ FORMULAS = [
         f"sum(1/{_HX}**2 - X**2*{_CURVE.format(1)})",
         "information('a', 'a')",
         f"sum(1/{_HX}**2 - X**2*{_CURVE.format(2)})",
-        "The last term has p squared.",
+        "In the last term p is not squared.",
+        _THREE_ENTRIES,
     ),
     Formula(
         "Appendix A",
@@ -292,7 +315,8 @@ FORMULAS = [
         f"sum(X/{_HX}**2 + X**3/2*{_CURVE.format(1)})",
         "information('a', 'b')",
         f"sum(X/{_HX}**2 - X**3/2*{_CURVE.format(2)})",
-        "Three signs are wrong, and the last term has p squared.",
+        "Three signs are reversed, and in the last term p is not squared.",
+        _THREE_ENTRIES,
     ),
     Formula(
         "Appendix A",
@@ -306,7 +330,8 @@ FORMULAS = [
         f"sum(X**2/{_HX}**2 - X**4/4*{_CURVE.format(1)})",
         "information('b', 'b')",
         f"sum(X**2/{_HX}**2 - X**4/4*{_CURVE.format(2)})",
-        "The last term has p squared.",
+        "In the last term p is not squared.",
+        _THREE_ENTRIES,
     ),
     Formula(
         "Appendix A",
@@ -314,7 +339,7 @@ FORMULAS = [
         f"-sum(X*{_MIXED.format('+')})",
         "information('b', 'theta')",
         f"sum(X**2/2*{_MIXED.format('-')})",
-        "The factor is x²/2, and two signs are wrong.",
+        "It has the factor x of the entry for a and θ, and two signs are reversed.",
     ),
     Formula(
         "Appendix A",
@@ -322,6 +347,6 @@ FORMULAS = [
         "n/theta**2 + sum(P*A3 - P*A2**2) - n*C2(theta)/C(theta) + n*(C1(theta)/C(theta))**2",
         "information('theta', 'theta')",
         "n/theta**2 - sum(P**2*A3 - P**2*A2**2) + n*C2(theta)/C(theta) - n*(C1(theta)/C(theta))**2",
-        "Four signs are wrong, and p is squared.",
+        "Four signs are reversed, and p is not squared.",
     ),
 ]

@@ -1,33 +1,82 @@
 """The printed tables, and what each should hold."""
 
+import dataclasses
+import math
+from collections.abc import Iterator
+from itertools import product
+
 from scipy.special import chdtrc
 
-from compoundlife.audit.accounts import PARALLEL
-from compoundlife.audit.comparison import Expectations, Expected, exactly, simulated
+from compoundlife.audit.checking.explanations import CARRIED, PARALLEL
+from compoundlife.audit.checking.values import Expectations, Expected, Margins, Rival
+from compoundlife.audit.printed import Span
 from compoundlife.papers.audited import NOT_SIMULATED, Compared, Fits, Sources
 from compoundlife.papers.mahmoudi2014 import tables
 from compoundlife.papers.mahmoudi2014.simulated import PAIRED, SINGLE
 from compoundlife.papers.mahmoudi2014.study import NAMES, PAIRS
+from compoundlife.presentation.tables import Row
 
-_REPLICATES = 1000
-HEADINGS = {f"{key}_{name}": f"{group} {name}" for key, group in SINGLE.items() for name in NAMES}
-HEADINGS |= {
-    f"{key}_{a}_{b}": f"{group} ({a},{b})" for key, group in PAIRED.items() for a, b in PAIRS
+REPLICATES = 1000
+_MISPRINTS = "equations (22) and (23) with five of their misprints"
+_AS_PRINTED = {
+    "lfr-geometric": ("LFRG", f"It comes from {_MISPRINTS}."),
+    "lfr-poisson": (
+        "LFRP",
+        f"It is given by {_MISPRINTS}, and two slips inferred from the numbers: E(Z | x) is not "
+        "squared in the variance, and the last two terms of c₃₃ are at the true θ.",
+    ),
 }
 
 
+def heading(group: str, *names: str) -> str:
+    entry = names[0] if len(names) == 1 else f"({','.join(names)})"
+    return f"{group} {entry}".replace("theta", "θ")
+
+
 def _study(model: str, sources: Sources) -> Expectations:
-    cells = sum(len(sources.grid(f"table{i}")) - 1 for i in (1, 2, 3, 4)) * len(HEADINGS)
+    grids = [sources.grid(f"table{i}") for i in (1, 2, 3, 4)]
+    cells = sum(len(row[4:]) for grid in grids for row in grid[1:])
     return {
-        tuple(f"{row[key]:g}" for key in ("n", *NAMES)): {
-            heading.replace("theta", "θ"): simulated(
-                row[key], row[f"{key}_mcse"], row["replicates"], _REPLICATES, cells
-            )
-            for key, heading in HEADINGS.items()
-        }
+        tuple(f"{row[key]:g}" for key in ("n", *NAMES)): dict(
+            _row(row, Margins(row["replicates"], REPLICATES, cells))
+        )
         for row in sources.summary()
         if row["model"] == model
     }
+
+
+def _row(row: Row, margins: Margins) -> Iterator[tuple[str, Expected]]:
+    label, _ = _AS_PRINTED[row["model"]]
+    entries = [*product(SINGLE.items(), zip(NAMES)), *product(PAIRED.items(), PAIRS)]
+    for (kind, group), names in entries:
+        key, spread = "_".join((kind, *names)), "em_std_median" if "em" in kind else "sim_std"
+        scale = math.prod(row[f"{spread}_{name}"] for name in names)
+        expected = margins.expected(row[key], row[f"{key}_mcse"], scale)
+        if "em" in kind:
+            expected = _from_information(expected, row, key, names, margins)
+        what = "errors from the information" if "em" in kind else "simulated estimates"
+        error = f"Some of {label}'s {what} differ, for no known cause."
+        yield heading(group, *names), dataclasses.replace(expected, error=error)
+
+
+def _from_information(
+    louis: Expected, row: Row, key: str, names: tuple[str, ...], margins: Margins
+) -> Expected:
+    """A few huge errors make Louis's average uncertain, but can only raise it."""
+    allowed, own = louis.span, key.replace("em_", "as_printed_")
+    if len(names) == 1:
+        floor = f"em_std_capped_{names[0]}"
+        allowed = Span(
+            max(allowed.low, row[floor] - margins.of(row[f"{floor}_mcse"])), allowed.high
+        )
+    scale = math.prod(row[f"as_printed_std_{name}"] for name in names)
+    if margins.is_weak(row[f"{own}_mcse"], scale):
+        return dataclasses.replace(louis, allowed=allowed)
+    label, detail = _AS_PRINTED[row["model"]]
+    error = f"{label}'s EM.std and EM.Cov come from a wrong information matrix."
+    rival = Rival(row[own], "wrong-information", error, detail, margins.of(row[f"{own}_mcse"]))
+    remark = f"The information as the paper computed it gives {row[own]:.4f}."
+    return dataclasses.replace(louis, allowed=allowed, rivals=[rival], remark=remark)
 
 
 def geometric(sources: Sources) -> Expectations:
@@ -46,36 +95,45 @@ def ratio_tests(sources: Sources) -> Expectations:
     found: dict[tuple[str, ...], dict[str, Expected]] = {}
     series, extended = (tables.tests(data, negative_theta=side).rows for side in (False, True))
     for stated, other, text in zip(series, extended, grid[1:], strict=True):
-        label, because = (
-            stated["distribution"],
-            "It is the value with theta allowed to be negative.",
-        )
+        label = stated["distribution"]
         carried = {
             "minus_loglik": deviance[label] / 2,
             "statistic": deviance[label] - deviance["LFRG"],
         }
         row = {
-            heading: Expected(
-                stated[key],
+            name: Expected(
+                value=stated[key],
                 rivals=[
-                    exactly(other[key], PARALLEL, because),
-                    exactly(carried[key], "carried-over", "It follows from Table 5 as printed."),
+                    _with_negative_theta(other[key], label if key == "minus_loglik" else "LFRG"),
+                    _from_table5(carried[key], label, deviance[label]),
                 ],
             )
-            for heading, key in (("-log L", "minus_loglik"), ("Λ", "statistic"))
+            for name, key in (("-log L", "minus_loglik"), ("Λ", "statistic"))
             if key in stated
         }
         if "df" in stated:
-            remark = (
-                "The printed statistic has a chi-square tail of "
-                f"{chdtrc(stated['df'], float(text[2])):.2g}. "
-                f"With theta allowed to be negative, the true one has {other['p_value_chi2']:.2g}."
+            tail = chdtrc(stated["df"], float(text[2]))
+            row["df"] = Expected(value=stated["df"])
+            row["P-value"] = Expected(
+                value=stated["p_value_chi2"],
+                rivals=[_with_negative_theta(other["p_value_chi2"], "LFRG")],
+                remark=f"The printed Λ has a χ² tail of {tail:.2g}. "
+                f"With θ allowed to be negative, the true one has {other['p_value_chi2']:.2g}.",
+                error="Table 6's p-values are not the χ² tails of its statistics.",
+                p_value=other["p_value_chi2"],
             )
-            rival = exactly(other["p_value_chi2"], PARALLEL, because)
-            row["df"] = Expected(stated["df"])
-            row["P-value"] = Expected(stated["p_value_chi2"], 0, [rival], remark, is_p_value=True)
         found[(label,)] = row
     return found
+
+
+def _with_negative_theta(value: float, label: str) -> Rival:
+    error = f"{label} has a negative θ, which makes it a parallel system."
+    return Rival(value, PARALLEL, error, "It is the value with θ allowed to be negative.")
+
+
+def _from_table5(value: float, label: str, deviance: float) -> Rival:
+    error = f"{label}, -2log L: {deviance:.1f} has no known cause."
+    return Rival(value, CARRIED, error, "It follows from Table 5 as printed.")
 
 
 TABLES = [

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.papers.mahmoudi2014.information import NAMES, SLIPS, averaged, covariances
 from compoundlife.simulation import summaries
 from compoundlife.simulation.design import Cell
 
-NAMES = ("a", "b", "theta")
 PAIRS = tuple(combinations(NAMES, 2))
 
 
@@ -29,6 +29,7 @@ def estimate(cell: Cell, samples: np.ndarray, design: dict[str, Any]) -> dict[st
     found = fit_em(samples, cell.model, cell.truth, tolerance=design["tolerance"])
     outcome = {
         "covariance": found.covariance,
+        "as_printed": covariances(cell, samples, found.parameters, SLIPS[cell.model]),
         "iterations": found.iterations,
         "status": found.status,
     }
@@ -61,8 +62,11 @@ def summarise(cell: Cell, records: np.ndarray) -> list[dict[str, Any]]:
         row |= summaries.standard_deviation(used[name]).entries(f"sim_std_{name}")
         row |= summaries.mean(errors).entries(f"em_std_{name}")
         row |= summaries.median(errors).entries(f"em_std_median_{name}")
+        row |= summaries.capped_mean(errors, 0.75).entries(f"em_std_capped_{name}")
         row[f"em_std_replicates_{name}"] = errors.size
     for first, second in PAIRS:
         row |= summaries.covariance(used[first], used[second]).entries(f"sim_cov_{first}_{second}")
         row |= summaries.mean(louis(first, second)).entries(f"em_cov_{first}_{second}")
+    for key, average in averaged(used["as_printed"]).items():
+        row |= average.entries(f"as_printed_{key}")
     return [row]

@@ -18,7 +18,7 @@ from compoundlife.papers.mahmoudi2014.models import fit_models
 from compoundlife.presentation.tables import MISSING, Column, Row, Table, number
 
 _SYMBOLS = {"a": "a", "rate": "a", "b": "b", "theta": "theta", "shape": "theta"}
-_HATS = {"a": "a\u0302", "b": "b\u0302", "theta": "θ̂"}
+HATS = {"a": "a\u0302", "b": "b\u0302", "theta": "θ̂"}
 _NULLS = {
     "LFR": "θ = 0",
     "EG": "b = 0",
@@ -34,6 +34,13 @@ _DOMAIN_NOTES = {
     "corrected table keeps θ in [0, 1).",
     False: "The geometric models are series systems with θ in [0, 1), as the paper defines them.",
 }
+_TEST_COLUMNS = [
+    Column("distribution", "Model"),
+    Column("null", "H₀"),
+    Column("minus_loglik", "−log L", ".2f"),
+    Column("statistic", "Λ", ".1f"),
+    Column("df", "df", "d"),
+]
 _DATA_NOTE = (
     "The paper does not print its data, and their source was not consulted. The values used here "
     "are taken to be the paper's because they reproduce its Table 5."
@@ -47,7 +54,7 @@ def fits(data: Dataset, negative_theta: bool) -> Table:
         Column("distribution", "Model", lambda row: row["distribution"] * ("aic" in row)),
         Column("parameter"),
         Column(
-            "estimate", "MLEs", lambda r: f"{_HATS[r['parameter']]} = {_short(r, 'estimate', 2)}"
+            "estimate", "MLEs", lambda r: f"{HATS[r['parameter']]} = {_short(r, 'estimate', 2)}"
         ),
         Column("se", "S.E.", lambda row: _short(row, "se", 1)),
         Column("lower"),
@@ -78,7 +85,7 @@ def fits(data: Dataset, negative_theta: bool) -> Table:
 
 def tests(data: Dataset, negative_theta: bool) -> Table:
     results = fit_models(data, negative_theta)
-    full, notes = results["LFRG"], [_DOMAIN_NOTES[negative_theta]]
+    full = results["LFRG"]
     rows: list[Row] = []
     for label, hypothesis in _NULLS.items():
         null = results[label]
@@ -93,28 +100,41 @@ def tests(data: Dataset, negative_theta: bool) -> Table:
         rows.append(
             {"distribution": label, "null": hypothesis, "minus_loglik": -null.loglik, "df": test.df}
             | {"statistic": test.statistic, "p_value": test.p_value, "null_distribution": law}
-            | {"p_value_chi2": chdtrc(test.df, test.statistic)}
+            | {
+                "p_value_chi2": chdtrc(test.df, test.statistic),
+                "is_approximate": bool(test.message),
+            }
         )
-        notes += [f"For {label}, {test.message}."] if test.message else []
     rows.append({"distribution": "LFRG", "null": "alternative", "minus_loglik": -full.loglik})
     columns = [
-        Column("distribution", "Model"),
-        Column("null", "H₀"),
-        Column("minus_loglik", "−log L", ".2f"),
-        Column("statistic", "Λ", ".1f"),
-        Column("df", "df", "d"),
-        Column("p_value", "P-value", lambda row: _probability(row.get("p_value"))),
-        Column("null_distribution", "Null distribution"),
-        Column(
-            "p_value_chi2", "P-value, χ²(df)", lambda row: _probability(row.get("p_value_chi2"))
-        ),
+        *_TEST_COLUMNS,
+        Column("p_value"),
+        Column("null_distribution"),
+        Column("p_value_chi2", "P-value", lambda row: _probability(row.get("p_value_chi2"))),
     ]
-    notes.append(
-        "A null value on an edge makes the null distribution a mixture. The last two columns are "
-        "not in the paper; the last gives the usual test, which ignores the edges."
-    )
+    note = "The p-value is the paper's: the tail of χ² on df degrees of freedom."
     caption = "Likelihood-ratio tests of five submodels against LFRG, on the leukemia data."
-    return Table(caption, columns, rows, notes)
+    return Table(caption, columns, rows, [_DOMAIN_NOTES[negative_theta], note])
+
+
+def tests_at_edges(data: Dataset) -> Table:
+    rows = [row for row in tests(data, negative_theta=True).rows if "df" in row]
+    columns = [
+        *_TEST_COLUMNS,
+        Column("null_distribution", "Null distribution"),
+        Column("p_value", "P-value", lambda row: _probability(row["p_value"])),
+        Column("p_value_chi2", "P-value by χ²(df)", lambda row: _probability(row["p_value_chi2"])),
+    ]
+    notes = [
+        "a = 0 and b = 0 are edges of the domain, so the null distribution is a mixture, and the "
+        "paper's χ² test is conservative. θ may be negative, so θ = 0 is not an edge."
+    ]
+    notes += [
+        f"The p-value for {row['distribution']} is approximate: its own maximum is on an edge."
+        for row in rows
+        if row["is_approximate"]
+    ]
+    return Table("The tests of Table 6, allowing for null values on an edge.", columns, rows, notes)
 
 
 def _two_sided(null: Fit, full: Fit, hypothesis: str) -> LikelihoodRatio:

@@ -1,66 +1,69 @@
-"""The paper's empirical claims, and what its Table 3 says under any assignment of columns."""
+"""The paper's empirical claims."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from compoundlife.audit.statements import Claim
-from compoundlife.distributions.distribution import distribution
+from compoundlife.audit.claims import Claim, agreed, at_most, figures, listed
+from compoundlife.distributions.distribution import Distribution, distribution
+from compoundlife.estimation.goodness import goodness_of_fit
 from compoundlife.papers.audited import Sources
-from compoundlife.papers.rahmouni2018 import tables
-from compoundlife.papers.rahmouni2018.study import METHODS
+from compoundlife.papers.rahmouni2018 import layout, tables
 from compoundlife.presentation.shapes import shape
+from compoundlife.presentation.tables import Row
 
-_STATISTICS = [f"{kind}_{symbol}" for kind in ("var", "mse") for symbol in ("p", "theta")]
+_DATA = ("brakes", "yarn")
+_ORDERS = (1, 2, 3, 4)
 
 
 def claims(sources: Sources) -> Iterator[Claim]:
-    yield from _shapes()
     yield from _fits(sources)
+    yield from _shapes()
     yield from _simulation(sources)
 
 
-def _shapes() -> Iterator[Claim]:
-    shapes = {
-        (k, p): shape(distribution(f"egtl-k{k}", rate=1, theta=p), "hazard", 15)
-        for k in (1, 2, 3, 4)
-        for p in (0.1, 0.5, 0.9, 0.99)
-    }
-    first = {word for (k, _), word in shapes.items() if k == 1}
-    yield Claim(
-        "Section 2.3",
-        "For k = 1 the failure rate decreases.",
-        first == {"decreasing"},
-        f"It is {', '.join(sorted(first))} at every p tried.",
-    )
-    others = [
-        f"k = {k}, p = {p}" for (k, p), word in shapes.items() if k > 1 and word != "increasing"
+def _printed_fits(sources: Sources, name: str) -> list[Distribution]:
+    return [
+        distribution(f"egtl-k{k}", theta=float(row[1]), rate=float(row[2]))
+        for k, row in zip(_ORDERS, sources.grid(f"table6_{name}")[1:], strict=False)
     ]
-    yield Claim(
-        "Sections 2.3 and 5",
-        "For k > 1 the failure rate increases.",
-        not others,
-        f"It rises and then falls at: {'; '.join(others)}."
-        if others
-        else "It does at every p tried.",
-        is_central=True,
-    )
 
 
 def _fits(sources: Sources) -> Iterator[Claim]:
-    rows = tables.fits(sources.dataset("brakes"), sources.dataset("yarn")).rows
+    rows = tables.fits(*map(sources.dataset, _DATA)).rows
     sets = [list(group) for _, group in itertools.groupby(rows, lambda row: row["data"])]
-    rejected = [row for row in rows if row["ks_p"] < 0.05]
+    maxima = [row for one in sets for row in one[: len(_ORDERS)]]
+    printed = [
+        (sources.dataset(name).times, one) for name in _DATA for one in _printed_fits(sources, name)
+    ]
+    pairs = zip(maxima, printed, strict=True)
+    gaps = [-row["minus_loglik"] - one.logpdf(x).sum() for row, (x, one) in pairs]
     yield Claim(
         "Section 5",
-        "The K-S test rejects EGTL for k = 1 alone.",
-        [row["model"] for row in rejected] == ["exponential-logarithmic"] * 2,
-        "At the maxima it rejects: "
-        + "; ".join(f"{row['distribution']}, p = {row['ks_p']:.2g}" for row in rejected)
-        + ".",
+        "Table 6's EGTL estimates are maximum-likelihood estimates.",
+        at_most(max(gaps), 0.01, 1),
+        f"All {len(gaps)} are below the maximum, by {min(gaps):.2f} to {max(gaps):.0f} in "
+        f"log-likelihood; {sum(gap > 1 for gap in gaps)} are more than 1 below."
+        if min(gaps) > 0.01
+        else f"The farthest is {max(gaps):.2g} below the maximum in log-likelihood.",
+        is_central=True,
     )
-    gaps = [
+    tests = np.array(
+        [
+            [row["ks_p"] for row in maxima],
+            [goodness_of_fit(*pair).ks_p_asymptotic for pair in printed],
+        ]
+    ).reshape(2, len(_DATA), len(_ORDERS))
+    first, later = tests[..., 0], tests[..., 1:]
+    yield Claim(
+        "Section 5",
+        "At the 5% level, the K-S test rejects EGTL for k = 1 alone.",
+        agreed(*(first[at].max() < 0.05 < later[at].min() for at in (0, 1))),
+        f"At the maxima and at the printed estimates, p is at most {first.max():.3f} for k = 1, "
+        f"and at least {later.min():.2f} for the others.",
+    )
+    behind = [
         2
         * (
             min(r["minus_loglik"] for r in one if "p" in r)
@@ -70,65 +73,76 @@ def _fits(sources: Sources) -> Iterator[Claim]:
     ]
     yield Claim(
         "Sections 5 and 6",
-        "EGTL competes with the gamma and Weibull (taken here as within 2 in AIC).",
-        max(gaps) < 2,
-        (
-            "The best EGTL's AIC less the better of theirs is {:.1f} on the brakes "
-            "and {:.1f} on the yarn."
-        ).format(*gaps),
+        "EGTL is very competitive with the gamma and Weibull distributions.",
+        at_most(max(behind), 1, 10),
+        f"At its best k, its AIC is {figures(behind, '.1f')} above the better of the two, on the "
+        "brakes and the yarn.",
+        is_central=True,
+    )
+
+
+def _shapes() -> Iterator[Claim]:
+    values = [*np.arange(1, 20) / 20, 0.99]
+    shapes = {
+        k: {p: shape(distribution(f"egtl-k{k}", rate=1, theta=p), "hazard", 15) for p in values}
+        for k in _ORDERS
+    }
+    first = set(shapes.pop(1).values())
+    yield Claim(
+        "Section 2.3",
+        "For k = 1 the failure rate decreases.",
+        first == {"decreasing"},
+        f"It is {listed(sorted(first))} at every p tried.",
+    )
+    turns = {
+        k: min(others)
+        for k, found in shapes.items()
+        if (others := [p for p, word in found.items() if word != "increasing"])
+    }
+    onsets = [f"{p:g} for k = {k}" for k, p in turns.items()]
+    yield Claim(
+        "Sections 2.3 and 5",
+        "For k > 1 the failure rate increases.",
+        not turns,
+        f"It does for small p, but rises and then falls from about p = {listed(onsets)}."
+        if turns
+        else "It does at every p tried.",
     )
 
 
 def _simulation(sources: Sources) -> Iterator[Claim]:
-    rows = sources.summary()
-    sizes = sorted({row["n"] for row in rows})
-    small, large = ([row for row in rows if row["n"] == n] for n in (sizes[0], sizes[-1]))
-    keys = [f"{method}_{statistic}" for method in METHODS for statistic in _STATISTICS]
-    shrinks = np.array([b[key] < a[key] for a, b in zip(small, large, strict=True) for key in keys])
+    header, *lines = layout.recover(sources.grid("table3"))
+    keys = {heading: key for key, heading in layout.HEADINGS.items()}
+    printed: list[Row] = [
+        {"n": int(line[0])}
+        | {keys[h]: float(text) for h, text in zip(header, line, strict=True) if text and h in keys}
+        for line in lines
+    ]
+    rows, free_of_prior = sources.summary(), [key for key in layout.HEADINGS if "bayes" not in key]
+    ours, theirs = _shrinking(rows, free_of_prior), _shrinking(printed, list(layout.HEADINGS))
     yield Claim(
         "Section 4",
-        "Variances and mean squared errors shrink as n grows (taken here as in "
-        "three cases of four).",
-        bool(shrinks.mean() >= 0.75),
-        f"From n = {sizes[0]} to {sizes[-1]}, in {shrinks.sum()} of {shrinks.size} cases.",
+        "The variances and mean squared errors decrease as n grows.",
+        agreed(*(at_most(1 - np.mean(one), 0.1, 0.5) for one in (ours, theirs))),
+        f"From the smallest n to the largest, they do in {sum(theirs)} of the {len(theirs)} cases "
+        f"that can be read in Table 3, and here in {sum(ours)} of the {len(ours)} that need no "
+        "prior.",
     )
-    lower = np.array(
-        [row[f"bayes_{key}"] < row[f"ml_{key}"] for row in rows for key in _STATISTICS]
-    )
+    lower = [row[f"bayes_{key}"] < row[f"ml_{key}"] for row in rows for key in layout.STATISTICS]
     yield Claim(
         "Section 4",
-        "Bayes mostly has smaller errors than maximum likelihood.",
-        bool(lower.mean() > 0.5),
-        f"In {lower.sum()} of {lower.size} cases, with the prior chosen here.",
+        "The Bayesian method generally has lower values than maximum likelihood.",
+        np.mean(lower) >= 0.9 or None,  # another prior might bear it out
+        f"With the prior chosen here, it does in {sum(lower)} of {len(lower)} cases.",
     )
-    printed = [
-        (row[:4], [float(text) for text in row[4:] if text]) for row in sources.grid("table3")[1:]
+
+
+def _shrinking(rows: Sequence[Row], keys: list[str]) -> list[bool]:
+    sizes = [row["n"] for row in rows]
+    small, large = ([row for row in rows if row["n"] == n] for n in (min(sizes), max(sizes)))
+    return [
+        last[key] < first[key]
+        for first, last in zip(small, large, strict=True)
+        for key in keys
+        if key in first and key in last
     ]
-    # A row has three variances of p, and none can pass 1/4; a short row may have lost one.
-    impossible = [
-        key for key, values in printed if sum(v <= 0.2503 for v in values) + 12 - len(values) < 3
-    ]
-    yield Claim(
-        "Table 3",
-        "Under some assignment of columns, each row holds three possible variances of p.",
-        not impossible,
-        f"An estimate in [0, 1] has variance at most 0.25, and {len(impossible)} of "
-        f"{len(printed)} rows have too few values that small.",
-    )
-    ours = {tuple(float(row[key]) for key in ("n", "k", "p", "theta")): row for row in rows}
-    pairs = [
-        (ours[at], values) for key, values in printed if (at := tuple(map(float, key))) in ours
-    ]
-    too_large = sum(
-        max(values) > 2 * max(row[key] for key in keys if "bayes" not in key)
-        for row, values in pairs
-    )
-    yield Claim(
-        "Table 3",
-        "Under some assignment of columns, Table 3's values are of the size that the study gives.",
-        too_large == 0,
-        f"In {too_large} of {len(pairs)} rows a printed value is over twice every "
-        "variance and mean squared error "
-        "that maximum likelihood or moments has there.",
-        is_central=True,
-    )

@@ -6,6 +6,7 @@ ITEMS = [
     Item("table1", "formulas.reliability"),
     Item("table2", "formulas.failure_rate"),
     Item("table3", "simulated.estimator_table", simulated=True),
+    Item("table3_companion", "simulated.companion", simulated=True),
     Item("table4", "tables.listing", ("brakes",)),
     Item("table5", "tables.listing", ("yarn",)),
     Item("table6", "tables.fits", ("brakes", "yarn")),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compoundlife.audit.statements import Formula, derivatives
+from compoundlife.audit.formulas import Formula, Restated, derivatives
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.em import fit_em
 from compoundlife.papers.rahmouni2018.formulas import FAILURE_RATE, RELIABILITY
@@ -30,8 +30,17 @@ _DOUBLE = (
     "p**k/A(p)*sum(binomial(k - 1 + i, i)*binomial(k - 1, j)*p**i*(-1)**j/{} for i in "
     "range(90) for j in range(k))"
 )
-_BY_P = "n*p**(k - 1)/((1 - p)*-A(p)) + n*k/p + {}sum(1/(exp(theta*X) - p))"
+_BY_P = "-n*p**(k - 1)/((1 - p)*A(p)) + n*k/p + {}sum(1/(exp(theta*X) - p))"
 _LIMIT = "distribution('el', rate=theta, theta={}).sf(x)"
+_SECOND_SUM = "(k - 1)*sum(X/(1 - exp(-step['rate']*X)))"
+_RATE_STEP = f"n/(sum(k*X/(1 - p*exp(-theta*X))) - {_SECOND_SUM})"
+
+NOTATION = {
+    **{"X": "x_i", "s": r"e^{-\theta x}", "step['rate']": r"\hat{\theta}"},
+    _LIMIT.format("1 - 1e-12"): r"\lim_{p \to 1} S(x)",
+    _LIMIT.format("1e-12"): r"\lim_{p \to 0} S(x)",
+}
+LEGEND = [r"A(p) = \sum_{j \geq k} p^j / j", r"y = (1 - e^{-\theta x}) / (1 - p e^{-\theta x})"]
 
 FORMULAS = [
     Formula("(7)", "Density", "theta*p**k*s*(1 - s)**(k - 1)/(A(p)*(1 - p*s)**k)", "EGTL3.pdf(x)"),
@@ -43,7 +52,7 @@ FORMULAS = [
         _LIMIT.format("1 - 1e-12"),
         "s",
         _LIMIT.format("1e-12"),
-        "The limit is as p tends to 0, not 1.",
+        "The text takes the limit as p tends to 1.",
     ),
     Formula(
         "(8)",
@@ -87,7 +96,7 @@ FORMULAS = [
         "-p**2*theta*s*(1 - s)/((1 - p*s)*(ln(1 - p*s) - p*(y - 1)))",
         "EGTL2.hazard(x)",
         "-p**2*theta*s*(1 - s)/((1 - p*s)**2*(ln(1 - p*s) - p*(y - 1)))",
-        "The denominator's first factor is squared.",
+        "The denominator's first factor is not squared.",
     ),
     Formula(
         "(14) and (15)",
@@ -132,9 +141,10 @@ FORMULAS = [
     Formula(
         "(21)",
         "EM step for θ: the right side at the true step",
-        "n/sum(k*X/(k/Z - (k - 1)*sum(X/(1 - exp(-step['rate']*X)))))",
+        f"n/sum(k*X/(1 - p*exp(-theta*X) - {_SECOND_SUM}))",
         "step['rate']",
-        "n/(sum(Z*X) - (k - 1)*sum(X/(1 - exp(-step['rate']*X))))",
-        "The second sum belongs outside the first one's denominator.",
+        _RATE_STEP,
+        "The second sum stands inside the first one's denominator.",
+        Restated("equation (54)", _RATE_STEP),
     ),
 ]

@@ -1,6 +1,6 @@
 """Tables 1 and 2: closed forms for the first three failures."""
 
-from compoundlife.presentation.latex import Formula
+from compoundlife.presentation.mathematics import Expression
 from compoundlife.presentation.tables import Column, Table
 
 _S = "exp(-theta*x)"
@@ -27,13 +27,13 @@ def reliability() -> Table:
 
 
 def failure_rate() -> Table:
-    note = "For k = 2 the denominator's first factor is squared; the paper's table has it once."
+    note = "For k = 2 the denominator's first factor is squared. The extracted table has it once."
     return _table("EGTL's failure rate for the first three failures.", "h(x)", FAILURE_RATE, [note])
 
 
 def _table(caption: str, heading: str, formulas: list[str], notes: list[str]) -> Table:
     rows = [
-        {"order_statistic": order, "k": k, "formula": Formula(formulas[k - 1])}
+        {"order_statistic": order, "k": k, "formula": Expression(formulas[k - 1])}
         for k, order in enumerate(("first", "second", "third"), 1)
     ]
     columns = [

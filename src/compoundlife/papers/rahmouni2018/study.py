@@ -61,4 +61,9 @@ def summarise(cell: Cell, records: np.ndarray) -> list[dict[str, Any]]:
             row |= summaries.bias(values, truth).entries(f"{method}_bias_{symbol}")
             row |= summaries.variance(values).entries(f"{method}_var_{symbol}")
             row |= summaries.mean_squared_error(values, truth).entries(f"{method}_mse_{symbol}")
+    for name, symbol in SYMBOLS.items():
+        values = records[f"moments_{name}"][records["moments_status"] == b"solved"]
+        row |= summaries.variance(values).entries(f"moments_solved_var_{symbol}")
+        squares = summaries.mean_squared_error(values, cell.truth[name])
+        row |= squares.entries(f"moments_solved_mse_{symbol}")
     return [row]

@@ -46,14 +46,8 @@ def fits(brakes: Dataset, yarn: Dataset) -> Table:
             results.append((f"{label} on {data.title}", result))
     columns = [
         Column("distribution", "Distributions"),
-        Column(
-            "p",
-            "p\u0302",
-            lambda r: number(r["p"], ".4f") if "p" in r else f"({r['scaled_rate']:.3f};",
-        ),
-        Column(
-            "theta", "θ̂", lambda r: number(r["theta"], ".2e") if "p" in r else f"{r['shape']:.3f})"
-        ),
+        Column("p", "p\u0302", _first_estimate),
+        Column("theta", "θ̂", ".2e"),
         Column("ks", "K-S value", ".4f"),
         Column("ks_p", "p-value", ".4f"),
         *map(Column, ("scaled_rate", "shape", "minus_loglik", "model", "status")),
@@ -69,3 +63,9 @@ def fits(brakes: Dataset, yarn: Dataset) -> Table:
     return Table(
         "Maximum-likelihood fits and their distance from the data.", columns, rows, notes, "data"
     )
+
+
+def _first_estimate(row: Row) -> str:
+    if "p" in row:
+        return number(row["p"], ".4f")
+    return f"({row['scaled_rate']:.3f}; {row['shape']:.3f})"

@@ -3,29 +3,17 @@ import math
 import numpy as np
 import openpyxl
 import pytest
+from audit.fit_rows import AIR, audit, verdicts
 from project import ROOT, dataset
 
 from compoundlife import distribution, fit, fit_many, goodness_of_fit
-from compoundlife.audit.engine import audit_fits, read_table
+from compoundlife.audit.checking.fits import audit_fits
+from compoundlife.audit.fit_tables import read_table
 from compoundlife.audit.printed import printed
+from compoundlife.audit.verdicts import root_errors
 from compoundlife.lifetimes.record import lifetimes
 
-AIR = dataset("air_conditioning").times
 WEIBULL = fit(AIR, "weibull")  # shape 0.8536 (0.119), scale 54.613 (12.4), log-likelihood -151.937
-
-
-@pytest.fixture
-def audit(tmp_path):
-    def run(text, times=AIR, models=None, columns=None, **data):
-        (tmp_path / "table").write_text(text, encoding="utf-8")
-        table = read_table(tmp_path / "table", models or {}, columns or {})
-        return audit_fits(table, lifetimes(times, **data))
-
-    return run
-
-
-def verdicts(found):
-    return [(f.verdict, f.cause) if f.cause else f.verdict for f in found.findings]
 
 
 @pytest.mark.parametrize(
@@ -42,7 +30,7 @@ def test_a_printed_number_is_an_interval_that_allows_rounding_or_truncation(text
 
 
 @pytest.mark.parametrize("gap", ["\t", " ", "   "])
-def test_gitifar2016s_table_2_alone_shows_that_lfrp_and_wp_are_parallel(audit, gap):
+def test_gitifar2016s_table_2_alone_shows_that_lfrp_and_wp_are_parallel(gap):
     text = (ROOT / "data/published/gitifar2016/table2.tsv").read_text().replace("-ln L", "−ln L")
     found = audit(text.replace("\t", gap), dataset("patients").times)
     by_row = {
@@ -75,7 +63,7 @@ def test_gitifar2016s_table_2_alone_shows_that_lfrp_and_wp_are_parallel(audit, g
         "Model,MLEs,K-S (p-value),AIC\nweibull,(0.0183, 0.8536),0.1534 (0.480),307.87",
     ],
 )
-def test_a_correct_table_is_reproduced_however_it_is_laid_out(audit, text):
+def test_a_correct_table_is_reproduced_however_it_is_laid_out(text):
     assert verdicts(audit(text)) == ["reproduced"] * 5
 
 
@@ -92,7 +80,7 @@ def test_a_workbook_keeps_the_zeros_that_it_shows(tmp_path):
     ]
 
 
-def test_a_convention_is_noted_unless_the_heading_contradicts_it(audit):
+def test_a_convention_is_noted_unless_the_heading_contradicts_it():
     (rate, _) = audit("Model\tβ\tα\nWeibull\t0.0183\t0.854").findings
     assert (rate.verdict, "printed as a rate" in rate.detail) == ("reproduced", True)
     assert verdicts(audit("Model\tscale\tshape\nWeibull\t0.0183\t0.854")) == [
@@ -106,28 +94,29 @@ def test_a_convention_is_noted_unless_the_heading_contradicts_it(audit):
     assert "1 − theta" in audit("Model\tβ\tp\nEL\t0.0111\t0.1931").findings[1].detail
 
 
-def test_one_wrong_cell_does_not_condemn_its_neighbours(audit):
+def test_one_wrong_cell_does_not_condemn_its_neighbours():
     found = audit(
         "Model\tshape\tscale\t-log L\tAIC\tBIC\nWeibull\t0.854\t54.6\t151.937\t309.874\t310.676"
     )
     assert verdicts(found) == ["reproduced"] * 3 + ["differs", "reproduced"]
-    assert "Nor does it follow from the row's -log L" in found.findings[3].detail
+    assert "The row's -log L would give 307.87" in found.findings[3].detail
 
 
-def test_a_number_that_follows_from_a_wrong_one_is_carried_over(audit):
+def test_a_number_that_follows_from_a_wrong_one_is_carried_over():
     assert verdicts(audit("Model\t-log L\tAIC\nWeibull\t157.13\t318.26")) == [
         "differs",
         ("explained", "carried-over"),
     ]
 
 
-def test_estimates_off_the_maximum_beside_the_maximums_likelihood(audit):
+def test_estimates_off_the_maximum_beside_the_maximums_likelihood():
     found = audit("Model\tshape\tscale\tloglik\nWeibull\t0.8312\t52.17\t-151.9369")
-    assert verdicts(found) == [("explained", "short-of-maximum")] * 2 + ["reproduced"]
-    assert "belongs to the maximum, not to these estimates" in found.notes[0]
+    assert verdicts(found) == ["differs", "differs", "reproduced"]  # no one point gives all three
+    assert "belongs to the maximum, not to its estimates" in found.findings[0].detail
+    assert len(root_errors(found.findings)) == 1
 
 
-def test_estimates_on_a_lower_peak(audit):
+def test_estimates_on_a_lower_peak():
     truth = {"a": 1, "b": 1, "theta": 1}
     samples = distribution("lfrp", **truth).rvs((200, 60), 1)
     climbs = fit_many(samples, "lfrp", truth)
@@ -144,7 +133,7 @@ def test_estimates_on_a_lower_peak(audit):
     )
 
 
-def test_statistics_taken_at_the_rounded_estimates(audit):
+def test_statistics_taken_at_the_rounded_estimates():
     at = goodness_of_fit(AIR, distribution("weibull", shape=0.85, scale=55))
     found = audit(
         f"Model\tshape\tscale\tK-S\tAD\nWeibull\t0.85\t55\t{at.ks:.4f}\t{at.anderson_darling:.4f}"
@@ -152,7 +141,7 @@ def test_statistics_taken_at_the_rounded_estimates(audit):
     assert verdicts(found)[2:] == [("explained", "rounded-estimates")] * 2
 
 
-def test_adequacymodels_statistics(audit):
+def test_adequacymodels_statistics():
     from scipy import stats
 
     y = stats.zscore(stats.norm.ppf(WEIBULL.distribution.cdf(AIR)), ddof=1)
@@ -165,11 +154,11 @@ def test_adequacymodels_statistics(audit):
     )
 
 
-def test_a_changed_decision_is_said(audit):
+def test_a_changed_decision_is_said():
     assert "rejected as printed" in audit("Model\tK-S\tp\nWeibull\t0.1534\t0.0437").conclusions[0]
 
 
-def test_unknown_rows_and_columns_are_reported_and_options_settle_them(audit):
+def test_unknown_rows_and_columns_are_reported_and_options_settle_them():
     text = "Model\tAIC\tScore\nKumaraswamy\t310.1\t3\nOurs\t307.87\t310.68\nWeibull\t307.87\tn.s."
     found = audit(text)
     assert verdicts(found) == ["unreadable"] * 4 + ["reproduced", "unreadable"]
@@ -186,7 +175,7 @@ def test_unknown_rows_and_columns_are_reported_and_options_settle_them(audit):
         audit("1 2 3\n4 5 6")
 
 
-def test_censored_data_and_wild_numbers(audit):
+def test_censored_data_and_wild_numbers():
     event = AIR < 100
     loglik = fit(AIR, "weibull", event=event).loglik
     found = audit(

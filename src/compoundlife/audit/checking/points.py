@@ -1,20 +1,22 @@
-"""A row's quantities under one account of where its numbers came from."""
+"""A point in a model's parameters, and the numbers that a table would print for it."""
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
 from scipy import special
 
-from compoundlife.audit.forms import Form
-from compoundlife.audit.printed import NOTHING, Span
+from compoundlife.audit.checking.parameterisations import Form
+from compoundlife.audit.printed import Span
 from compoundlife.distributions.distribution import Distribution
+from compoundlife.distributions.models import Model
 from compoundlife.estimation import scaled
-from compoundlife.estimation.fitting import Fit
+from compoundlife.estimation.fitting import Fit, fit_record
 from compoundlife.estimation.goodness import distances
+from compoundlife.estimation.maximiser import NO_MAXIMUM
 from compoundlife.estimation.space import bounds
 from compoundlife.lifetimes.record import Lifetimes
 
@@ -66,6 +68,11 @@ class Point:
     def loglik(self) -> float:
         return self.fit.loglik if self.fit else float(self._state["value"])
 
+    @property
+    def is_limit(self) -> bool:
+        """Whether it only marks how far a likelihood with no maximum was followed."""
+        return self.fit is not None and self.fit.status == NO_MAXIMUM
+
     @functools.cached_property
     def distances(self) -> dict[str, float]:
         return {} if self.sample.times is None else distances(self.sample.times, self.distribution)
@@ -98,12 +105,17 @@ class Point:
         return covariance
 
     def estimate(self, slot: Slot) -> float:
-        if self.fit and self.fit.status == "no-maximum":
+        if self.is_limit:
             return math.nan
         return float(slot[1].forward(np.float64(self.parameters[slot[0]]), self.parameters))
 
     def error(self, slot: Slot, held: Sequence[str] = ()) -> float:
         return written_error(slot, self.parameters, self.covariance(held))
+
+
+def maximum(model: Model, sample: Sample, start: dict[str, float] | None = None) -> Point:
+    fit = fit_record(sample.record, model, start)
+    return Point(fit.distribution, sample, fit)
 
 
 def written_error(slot: Slot, parameters: dict[str, float], covariance: np.ndarray) -> float:
@@ -130,66 +142,56 @@ def criterion(quantity: str, p: int, n: int) -> tuple[float, float]:
     return {"loglik": (1, 0), "minus_loglik": (-1, 0)}.get(quantity) or (-2, penalties[quantity])
 
 
-def exact_p(ks: Span, n: int) -> Span:
+@functools.lru_cache(maxsize=256)
+def exact_p(ks: float, n: int) -> float:
     from scipy.stats import kstwo
 
-    return Span.of(kstwo.sf(list({*ks}), n))
+    return float(kstwo.sf(ks, n))
 
 
-def asymptotic_p(ks: Span, n: float) -> Span:
-    return Span.of(special.kolmogorov(math.sqrt(n) * np.array(ks)))
+def asymptotic_p(ks: float, n: float) -> float:
+    return float(special.kolmogorov(math.sqrt(n) * ks))
 
 
-@dataclass(frozen=True)
-class Basis:
-    """Several points stand for a box of parameter values; each quantity is then a range."""
+@dataclass(frozen=True, eq=False)
+class Computation:
+    """A whole row, computed at one point."""
 
-    points: Sequence[Point]
+    point: Point
     slots: dict[int, Slot]
-    causes: tuple[str, ...] = ()  # how this account departs from what the table states
-    detail: str = ""
-    held: tuple[str, ...] = ()  # parameters on an edge
+    held: tuple[str, ...] = ()  # parameters on an edge, which the standard errors take as fixed
 
     @property
     def n(self) -> int:
-        return self.points[0].sample.data.n
+        return self.point.sample.data.n
 
     @property
     def size(self) -> int:
-        return len(self.points[0].parameters)
+        return len(self.point.parameters)
 
-    def over(self, function: Callable[[Point], float]) -> Span:
-        return Span.of(map(function, self.points))
+    def distance(self, name: str) -> float:
+        return self.point.distances.get(name, math.nan)
 
-    def distance(self, name: str) -> Span:
-        return self.over(lambda point: point.distances.get(name, math.nan))
+    def likelihood(self, factor: float, shift: float) -> Span:
+        """An optimiser stops a little below a peak, so a fit is allowed a millionth."""
+        loglik = self.point.loglik
+        allowed = 1e-6 * abs(loglik) if self.point.fit else 0.0
+        return Span(loglik - allowed, loglik).affine(factor, shift)
 
-    def loglik(self) -> Span:
-        span = self.over(lambda point: point.loglik)
-        # An optimiser stops a little below the peak: allow it a millionth.
-        return Span(span.low - 1e-6 * abs(span.low), span.high) if self.points[0].fit else span
-
-    def span(self, quantity: str, slot: int = -1) -> Span:
+    def value(self, quantity: str, slot: int = -1) -> float:
         if slot >= 0:
             if slot not in self.slots:
-                return NOTHING
-            written, side = self.slots[slot], {"lower": -Z, "upper": Z}.get(quantity)
+                return math.nan
+            estimate = self.point.estimate(self.slots[slot])
             if quantity == "estimate":
-                return self.over(lambda point: point.estimate(written))
-            if side is None:
-                return self.over(lambda point: point.error(written, self.held))
-            return self.over(
-                lambda point: point.estimate(written) + side * point.error(written, self.held)
+                return estimate
+            error = self.point.error(self.slots[slot], self.held)
+            return {"lower": estimate - Z * error, "upper": estimate + Z * error}.get(
+                quantity, error
             )
         if quantity == "ks_p":
             return asymptotic_p(self.distance("ks"), self.n)
         if quantity in ("ks", "ad", "cm"):
             return self.distance(quantity)
-        return self.loglik().affine(*criterion(quantity, self.size, self.n))
-
-    def value(self, quantity: str, slot: int = -1) -> float:
-        """At the first point: the maximum, or the estimates exactly as printed."""
-        if slot < 0 and quantity not in ("ks", "ks_p", "ad", "cm"):
-            factor, shift = criterion(quantity, self.size, self.n)
-            return factor * self.points[0].loglik + shift
-        return Basis(self.points[:1], self.slots, held=self.held).span(quantity, slot).low
+        factor, shift = criterion(quantity, self.size, self.n)
+        return factor * self.point.loglik + shift

@@ -1,7 +1,7 @@
 """Which system, time unit and parameter conventions come closest to a row's numbers.
 
 This only proposes. Whether a departure from the stated model counts as a cause is decided on the
-evidence, in `engine`.
+evidence, in `evidence`.
 """
 
 import contextlib
@@ -14,9 +14,17 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from compoundlife.audit.bases import Basis, Point, Sample, Slot, criterion, written_error
+from compoundlife.audit.checking.parameterisations import PLAIN, forms
+from compoundlife.audit.checking.points import (
+    Computation,
+    Point,
+    Sample,
+    Slot,
+    criterion,
+    written_error,
+)
+from compoundlife.audit.checking.variants import as_defined
 from compoundlife.audit.fit_tables import FitRow
-from compoundlife.audit.forms import PLAIN, forms
 from compoundlife.audit.vocabulary import LIKELIHOODS, SE
 from compoundlife.distributions.distribution import at_parameters
 from compoundlife.distributions.models import Model
@@ -71,11 +79,18 @@ def at_values(
     return None
 
 
+def highest_at_printed(row: FitRow, top: Point) -> float:
+    """The log-likelihood of the printed estimates in a model, however they may be written."""
+    values = [cell.number.value for cell in row.estimates]
+    points = (at_values(top.model, way, values, top.sample) for way in _every_way(row, top.model))
+    return max((p.loglik for p in points if p and not math.isnan(p.loglik)), default=-math.inf)
+
+
 def _is_settled(row: FitRow, reading: Reading) -> bool:
     """Whether every estimate and likelihood agrees already, so that no search can do better."""
-    basis = Basis([reading.top], reading.slots)
+    computation = Computation(reading.top, reading.slots)
     cells = [cell for cell in row.cells if cell.quantity in ("estimate", *LIKELIHOODS)]
-    return bool(cells) and all(basis.span(c.quantity, c.slot).meets(c.number.span) for c in cells)
+    return bool(cells) and all(next(as_defined(c, computation)).gives(c) for c in cells)
 
 
 def _assignments(row: FitRow, model: Model) -> Iterator[dict[int, str]]:

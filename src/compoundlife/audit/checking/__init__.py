@@ -1,0 +1,1 @@
+"""Rows of printed numbers become verdicts."""

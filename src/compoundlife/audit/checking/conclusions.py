@@ -1,0 +1,83 @@
+"""Whether a table's errors change which model wins, or a test's decision."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from compoundlife.audit.checking.explanations import Case
+from compoundlife.audit.fit_tables import Cell
+from compoundlife.audit.verdicts import CONCLUSION, Finding
+
+LEVEL = 0.05
+_RANKINGS = ("aic", "aicc", "caic", "bic", "minus_loglik", "deviance", "loglik", "ks")
+
+
+class Change(NamedTuple):
+    sentence: str
+    cells: list[Cell]  # those on which it turns
+
+
+def mark(changes: Iterable[Change | None], found: dict[Cell, Finding]) -> list[str]:
+    """Raise the severity of the wrong cells on which the changes turn, and say what changes."""
+    sentences = []
+    for change in filter(None, changes):
+        if wrong := [cell for cell in change.cells if found[cell].is_wrong]:
+            sentences.append(change.sentence)
+            found |= {c: dataclasses.replace(found[c], severity=CONCLUSION) for c in wrong}
+    return sentences
+
+
+def decision(cell: Cell, p_value: float) -> Change | None:
+    """A test's, at the 5% level."""
+    span, is_rejected = cell.number.span, p_value < LEVEL
+    if math.isnan(p_value) or (span.low < LEVEL if is_rejected else span.high > LEVEL):
+        return None
+    words = ("not rejected", "rejected")
+    return Change(
+        f"At the {LEVEL:.0%} level {cell.row} is {words[not is_rejected]} as printed "
+        f"(p = {cell.number.text}), but {words[is_rejected]} with the models as stated "
+        f"(p = {p_value:.3g}).",
+        [cell],
+    )
+
+
+def decisions(cases: Sequence[Case], found: Mapping[Cell, Finding]) -> list[Change | None]:
+    return [
+        decision(cell, found[cell].computed if is_stated else case.declared.value("ks_p"))
+        for case in cases
+        for is_stated in [case.declared is case.stated.computation]
+        if (cell := case.row.find("ks_p"))
+    ]
+
+
+def winner(cases: Sequence[Case]) -> Change | None:
+    """By the first criterion that the table has. A fit with no maximum unseats no other."""
+    columns = (
+        {
+            cell: value
+            for case in cases
+            if (cell := case.row.find(quantity))
+            and math.isfinite(value := case.declared.value(quantity))
+        }
+        for quantity in _RANKINGS
+    )
+    if not (column := next((column for column in columns if len(column) > 1), None)):
+        return None
+    limits = {cell for case in cases if case.declared.point.is_limit for cell in case.row.cells}
+    sign = -1 if next(iter(column)).quantity == "loglik" else 1
+    claimed = min(column, key=lambda cell: sign * cell.number.value)
+    rivals = [cell for cell in column if cell is claimed or cell not in limits]
+    best = min(rivals, key=lambda cell: sign * column[cell])
+    if sign * (column[claimed] - column[best]) <= 1.5 * claimed.number.unit:
+        return None
+    return Change(
+        f"By {claimed.column} the table favours {claimed.row} ({claimed.number.text}). With the "
+        f"models as stated, {claimed.row} has {column[claimed]:.5g} and the best is {best.row} "
+        f"({column[best]:.5g}).",
+        [
+            cell
+            for cell in (claimed, best)
+            if abs(cell.number.value - column[cell]) > cell.number.unit
+        ],
+    )

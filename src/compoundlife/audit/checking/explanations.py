@@ -1,0 +1,191 @@
+"""Where a row may have come from. Each explanation is one computation, at one point."""
+
+import contextlib
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from scipy.special import chdtri
+
+from compoundlife.audit.checking import matching, rounding
+from compoundlife.audit.checking.parameterisations import NEGATED, NEGATIVE_ODDS, PLAIN
+from compoundlife.audit.checking.points import Computation, Point, Sample, maximum
+from compoundlife.audit.checking.severity import HARMLESS_GAP
+from compoundlife.audit.checking.variants import variants
+from compoundlife.audit.fit_tables import Cell, FitRow
+from compoundlife.audit.verdicts import Error
+from compoundlife.audit.vocabulary import ESTIMATE
+from compoundlife.distributions.models import Model
+from compoundlife.estimation.fitting import edges
+
+SHORT, ROUNDED, LOWER_PEAK = "short-of-maximum", "rounded-estimates", "lower-peak"
+RESCALED, PARALLEL, SERIES = "rescaled-time", "parallel-for-series", "series-for-parallel"
+CARRIED = "carried-over"
+_FAR = 10  # in log-likelihood
+
+
+class Departure(NamedTuple):
+    """One way in which a computation is not the stated one."""
+
+    cause: str
+    error: Error  # the same wherever the same mistake shows
+    detail: str
+    is_evident: bool = False  # from the estimates alone
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    computation: Computation
+    departures: tuple[Departure, ...] = ()
+    parent: "Explanation | None" = None  # the same, without its last step
+    gap: float = 0.0  # in log-likelihood, below its model's maximum
+    box: rounding.Box | None = None  # if the point was chosen within it to fit the row
+
+    @property
+    def causes(self) -> tuple[str, ...]:
+        return tuple(departure.cause for departure in self.departures)
+
+    @property
+    def lineage(self) -> list["Explanation"]:
+        """From the stated computation to this one."""
+        return [*(self.parent.lineage if self.parent else ()), self]
+
+    def then(self, computation: Computation, *steps: Departure, gap: float = 0.0) -> "Explanation":
+        return Explanation(computation, (*self.departures, *steps), self, gap)
+
+
+@dataclass(eq=False)
+class Case:
+    """A row, with all that might explain it."""
+
+    row: FitRow
+    stated: Explanation
+    declared: Computation  # by which a conclusion is judged: a negative θ is printed openly
+    rivals: list[Explanation] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def identity(self, cell: Cell) -> str:
+        """Which parameter an estimate was taken for."""
+        if cell.quantity != ESTIMATE:
+            return ""
+        name, form = self.stated.computation.slots[cell.slot]
+        return f"This is {name}{', ' * bool(form.note)}{form.note}."
+
+
+def is_given(cell: Cell, at: Computation) -> bool:
+    """By its definition, or by a convention that the table does not contradict."""
+    return any(variant.gives(cell) and not variant.cause for variant in variants(cell, at))
+
+
+def case_of(row: FitRow, model: Model, sample: Sample) -> Case:
+    maxima = [maximum(model, sample)]
+    for other in matching.systems(model)[1:]:
+        with contextlib.suppress(ValueError):
+            maxima.append(maximum(other, sample))
+    reading = matching.closest(row, maxima)
+    own = {
+        i: (name, PLAIN if form in (NEGATED, NEGATIVE_ODDS) else form)
+        for i, (name, form) in reading.slots.items()
+    }
+    as_stated = Computation(maxima[0], own)
+    declared = as_stated if own == reading.slots else Computation(reading.top, reading.slots)
+    case = Case(row, Explanation(as_stated), declared)
+    best, top, steps = case.stated, reading.top, []
+    if top is not maxima[0]:
+        stated, used = (matching.highest_at_printed(row, point) for point in maxima)
+        is_evident = used > top.loglik - _FAR and used > stated + _FAR and reading.factor == 1
+        step = _other_system(row, top.model, is_negated=own != reading.slots)
+        steps.append(step._replace(is_evident=is_evident))
+    if reading.factor != 1:
+        top = maximum(top.model, Sample(sample.data, reading.factor))
+        steps.append(_other_unit(reading.factor))
+    if steps:
+        best = case.stated.then(Computation(top, reading.slots), *steps)
+        case.rivals.append(best)
+    if len(reading.slots) == len(row.estimates) == len(model.domains):
+        if not all(is_given(cell, best.computation) for cell in row.cells):
+            case.rivals += _from_printed_estimates(row, best)
+        case.notes += _likelihoods_at_printed(row, case.stated, best)
+    return case
+
+
+def _other_system(row: FitRow, model: Model, is_negated: bool) -> Departure:
+    used, stated = ("parallel", "series") if model.parallel else ("series", "parallel")
+    detail = f"The numbers are those of the {used} system, not the {stated} one."
+    error = Error(f"{row.label} is fitted as a {used} system, not a {stated} one.")
+    if is_negated:
+        detail = "θ is negative, which turns the series system's formula into the parallel one's."
+        error = Error(f"{row.label} has a negative θ, which makes it a parallel system.")
+    return Departure(PARALLEL if model.parallel else SERIES, error, detail)
+
+
+def _other_unit(factor: float) -> Departure:
+    change = f"multiplied by {factor:g}" if factor > 1 else f"divided by {1 / factor:g}"
+    return Departure(RESCALED, Error(f"The times were {change}."), f"The times were {change}.")
+
+
+def _from_printed_estimates(row: FitRow, best: Explanation) -> Iterator[Explanation]:
+    top = best.computation.point
+    held = tuple(edges(top.model, top.parameters))
+    box = rounding.box_of(row, dataclasses.replace(best.computation, held=held))
+    if box is None:
+        return
+    printed = box.lattice[0]
+    gap = top.loglik - printed.point.loglik
+    if all(is_given(cell, best.computation) for cell in row.estimates):
+        words = "Statistics are computed at the rounded estimates, not at the maximum."
+        step = Departure(ROUNDED, Error(words, gap <= HARMLESS_GAP), words)
+        yield best.then(printed, step, gap=gap)
+    else:
+        yield from _lower_peak(row, best, printed.point)
+        yield _below_maximum(row, best, printed)
+    wrong = sum(not is_given(cell, best.computation) for cell in row.cells)
+    if wrong > 1 and (fitted := rounding.best_point(row, box)):
+        yield dataclasses.replace(_below_maximum(row, best, fitted), box=box)
+
+
+def _lower_peak(row: FitRow, best: Explanation, printed: Point) -> Iterator[Explanation]:
+    top = best.computation.point
+    with contextlib.suppress(ValueError):
+        peak = maximum(top.model, top.sample, printed.parameters)
+        if (gap := top.loglik - peak.loglik) > 1e-4:
+            words = f"on a lower peak, {gap:.3g} below the highest in log-likelihood."
+            error = Error(f"{row.label} is {words}")
+            step = Departure(LOWER_PEAK, error, f"The estimates are {words}")
+            yield best.then(Computation(peak, best.computation.slots), step, gap=gap)
+
+
+def _below_maximum(row: FitRow, best: Explanation, at: Computation) -> Explanation:
+    """An optimiser may stop early, but not where the data reject the point at the 5% level."""
+    top = best.computation.point
+    gap = top.loglik - at.point.loglik
+    summit = "the likelihood's limit" if top.is_limit else "the maximum"
+    values = ", ".join(f"{at.value(ESTIMATE, cell.slot):.7g}" for cell in row.estimates)
+    if gap <= chdtri(at.size, 0.05) / 2:
+        error = Error(f"{row.label} stops {gap:.2g} short of {summit}.", gap <= HARMLESS_GAP)
+        detail = f"The row is computed at ({values}), {gap:.2g} below {summit} in log-likelihood."
+        step = Departure(SHORT, error, detail)
+    else:
+        detail = f"It follows from the row's estimates, taken as ({values})."
+        step = Departure(CARRIED, misplaced(row, top, gap), detail)
+    return best.then(at, step, gap=gap)
+
+
+def misplaced(row: FitRow, top: Point, gap: float) -> Error:
+    summit = "the likelihood's limit" if top.is_limit else "the maximum"
+    return Error(f"{row.label}: the estimates are {gap:.3g} below {summit} in log-likelihood.")
+
+
+def _likelihoods_at_printed(row: FitRow, stated: Explanation, best: Explanation) -> Iterator[str]:
+    """What a reader would find by putting the printed estimates into the stated model."""
+    values, own = [cell.number.value for cell in row.estimates], stated.computation
+    if RESCALED in best.causes or not (
+        printed := matching.at_values(own.point.model, own.slots, values, own.point.sample)
+    ):
+        return
+    if own.point.loglik - printed.loglik > HARMLESS_GAP:
+        yield (
+            f"{row.label}: in the stated model, the printed estimates have log-likelihood "
+            f"{printed.loglik:.3f}, and the highest is {own.point.loglik:.3f}."
+        )

@@ -1,0 +1,108 @@
+"""Verdicts on the cells that no explanation of their row gives."""
+
+import math
+from collections.abc import Mapping
+
+from compoundlife.audit.checking import arithmetic
+from compoundlife.audit.checking.evidence import Choice
+from compoundlife.audit.checking.explanations import CARRIED, Case, is_given, misplaced
+from compoundlife.audit.checking.points import Computation
+from compoundlife.audit.checking.severity import HARMLESS_GAP, is_last_digit
+from compoundlife.audit.checking.variants import PADDED, variants
+from compoundlife.audit.fit_tables import Cell
+from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, INCONCLUSIVE, Error, Finding
+from compoundlife.audit.vocabulary import ESTIMATE, LIKELIHOODS, LOWER, SE, UPPER
+
+Remark = tuple[str, tuple[Error, ...]]  # and the errors that the cell counts towards, if known
+
+
+def unexplained(cell: Cell, case: Case, choice: Choice, found: Mapping[Cell, Finding]) -> Finding:
+    """It may still be impossible, follow from a neighbour, or be beyond checking."""
+    stated = case.stated.computation
+
+    def finding(verdict: str, detail: str, **rest: object) -> Finding:
+        computed = stated.value(cell.quantity, cell.slot)
+        return cell.finding(verdict, computed=computed, detail=detail.strip(), **rest)
+
+    if reason := arithmetic.impossibility(cell, stated.n):
+        error = cell.lone_error("is impossible")
+        return finding(EXPLAINED, reason, cause="impossible-value", errors=(error,))
+    derived = list(arithmetic.derivations(cell, case.row, stated.size, stated.n))
+    followed = [one for one in derived if one.span.meets(cell.number.span)]
+    for one in followed:
+        # A source that the row's own explanation gives is not why this cell departs from it.
+        astray = [source for source in one.sources if source not in choice.matches]
+        inherited = [[e for c in cells for e in found[c].errors] for cells in (astray, one.sources)]
+        if any(inherited):
+            detail = f"It follows from the row's {one.named}, which the data do not give."
+            errors = tuple(dict.fromkeys(inherited[0] or inherited[1]))
+            return finding(EXPLAINED, detail, cause=CARRIED, alternative=one.value, errors=errors)
+    if reason := _lacks_error(cell, choice.explanation.computation):
+        return finding(INCONCLUSIVE, reason)
+    remark, known = (
+        _on_estimate(cell, case, choice)
+        or _on_near_miss(cell, choice, found)
+        or _on_any_cell(cell, choice)
+    )
+    if derived and not followed:
+        remark += f" The row's {derived[0].named} would give {derived[0].value:.5g}."
+    errors = known or (cell.lone_error("has no known cause"),)
+    return finding(DIFFERS, f"{remark} {case.identity(cell)}", errors=errors)
+
+
+def _lacks_error(cell: Cell, at: Computation) -> str:
+    """Software still prints a number where no standard error is defined."""
+    if cell.quantity not in (SE, LOWER, UPPER) or not math.isnan(at.value(SE, cell.slot)):
+        return ""
+    if at.point.is_limit:
+        why = "The likelihood has no maximum"
+    elif at.slots[cell.slot][0] in at.held or at.point.parameters[at.slots[cell.slot][0]] == 0:
+        why = "The maximum is on an edge of this parameter's domain"
+    else:
+        why = "The information matrix is not positive definite at the row's estimates"
+    return f"{why}, so there is no standard error to check this against."
+
+
+def _on_estimate(cell: Cell, case: Case, choice: Choice) -> Remark | None:
+    """Estimates that are wrong together are one error."""
+    chosen, at = choice.explanation, choice.explanation.computation
+    if cell.quantity != ESTIMATE:
+        return None
+    if CARRIED in chosen.causes:
+        error = chosen.departures[-1].error
+        return f"{error.text} That is too far for an optimiser to have stopped early.", (error,)
+    likelihoods = [other for other in case.row.cells if other.quantity in LIKELIHOODS]
+    remark = "The row's likelihood belongs to the maximum, not to its estimates."
+    if not (at.point.fit and any(is_given(other, at) for other in likelihoods)):
+        remark = "Nothing else in the row shows why."
+    printed = [one for one in case.rivals if one.parent is chosen and not one.computation.point.fit]
+    if printed and sum(not is_given(estimate, at) for estimate in case.row.estimates) > 1:
+        error = misplaced(case.row, at.point, printed[0].gap)
+        return f"{error.text} {remark}", (error,)
+    is_close = math.isclose(cell.number.value, at.value(ESTIMATE, cell.slot), rel_tol=0.01)
+    if printed and printed[0].gap <= HARMLESS_GAP and is_close and not chosen.departures:
+        error = Error(cell.lone_error("is just off the maximum").text, is_harmless=True)
+        return f"It costs {printed[0].gap:.2g} in log-likelihood.", (error,)
+    return None
+
+
+def _on_near_miss(cell: Cell, choice: Choice, found: Mapping[Cell, Finding]) -> Remark | None:
+    """Errors that are proved elsewhere may give all but its last digit."""
+    proved = {error for finding in found.values() for error in finding.errors}
+    for variant in variants(cell, choice.explanation.computation):
+        errors = [step.error for step in choice.explanation.departures]
+        errors += [Error(variant.detail)] if variant.cause else []
+        is_near = variant.cause != PADDED and is_last_digit(cell, variant.value)
+        if is_near and errors and proved.issuperset(errors):
+            known = " ".join(error.text for error in errors)
+            return f"{known} That gives {variant.value:.5g}, but not the last digit.", tuple(errors)
+    return None
+
+
+def _on_any_cell(cell: Cell, choice: Choice) -> Remark:
+    value = choice.explanation.computation.value(cell.quantity, cell.slot)
+    if choice.explanation.departures:
+        return f"The computation that gives the rest of the row has {value:.5g}.", ()
+    is_better = (cell.number.value > value) == (cell.quantity == "loglik")
+    is_unreached = cell.quantity in LIKELIHOODS and is_better
+    return "No values of the parameters were found that fit this well." * is_unreached, ()

@@ -1,0 +1,52 @@
+"""Table 3's columns, recovered from an extracted text that lost one value of every row."""
+
+from compoundlife.audit.grids import Grid
+
+KEYS = 4
+METHODS = {"ml": "ML", "moments": "Moments", "bayes": "Bayes"}
+STATISTICS = {"var_p": "var p", "var_theta": "var θ", "mse_p": "MSE p", "mse_theta": "MSE θ"}
+HEADINGS = {
+    f"{method}_{key}": f"{name} {label}"
+    for method, name in METHODS.items()
+    for key, label in STATISTICS.items()
+}
+
+
+def unplaced(method: str) -> list[str]:
+    return [f"{METHODS[method]}, value {place} of 3" for place in (1, 2, 3)]
+
+
+def recover(grid: Grid) -> Grid:
+    """Each method has a block of four columns, and three more for a block that lost a value.
+
+    A whole block shows itself by its order: each mean squared error is at least its variance. The
+    short block is the first whose loss leaves the other two whole.
+    """
+    rows = [_blocks(row[KEYS:]) for row in grid[1:]]
+    headings = [
+        heading
+        for method in METHODS
+        for heading in (*unplaced(method), *(HEADINGS[f"{method}_{key}"] for key in STATISTICS))
+        if any(heading in row for row in rows)
+    ]
+    pairs = zip(grid[1:], rows, strict=True)
+    body = [[*line[:KEYS], *(row.get(heading, "") for heading in headings)] for line, row in pairs]
+    return [[*grid[0][:KEYS], *headings], *body]
+
+
+def _blocks(texts: list[str]) -> dict[str, str]:
+    values = [text for at, text in enumerate(texts) if text and (at == 0 or text != texts[at - 1])]
+    for short in METHODS if len(values) == len(HEADINGS) - 1 else ():
+        remaining, found, is_whole = iter(values), dict[str, str](), True
+        for method in METHODS:
+            if method == short:
+                found |= {heading: next(remaining) for heading in unplaced(method)}
+                continue
+            block = {key: next(remaining) for key in STATISTICS}
+            is_whole &= all(
+                float(block[f"mse_{s}"]) >= float(block[f"var_{s}"]) for s in ("p", "theta")
+            )
+            found |= {HEADINGS[f"{method}_{key}"]: text for key, text in block.items()}
+        if is_whole:
+            return found
+    raise ValueError(f"Table 3's row {', '.join(values)} fits no layout of its three methods")

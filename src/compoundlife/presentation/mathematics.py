@@ -1,0 +1,99 @@
+"""Python expressions as LaTeX, so that the formula shown is the one that was evaluated."""
+
+import ast
+from collections.abc import Mapping
+
+Notation = Mapping[
+    str, str
+]  # LaTeX for a name, or for any part of an expression as Python writes it
+_GREEK = ("alpha", "beta", "gamma", "theta", "Gamma", "Phi", "pi")
+_RELATIONS = {ast.Lt: "<", ast.Gt: ">"}
+
+
+class Expression(str):
+    """Python source, which a table shows as mathematics."""
+
+
+def to_latex(expression: str, notation: Notation | None = None) -> str:
+    r"""
+    >>> print(to_latex("-p*exp(-theta*x)/(1 - p)**2"))
+    \frac{-p \, e^{-\theta \, x}}{\left(1 - p\right)^{2}}
+    """
+    return _Typesetter(notation or {}).whole(ast.parse(expression, mode="eval").body)
+
+
+class _Typesetter:
+    def __init__(self, notation: Notation) -> None:
+        self.notation = notation
+
+    def whole(self, node: ast.expr) -> str:
+        if (source := ast.unparse(node)) in self.notation:
+            return self.notation[source]
+        match node:
+            case ast.Call():
+                return self.call(node)
+            case ast.BinOp():
+                return self.operation(node)
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return "-" + self.factor(operand)
+            case ast.Compare(left=left, ops=ops, comparators=others):
+                pairs = zip(ops, others, strict=True)
+                rest = (f" {_RELATIONS[type(op)]} {self.whole(other)}" for op, other in pairs)
+                return self.whole(left) + "".join(rest)
+            case ast.Name(id=name):
+                return f"\\{name}" if name in _GREEK else name
+            case ast.Constant(value=int(value) | float(value)):
+                return str(value)
+        raise ValueError(f"cannot typeset {source}")
+
+    def operation(self, node: ast.BinOp) -> str:
+        left, right = node.left, node.right
+        match node.op:
+            case ast.Div():
+                return rf"\frac{{{self.whole(left)}}}{{{self.whole(right)}}}"
+            case ast.Pow() if ast.unparse(right) == "1":
+                return self.factor(left)
+            case ast.Pow():
+                is_atom = isinstance(left, ast.Name | ast.Constant) and "^" not in self.whole(left)
+                base = f"{{{self.whole(left)}}}" if is_atom else self.bracketed(left)
+                return f"{base}^{{{self.whole(right)}}}"
+            case ast.Mult():
+                second = (
+                    self.bracketed(right) if isinstance(right, ast.UnaryOp) else self.factor(right)
+                )
+                gap = r"\cdot" if second[0].isdigit() else r"\,"
+                return f"{self.factor(left)} {gap} {second}"
+            case ast.Add():
+                return f"{self.whole(left)} + {self.whole(right)}"
+            case ast.Sub():
+                return f"{self.whole(left)} - {self.factor(right)}"
+        raise ValueError(f"cannot typeset {ast.unparse(node)}")
+
+    def call(self, node: ast.Call) -> str:
+        match ast.unparse(node.func), node.args:
+            case "exp", [power]:
+                text = self.whole(power)
+                return rf"\exp\left({text}\right)" if r"\frac" in text else f"e^{{{text}}}"
+            case "ln", [argument]:
+                return r"\ln" + self.bracketed(argument)
+            case "sqrt", [argument]:
+                return rf"\sqrt{{{self.whole(argument)}}}"
+            case "factorial", [argument]:
+                return f"{self.factor(argument)}!"
+            case "sum", [ast.GeneratorExp(elt=term, generators=[over])]:
+                return rf"\sum_{{{self.whole(over.target)}}} {self.factor(term)}"
+            case "sum", [term]:
+                return rf"\sum_{{i}} {self.factor(term)}"
+            case "integral", [ast.Lambda(args=given, body=body), *ends]:
+                low, high = map(self.whole, ends) if ends else ("0", r"\infty")
+                return rf"\int_{{{low}}}^{{{high}}} {self.factor(body)} \, d{given.args[0].arg}"
+        arguments = ", ".join(map(self.whole, node.args))
+        return rf"{self.whole(node.func)}\left({arguments}\right)"
+
+    def factor(self, node: ast.expr) -> str:
+        is_sum = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
+        is_named = ast.unparse(node) in self.notation
+        return self.bracketed(node) if is_sum and not is_named else self.whole(node)
+
+    def bracketed(self, node: ast.expr) -> str:
+        return rf"\left({self.whole(node)}\right)"
