@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from audit.fit_rows import AIR, audit, verdicts
+from project import dataset
 from scipy import stats
 
 from compoundlife.audit.verdicts import root_errors
@@ -97,3 +98,33 @@ def test_each_row_reports_its_best_fit():
     loglik = pytest.approx(statistics(0.85359, 54.613)[0])
     assert known == {"row": "Weibull", "model": "weibull", "loglik": loglik, "status": "interior"}
     assert unknown == {"row": "Ours", "model": None, "loglik": None, "status": None}
+
+
+def test_a_fit_left_at_one_component_is_not_taken_for_the_other_system():
+    rate, loglik = 1 / AIR.mean(), stats.expon.logpdf(AIR, scale=AIR.mean()).sum()
+    ks = stats.kstest(AIR, stats.expon(scale=AIR.mean()).cdf).statistic
+    found = audit(f"Model\trate\tθ\tloglik\tK-S\nEP\t{rate:.5f}\t0.0001\t{loglik:.3f}\t{ks:.4f}")
+    assert verdicts(found) == [SHORT] * 4
+
+
+def test_a_wrong_sign_does_not_make_the_worst_model_the_winner():
+    found = audit("Model\t-log L\nWeibull\t-151.937\nExponential\t-152.630")
+    assert (verdicts(found), found.conclusions) == ([("explained", "wrong-constant")] * 2, [])
+
+
+def test_estimates_cannot_be_judged_where_there_is_no_maximum():
+    times = dataset("product_d2").times
+    loglik = stats.fisk.logpdf(times, *stats.fisk.fit(times, floc=0)).sum()
+    text = f"Model\tα\tβ\tθ\tloglik\ngenexp-geometric\t4.2168\t0.0000\t1.0000\t{loglik:.2f}"
+    assert verdicts(audit(text, times)) == ["inconclusive"] * 3 + ["reproduced"]
+
+
+def test_standard_errors_break_a_tie_between_estimates():
+    times = stats.expon.ppf((np.arange(40) + 0.5) / 40)
+    for pair in ("1.0 (0.1)\t1.0 (0.2)", "1.0 (0.2)\t1.0 (0.1)"):
+        assert verdicts(audit(f"Model\tα\tβ\nWeibull\t{pair}", times)) == ["reproduced"] * 4
+
+
+def test_a_criterion_computed_from_the_rounded_likelihood_is_minor():
+    (_, bic) = audit(f"Model\t-log L\tBIC\nWeibull\t151.9\t{303.8 + 2 * np.log(30):.2f}").findings
+    assert (bic.cause, bic.severity) == ("carried-over", "minor")

@@ -4,6 +4,7 @@ import math
 import pytest
 
 from compoundlife.audit.checking.values import Margins, Rival, compare
+from compoundlife.audit.verdicts import Error
 
 
 def verdicts(texts, expected):
@@ -27,7 +28,7 @@ def test_a_check_that_would_pass_almost_anything_confirms_nothing(mcse, far):
 
 
 def test_a_simulated_cause_must_give_most_of_the_cells_that_it_is_offered():
-    rival = Rival(2, "wrong-constant", "It is doubled.", "It is doubled.", margin=0.1)
+    rival = Rival(2, "wrong-constant", Error("It is doubled."), "It is doubled.", margin=0.1)
     expected = dataclasses.replace(Margins(1000, 1000, 1).expected(1, 0.01, 1), rivals=[rival])
     assert verdicts(["2.01", "1.98", "3.00"], expected) == ["explained", "explained", "differs"]
     assert set(verdicts(["2.01", "1.98", "3.00", "4.00", "5.00"], expected)) == {"differs"}

@@ -63,7 +63,7 @@ def test_mahmoudi2014s_table_5():
     assert causes["LFRG", "-2log L"] == "parallel-for-series"
     # The paper prints its negative θ openly, so only RG's likelihood changes a conclusion.
     grave = [e["error"] for e in root_errors(found.findings) if e["severity"] == "conclusion"]
-    assert grave == ["RG, -2log L: 607.1 has no known cause."]
+    assert grave == ["RG, -2log L: 607.1 is wrong, for no known cause."]
 
 
 def test_gitifar2016s_geg_on_product_d2_is_a_series_fit_far_from_its_limit():
@@ -74,6 +74,12 @@ def test_gitifar2016s_geg_on_product_d2_is_a_series_fit_far_from_its_limit():
         "series-for-parallel; carried-over",
     )
     assert not any("impossible" in finding.cause for finding in found.findings)
+
+
+def test_gitifar2016s_wg_and_wl_print_the_complement_of_their_densities_parameter():
+    ((_, found),) = audit_tables("gitifar2016", "2", ROOT / "absent")
+    flipped = {f.row: f.computed for f in found.findings if "complement" in f.cause}
+    assert (flipped.keys(), flipped["WG"], flipped["WL"]) == ({"WG", "WL", "GEG"}, 0, 1)
 
 
 def test_gitifar2016s_intervals_use_the_error_of_the_wrong_parameter():

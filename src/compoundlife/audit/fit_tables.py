@@ -37,6 +37,7 @@ QUANTITIES = (
     "ad",
     "cm",
 )
+UNEXPLAINED = "is wrong, for no known cause"
 _EMPTY = re.compile(r"(?i)[-–—−.…()\s]*|n/?a|nan")
 _NUMBER = r"(?<![\w.])(?:[<>]=?\s*)?[-+]?(?:\d+(?:{0}\d*)?|{0}\d+)(?:[eE][-+]?\d+)?"
 
@@ -54,7 +55,7 @@ class Cell:
         known = {"row": self.row, "column": self.column, "printed": self.number.text}
         return Finding(**known, quantity=self.quantity, place=self.place, verdict=verdict, **rest)  # type: ignore[arg-type]
 
-    def lone_error(self, predicate: str) -> Error:
+    def lone_error(self, predicate: str = UNEXPLAINED) -> Error:
         return Error(f"{self.row}, {self.column}: {self.number.text} {predicate}.")
 
 

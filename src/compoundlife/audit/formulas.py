@@ -72,7 +72,7 @@ def check(
             evidence = f"It stands in the same way in {where}."
         elif _agree(there, reference) and where == OTHER_TEXT:
             verdict, basis = HOLDS, "extraction"
-            evidence = f"It is right in {where}, so the fault is the extraction's."
+            evidence = f"That part is right in {where}, so the fault is the extraction's."
         elif _agree(there, reference):
             evidence = f"It is right in {where}, so this is a misprint or the extraction's fault."
     return record | {

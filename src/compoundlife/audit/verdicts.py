@@ -16,6 +16,7 @@ REPRODUCED, EXPLAINED, DIFFERS, INCONCLUSIVE, UNREADABLE = VERDICTS = (
 )
 NONE, MINOR, MATERIAL, CONCLUSION = SEVERITIES = ("none", "minor", "material", "conclusion")
 HOLDS, FAILS = "holds", "fails"  # of a claim or a formula, which may also be inconclusive
+NOT_FOUND = "No computation was found that gives it."
 
 Place = tuple[int, int]  # row and column in the table's grid, whose row 0 is the header
 

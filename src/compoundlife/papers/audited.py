@@ -1,5 +1,6 @@
 """How a paper's printed tables are declared, and the audit of a whole paper."""
 
+import dataclasses
 import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ from compoundlife.audit.checking.values import Expectations, Expected, compare
 from compoundlife.audit.fit_tables import read_table
 from compoundlife.audit.formulas import check
 from compoundlife.audit.grids import Grid
-from compoundlife.audit.verdicts import Audit
+from compoundlife.audit.verdicts import Audit, Finding
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.lifetimes.record import lifetimes
 from compoundlife.lifetimes.sheets import read_sheet
@@ -45,10 +46,14 @@ class Fits:
     file: str
     data: str
     models: Mapping[str, str] = field(default_factory=dict)
+    revise: Callable[[Finding], Finding] | None = None  # by what the paper's text adds
 
     def audit(self, sources: Sources) -> Audit:
         table = read_table(sources.published / f"{self.file}.tsv", self.models, {})
-        return audit_fits(table, lifetimes(sources.dataset(self.data).times))
+        found = audit_fits(table, lifetimes(sources.dataset(self.data).times))
+        if self.revise is None:
+            return found
+        return dataclasses.replace(found, findings=list(map(self.revise, found.findings)))
 
 
 @dataclass(frozen=True)

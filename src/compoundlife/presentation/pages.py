@@ -10,6 +10,7 @@ import jinja2
 from markupsafe import Markup
 
 from compoundlife import __version__
+from compoundlife.audit.verdicts import DIFFERS, NOT_FOUND
 from compoundlife.presentation import scorecards
 
 
@@ -31,14 +32,12 @@ def evidence(cell: Mapping[str, Any]) -> str:
     """What a reader is told on opening a number."""
     shown = scorecards.GRADES[scorecards.grade(cell)]
     digits = 4 if cell["simulated"] else 7
-    said = f"It is printed as {cell['printed']}"
-    if cell["computed"] is not None:
-        said += f"; computed as the table states, it is {brief(cell['computed'], digits)}"
-    sentences = [f"{said}.", cell["detail"]]
-    if cell["alternative"] is not None:
-        sentences.append(f"With that cause it is {brief(cell['alternative'], digits)}.")
-    if cell["verdict"] == "differs":
-        sentences.append("No computation was found that gives it.")
+    sentences = [f"It is printed as {cell['printed']}."]
+    for key, how in (("computed", "Computed as stated"), ("alternative", "With the cause below")):
+        sentences += [f"{how}, it is {brief(cell[key], digits)}."] * (cell[key] is not None)
+    sentences.append(cell["detail"])
+    if cell["verdict"] == DIFFERS and NOT_FOUND not in cell["detail"]:
+        sentences.append(NOT_FOUND)
     return f"{cell['row']}, {cell['column']}: {shown.name}\n{' '.join(filter(None, sentences))}"
 
 

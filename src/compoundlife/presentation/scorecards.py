@@ -18,7 +18,7 @@ class Grade(NamedTuple):
 GRADES = {
     "conclusion": Grade("‼", "changes a conclusion", "which model wins, or a test's decision"),
     "material": Grade("✗", "wrong", "an author would correct it"),
-    "minor": Grade("≈", "slightly off", "a last digit, or an optimiser that stopped just short"),
+    "minor": Grade("≈", "minor", "it cannot matter to a reader, like a last digit"),
     "inconclusive": Grade("?", "undecided", "the check is too weak to tell"),
     "unreadable": Grade("∅", "unreadable", "it is not known what the number is"),
     "reproduced": Grade("✓", "right", "the stated computation gives it"),
@@ -38,12 +38,14 @@ def grades(tables: Sequence[Record]) -> dict[str, int]:
 def errors(tables: Sequence[Record]) -> list[dict[str, Any]]:
     """An error that shows in several tables is still one."""
     rank, merged = list(GRADES).index, dict[str, dict[str, Any]]()
+    parts = Counter(table["table"] for table in tables)
     for table in tables:
+        place = table["table"], table.get("part", "") if parts[table["table"]] > 1 else ""
         for one in table["errors"]:
             entry = merged.setdefault(one["error"], {**one, "cells": 0, "tables": []})
             entry["severity"] = min(entry["severity"], one["severity"], key=rank)
             entry["cells"] += one["cells"]
-            entry["tables"] = list(dict.fromkeys([*entry["tables"], table.get("table", "")]))
+            entry["tables"].append(place)
     return sorted(merged.values(), key=lambda one: (rank(one["severity"]), -one["cells"]))
 
 

@@ -6,6 +6,7 @@ audit --paper barretosouza2013 --table 3 --json:
     - /json/cells/4/alternative
     - /json/cells/8/alternative
     - /json/cells/10/alternative
+    - /json/cells/13/alternative
     - /json/cells/14/alternative
   The p-value was asymptotic, in a table of exact ones:
     - /json/cells/3/computed

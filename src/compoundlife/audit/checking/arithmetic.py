@@ -17,6 +17,7 @@ class Derivation(NamedTuple):
     sources: list[Cell]
     value: float  # from the sources as printed
     span: Span  # from all that rounds to them
+    remark: str = ""
 
     @classmethod
     def of(cls, function: Callable[..., float], *sources: Cell) -> "Derivation":
@@ -43,7 +44,8 @@ def derivations(cell: Cell, row: FitRow, size: int, n: int) -> Iterator[Derivati
     if cell.quantity in (LOWER, UPPER) and estimate and error:
         side, student = -1 if cell.quantity == LOWER else 1, float(stdtrit(n, 0.975))  # as in SAS
         yield Derivation.of(lambda at, by: at + side * Z * by, estimate, error)
-        yield Derivation.of(lambda at, by: at + side * student * by, estimate, error)
+        by_student = Derivation.of(lambda at, by: at + side * student * by, estimate, error)
+        yield by_student._replace(remark=f"The multiple is Student's, {student:.3f}, not 1.960.")
 
 
 def impossibility(cell: Cell, n: int) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from compoundlife.audit.checking.explanations import Case
 from compoundlife.audit.fit_tables import Cell
 from compoundlife.audit.verdicts import CONCLUSION, Finding
+from compoundlife.audit.vocabulary import LIKELIHOODS
 
 LEVEL = 0.05
 _RANKINGS = ("aic", "aicc", "caic", "bic", "minus_loglik", "deviance", "loglik", "ks")
@@ -51,8 +52,11 @@ def decisions(cases: Sequence[Case], found: Mapping[Cell, Finding]) -> list[Chan
     ]
 
 
-def winner(cases: Sequence[Case]) -> Change | None:
+def winner(cases: Sequence[Case], found: Mapping[Cell, Finding]) -> Change | None:
     """By the first criterion that the table has. A fit with no maximum unseats no other."""
+    # A likelihood with the wrong sign or factor does not say which model its authors favour.
+    mislabelled = {c.quantity for c, f in found.items() if "wrong-constant" in f.cause}
+    mislabelled &= set(LIKELIHOODS[:3])
     columns = (
         {
             cell: value
@@ -61,6 +65,7 @@ def winner(cases: Sequence[Case]) -> Change | None:
             and math.isfinite(value := case.declared.value(quantity))
         }
         for quantity in _RANKINGS
+        if quantity not in mislabelled
     )
     if not (column := next((column for column in columns if len(column) > 1), None)):
         return None

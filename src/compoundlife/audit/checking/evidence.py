@@ -43,8 +43,9 @@ class Match(NamedTuple):
 
     @property
     def departures(self) -> list[Departure]:
-        """The one that moves the number most comes first."""
-        return [step for step, _ in sorted(self.moves(), key=lambda pair: -pair[1])]
+        """The one that moves the number most comes first, and harmless ones last."""
+        moves = dict(self.moves())
+        return sorted(moves, key=lambda step: (step.error.is_harmless, -moves[step]))
 
     @property
     def reasons(self) -> list[Departure]:

@@ -84,6 +84,8 @@ def case_of(row: FitRow, model: Model, sample: Sample) -> Case:
         with contextlib.suppress(ValueError):
             maxima.append(maximum(other, sample))
     reading = matching.closest(row, maxima)
+    if _is_baseline(reading.top) and _is_near(maxima[0], reading.top):
+        reading = matching.closest(row, maxima[:1])  # both systems have this point
     own = {
         i: (name, PLAIN if form in (NEGATED, NEGATIVE_ODDS) else form)
         for i, (name, form) in reading.slots.items()
@@ -95,7 +97,7 @@ def case_of(row: FitRow, model: Model, sample: Sample) -> Case:
     if top is not maxima[0]:
         stated, used = (matching.highest_at_printed(row, point) for point in maxima)
         is_evident = used > top.loglik - _FAR and used > stated + _FAR and reading.factor == 1
-        step = _other_system(row, top.model, is_negated=own != reading.slots)
+        step = _other_system(row, top, is_negated=own != reading.slots)
         steps.append(step._replace(is_evident=is_evident))
     if reading.factor != 1:
         top = maximum(top.model, Sample(sample.data, reading.factor))
@@ -110,14 +112,33 @@ def case_of(row: FitRow, model: Model, sample: Sample) -> Case:
     return case
 
 
-def _other_system(row: FitRow, model: Model, is_negated: bool) -> Departure:
+def _is_baseline(point: Point) -> bool:
+    return point.parameters.get("theta") == 0
+
+
+def _is_near(top: Point, point: Point) -> bool:
+    """An optimiser may stop early, but not where the data reject the point at the 5% level."""
+    return top.loglik - point.loglik <= chdtri(len(top.parameters), 0.05) / 2
+
+
+def _other_system(row: FitRow, top: Point, is_negated: bool) -> Departure:
+    model = top.model
     used, stated = ("parallel", "series") if model.parallel else ("series", "parallel")
     detail = f"The numbers are those of the {used} system, not the {stated} one."
     error = Error(f"{row.label} is fitted as a {used} system, not a {stated} one.")
-    if is_negated:
+    if _is_baseline(top):
+        words = f"a single component's numbers: a {used} system's maximum, not a {stated} one's."
+        detail = f"These are {words} A {stated} fit that never left that edge would give them too."
+        error = Error(f"{row.label} has {words}")
+    elif is_negated:
         detail = "θ is negative, which turns the series system's formula into the parallel one's."
-        error = Error(f"{row.label} has a negative θ, which makes it a parallel system.")
+        error = negative_theta(row.label)
     return Departure(PARALLEL if model.parallel else SERIES, error, detail)
+
+
+def negative_theta(label: str) -> Error:
+    """Harmless, since the table shows it, and its numbers are right for that extension."""
+    return Error(f"{label} has a negative θ, which makes it a parallel system.", is_harmless=True)
 
 
 def _other_unit(factor: float) -> Departure:
@@ -128,10 +149,10 @@ def _other_unit(factor: float) -> Departure:
 def _from_printed_estimates(row: FitRow, best: Explanation) -> Iterator[Explanation]:
     top = best.computation.point
     held = tuple(edges(top.model, top.parameters))
-    box = rounding.box_of(row, dataclasses.replace(best.computation, held=held))
-    if box is None:
+    boxes = rounding.boxes_of(row, dataclasses.replace(best.computation, held=held))
+    if not boxes:
         return
-    printed = box.lattice[0]
+    printed = boxes[0].lattice[0]
     gap = top.loglik - printed.point.loglik
     if all(is_given(cell, best.computation) for cell in row.estimates):
         words = "Statistics are computed at the rounded estimates, not at the maximum."
@@ -141,8 +162,11 @@ def _from_printed_estimates(row: FitRow, best: Explanation) -> Iterator[Explanat
         yield from _lower_peak(row, best, printed.point)
         yield _below_maximum(row, best, printed)
     wrong = sum(not is_given(cell, best.computation) for cell in row.cells)
-    if wrong > 1 and (fitted := rounding.best_point(row, box)):
-        yield dataclasses.replace(_below_maximum(row, best, fitted), box=box)
+    for box in boxes if wrong > 1 else ():
+        if fitted := rounding.best_point(row, box):
+            yield dataclasses.replace(_below_maximum(row, best, fitted), box=box)
+            if all(is_given(cell, fitted) for cell in row.cells):
+                return
 
 
 def _lower_peak(row: FitRow, best: Explanation, printed: Point) -> Iterator[Explanation]:
@@ -157,14 +181,15 @@ def _lower_peak(row: FitRow, best: Explanation, printed: Point) -> Iterator[Expl
 
 
 def _below_maximum(row: FitRow, best: Explanation, at: Computation) -> Explanation:
-    """An optimiser may stop early, but not where the data reject the point at the 5% level."""
     top = best.computation.point
     gap = top.loglik - at.point.loglik
     summit = "the likelihood's limit" if top.is_limit else "the maximum"
     values = ", ".join(f"{at.value(ESTIMATE, cell.slot):.7g}" for cell in row.estimates)
-    if gap <= chdtri(at.size, 0.05) / 2:
-        error = Error(f"{row.label} stops {gap:.2g} short of {summit}.", gap <= HARMLESS_GAP)
+    if _is_near(top, at.point):
+        error = Error(f"{row.label} is {gap:.2g} short of {summit}.", gap <= HARMLESS_GAP)
         detail = f"The row is computed at ({values}), {gap:.2g} below {summit} in log-likelihood."
+        if all(is_given(cell, best.computation) for cell in row.estimates):
+            detail += " Rounding the estimates could do that, as could stopping early."
         step = Departure(SHORT, error, detail)
     else:
         detail = f"It follows from the row's estimates, taken as ({values})."

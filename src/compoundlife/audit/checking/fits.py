@@ -62,7 +62,7 @@ def audit_fits(table: FitTable, data: Lifetimes) -> Audit:
         notes += case.notes * any(found[cell].is_wrong for cell in case.row.cells)
     found |= dict(_with_exact_p_values(cases, found))
     found = {cell: severity.graded(cell, finding) for cell, finding in found.items()}
-    changes = [conclusions.winner(cases), *conclusions.decisions(cases, found)]
+    changes = [conclusions.winner(cases, found), *conclusions.decisions(cases, found)]
     changed = conclusions.mark(changes, found)
     findings = [found[cell] for row in table.rows for cell in row.cells] + table.unreadable
     findings.sort(key=lambda finding: finding.place)

@@ -25,6 +25,7 @@ from compoundlife.audit.checking.points import (
 )
 from compoundlife.audit.checking.variants import as_defined
 from compoundlife.audit.fit_tables import FitRow
+from compoundlife.audit.printed import Span
 from compoundlife.audit.vocabulary import LIKELIHOODS, SE
 from compoundlife.distributions.distribution import at_parameters
 from compoundlife.distributions.models import Model
@@ -34,7 +35,7 @@ from compoundlife.estimation.space import bounds
 _UNITS = (7, 12, 24, 30, 52, 60, 365, 365.25, 3600, *(10**power for power in range(1, 7)))
 FACTORS = (1.0, *(float(unit) ** sign for unit in _UNITS for sign in (1, -1)))
 # In digits of agreement, which a reading must gain to be preferred to the plain one.
-_SYSTEM_COST, _UNIT_COST, _FORM_COST, _NAME_BONUS = 1.5, 1.5, 0.3, 0.1
+_SYSTEM_COST, _UNIT_COST, _FORM_COST, _NAME_BONUS, _ERROR_BONUS = 1.5, 1.5, 0.3, 0.1, 0.2
 
 
 class Reading(NamedTuple):
@@ -144,6 +145,8 @@ def _agreement(row: FitRow, top: Point, factor: float, slot: int, written: Slot)
     (value, error), beside = _written(top, factor)[0][written], row.find(SE, slot)
     digits = row.estimates[slot].number.digits_shared(value)
     digits += beside.number.digits_shared(error) if beside else 0.0
+    if beside and beside.number.span.meets(Span(error, error)):
+        digits += _ERROR_BONUS  # one printed digit shares none, but can still break a tie
     named = row.symbols[slot] == written[0].replace("theta", "θ")
     return digits - _FORM_COST * (written[1] is not PLAIN) + _NAME_BONUS * named
 

@@ -10,7 +10,8 @@ from compoundlife.audit.checking.points import Computation
 from compoundlife.audit.checking.severity import HARMLESS_GAP, is_last_digit
 from compoundlife.audit.checking.variants import PADDED, variants
 from compoundlife.audit.fit_tables import Cell
-from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, INCONCLUSIVE, Error, Finding
+from compoundlife.audit.printed import Span
+from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, INCONCLUSIVE, NOT_FOUND, Error, Finding
 from compoundlife.audit.vocabulary import ESTIMATE, LIKELIHOODS, LOWER, SE, UPPER
 
 Remark = tuple[str, tuple[Error, ...]]  # and the errors that the cell counts towards, if known
@@ -35,9 +36,16 @@ def unexplained(cell: Cell, case: Case, choice: Choice, found: Mapping[Cell, Fin
         inherited = [[e for c in cells for e in found[c].errors] for cells in (astray, one.sources)]
         if any(inherited):
             detail = f"It follows from the row's {one.named}, which the data do not give."
+            detail += f" {one.remark}"
             errors = tuple(dict.fromkeys(inherited[0] or inherited[1]))
             return finding(EXPLAINED, detail, cause=CARRIED, alternative=one.value, errors=errors)
-    if reason := _lacks_error(cell, choice.explanation.computation):
+        is_coarser = all(source.number.unit > cell.number.unit for source in one.sources)
+        if is_coarser and cell.number.span.meets(Span(one.value, one.value)):
+            error = Error(f"{cell.column} is computed from the rounded {one.named}.", True)
+            return finding(
+                EXPLAINED, error.text, cause=CARRIED, alternative=one.value, errors=(error,)
+            )
+    if reason := _uncheckable(cell, choice.explanation.computation):
         return finding(INCONCLUSIVE, reason)
     remark, known = (
         _on_estimate(cell, case, choice)
@@ -46,12 +54,14 @@ def unexplained(cell: Cell, case: Case, choice: Choice, found: Mapping[Cell, Fin
     )
     if derived and not followed:
         remark += f" The row's {derived[0].named} would give {derived[0].value:.5g}."
-    errors = known or (cell.lone_error("has no known cause"),)
-    return finding(DIFFERS, f"{remark} {case.identity(cell)}", errors=errors)
+    errors = known or (cell.lone_error(),)
+    return finding(DIFFERS, f"{remark or NOT_FOUND} {case.identity(cell)}", errors=errors)
 
 
-def _lacks_error(cell: Cell, at: Computation) -> str:
-    """Software still prints a number where no standard error is defined."""
+def _uncheckable(cell: Cell, at: Computation) -> str:
+    """Software still prints a number where no estimate or standard error is defined."""
+    if cell.quantity == ESTIMATE and at.point.is_limit:
+        return "The likelihood has no maximum, so an estimate only says where a search stopped."
     if cell.quantity not in (SE, LOWER, UPPER) or not math.isnan(at.value(SE, cell.slot)):
         return ""
     if at.point.is_limit:
@@ -70,7 +80,7 @@ def _on_estimate(cell: Cell, case: Case, choice: Choice) -> Remark | None:
         return None
     if CARRIED in chosen.causes:
         error = chosen.departures[-1].error
-        return f"{error.text} That is too far for an optimiser to have stopped early.", (error,)
+        return f"{error.text} The data reject them at the 5% level.", (error,)
     likelihoods = [other for other in case.row.cells if other.quantity in LIKELIHOODS]
     remark = "The row's likelihood belongs to the maximum, not to its estimates."
     if not (at.point.fit and any(is_given(other, at) for other in likelihoods)):

@@ -6,7 +6,7 @@ box, which proves nothing: the authors computed the whole row at a single point.
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -52,36 +52,38 @@ class Box:
 
     at: Callable[[np.ndarray], Computation | None]
     centre: np.ndarray
-    lattice: list[Computation]
+    lattice: list[Computation]  # the first is at the estimates as printed
 
     def reach(self, value: Callable[[Computation], float]) -> Span:
         return Span.of(map(value, self.lattice))
 
 
-def box_of(row: FitRow, like: Computation) -> Box | None:
-    """`like` gives the model, the unit of time, and how each estimate is written."""
-    numbers = [cell.number for cell in row.estimates]
-    low, high = np.array([number.span for number in numbers]).T
-    if not np.isfinite([low, high]).all():
-        return None
+def boxes_of(row: FitRow, like: Computation) -> list[Box]:
+    """What rounds to the estimates, and what truncates to them. A row does one or the other.
 
-    def computed(values: Sequence[float]) -> Computation | None:
-        point = at_values(like.point.model, like.slots, values, like.point.sample)
+    `like` gives the model, the unit of time, and how each estimate is written.
+    """
+    printed, units = np.array([(c.number.value, c.number.unit) for c in row.estimates]).T
+
+    def computed(values: Iterable[float]) -> Computation | None:
+        point = at_values(like.point.model, like.slots, list(values), like.point.sample)
         return Computation(point, like.slots, like.held) if point else None
 
-    low, high = low + 1e-6 * (high - low), high - 1e-6 * (high - low)
-    printed = [number.value for number in numbers]
-    if computed(printed) is None:
-        return None
-    for axis, ends in itertools.product(range(low.size), (low, high)):
-        if computed([*printed[:axis], ends[axis], *printed[axis + 1 :]]) is None:
-            ends[axis] = printed[axis]  # the estimate is on an edge of its domain
-    corners = itertools.product(*zip(printed, low, high, strict=True))
-    return Box(
-        lambda place: computed(low + place * (high - low)),
-        np.nan_to_num((printed - low) / (high - low)),
-        [one for values in corners if (one := computed(values))],
-    )
+    def box(low: np.ndarray, high: np.ndarray) -> Box:
+        for axis, ends in itertools.product(range(low.size), (low, high)):
+            if computed([*printed[:axis], ends[axis], *printed[axis + 1 :]]) is None:
+                ends[axis] = printed[axis]  # the estimate is on an edge of its domain
+        axes = map(dict.fromkeys, zip(printed, low, high, strict=True))
+        return Box(
+            lambda place: computed(low + place * (high - low)),
+            np.nan_to_num((printed - low) / (high - low)),
+            [one for values in itertools.product(*axes) if (one := computed(values))],
+        )
+
+    if computed(printed) is None or any(c.number.span.width == math.inf for c in row.estimates):
+        return []
+    half, cut = 0.4999 * units, printed + np.copysign(0.9999 * units, printed)
+    return [box(printed - half, printed + half), box(np.fmin(printed, cut), np.fmax(printed, cut))]
 
 
 def best_point(row: FitRow, box: Box) -> Computation | None:

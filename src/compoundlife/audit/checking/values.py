@@ -16,6 +16,7 @@ from compoundlife.audit.verdicts import (
     DIFFERS,
     EXPLAINED,
     INCONCLUSIVE,
+    NOT_FOUND,
     REPRODUCED,
     UNREADABLE,
     Audit,
@@ -31,7 +32,7 @@ class Rival(NamedTuple):
 
     value: float
     cause: str
-    error: str  # the same wherever the same mistake shows
+    error: Error  # the same wherever the same mistake shows
     detail: str
     margin: float = 0.0
 
@@ -144,6 +145,6 @@ def _judge(cell: Cell, expected: Expected, proved: set[str]) -> Finding:
         is_sharp = distance > LONE_MATCH * (rival.span.width + cell.number.span.width)
         if rival.cause in proved or (is_sharp and not expected.simulated):
             known = {"cause": rival.cause, "alternative": rival.value}
-            return finding(EXPLAINED, rival.detail, errors=(Error(rival.error),), **known)
-    error = Error(expected.error) if expected.error else cell.lone_error("has no known cause")
-    return finding(DIFFERS, allowed, expected.remark, errors=(error,))
+            return finding(EXPLAINED, rival.detail, errors=(rival.error,), **known)
+    error = Error(expected.error) if expected.error else cell.lone_error()
+    return finding(DIFFERS, allowed, expected.remark or NOT_FOUND, errors=(error,))

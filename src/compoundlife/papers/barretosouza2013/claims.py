@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from compoundlife.audit.claims import Claim, at_most, figures
+from compoundlife.audit.claims import Claim, agreed, at_most, figures
 from compoundlife.distributions.distribution import distribution
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.barretosouza2013 import tables
@@ -58,10 +58,12 @@ def claims(sources: Sources) -> Iterator[Claim]:
         f"The least p-value is {least:.2f}.",
     )
     gaps = [2 * (max(row["loglik"] for row in rows) - rows[0]["loglik"]) for rows in fits]
+    own, best = [rows[0]["ks"] for rows in fits], [min(r["ks"] for r in rows) for rows in fits]
     yield Claim(
         "Sections 6 and 7",
         "EPL is a good competitor of the five other distributions.",
-        at_most(max(gaps), 1, 10),
-        f"On the two data sets its AIC is {figures(gaps, '.2f')} above the best.",
+        agreed(at_most(max(np.divide(own, best)), 1.05, 2), at_most(max(gaps), 1, 10)),
+        f"On the two data sets its K-S statistic is {figures(own, '.3f')}, against at best "
+        f"{figures(best, '.3f')}. Its AIC is {figures(gaps, '.2f')} above the best.",
         is_central=True,
     )

@@ -226,7 +226,7 @@ FORMULAS = [
     ),
     Formula(
         "Section 6",
-        "EP density, at λ = theta",
+        "EP density, at λ = θ",
         "theta*beta/(1 - exp(-theta))*exp(-theta - beta*x + theta*s(x))",
         "distribution('ep', rate=beta, theta=theta).pdf(x)",
     ),

@@ -3,6 +3,7 @@
 import sys
 
 from compoundlife.audit.checking.values import Expectations, Expected, Rival
+from compoundlife.audit.verdicts import Error
 from compoundlife.papers.audited import Compared, Fits, Sources
 from compoundlife.papers.barretosouza2013 import tables
 from compoundlife.papers.barretosouza2013.contents import DATA
@@ -26,7 +27,7 @@ def order_statistics(_: Sources) -> Expectations:
             "The terms cancel so heavily that double precision leaves an error "
             f"of up to {noise:.1g}."
         )
-        error = "The series for the middle order statistic loses digits to cancellation."
+        error = Error("The series for the middle order statistic loses digits to cancellation.")
         return Expected(value=value, rivals=[Rival(value, "cancellation", error, detail, noise)])
 
     return {

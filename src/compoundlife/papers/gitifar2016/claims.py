@@ -93,7 +93,7 @@ def _fits(data: list[Dataset]) -> Iterator[Claim]:
     fitted = [row["components"] for row in tables.components(*data, parallel=True).rows]
     yield Claim(
         "Section 4",
-        "The patients, drives and products behave as series systems of two to five components.",
+        "The data can be modelled as series systems with about 2, 2 and 5 components on average.",
         at_most(max(np.abs(np.divide(counts, fitted) - 1)), 0.05, 0.5),
         f"The fitted series systems have {figures(counts, '.1f')} components on average. The "
         f"figures {figures(fitted, '.1f')} belong to parallel systems.",

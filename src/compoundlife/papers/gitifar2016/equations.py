@@ -88,7 +88,7 @@ FORMULAS = [
         _QUANTILE.format("0.5", "x"),
         "LFRP.median()",
         _QUANTILE.format("0.5", "lam"),
-        "The exponent is 1/x, where the quantile has 1/λ.",
+        "One text ends the root too early; the other, shown here, has the exponent 1/x.",
         Restated(OTHER_TEXT, _QUANTILE.format("0.5", "lam")),
     ),
     Formula("Section 1", "WG density", f"(1 - lam)*{_WF}*{_W}/(1 - lam*{_W})**2", "WG.pdf(x)"),

@@ -13,7 +13,7 @@ from compoundlife.presentation.shapes import shape
 
 _RUN = 10
 # These mostly share another's curve, so the others get the seven colours.
-_DRAWN_LAST = ("LFRG", "LFRL", "WG", "WL", "GEL")
+_DRAWN_LAST = ("GEL", "LFRG", "LFRL", "WG", "WL")
 _SYMBOLS = {"theta": "λ", "a": "β", "b": "γ"}
 # What the captions of Figures 4 and 5 hold fixed in each panel.
 _SHARED = {"a": {"b": 0.5, "a": 1}, "b": {"b": 1, "a": 0.5}, "c": {"a": 0.05, "theta": 3}}
@@ -74,7 +74,8 @@ def _four_panels(function: str, noun: str, given: dict[str, Any], chosen: dict[s
 def fitted_densities(data: Dataset) -> Plate:
     figure, (axes,) = panels(1, 1, 4.8)
     lines = {}
-    for name, reading in sorted(COMPUTED.items(), key=lambda item: item[0] in _DRAWN_LAST):
+    for name in [*(name for name in COMPUTED if name not in _DRAWN_LAST), *_DRAWN_LAST]:
+        reading = COMPUTED[name]
         system = " (parallel)" if reading.model.endswith("-parallel") else " (series)"
         label = name + system * (reading.model != DEFINED[name].model)
         result = fit(data.times, reading.model)

@@ -1,16 +1,21 @@
 """The printed tables, and what each should hold."""
 
+import dataclasses
+
 from compoundlife.audit.checking.evidence import SWAPPED
 from compoundlife.audit.checking.explanations import PARALLEL
 from compoundlife.audit.checking.points import Z
 from compoundlife.audit.checking.values import Expectations, Expected, Rival
+from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, MATERIAL, Error, Finding, worst
 from compoundlife.estimation.fitting import fit
 from compoundlife.papers.audited import Compared, Fits, Sources
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA
+from compoundlife.papers.gitifar2016.models import DEFINED
 
-_IN_PARALLEL = "LFRP is fitted as a parallel system, not a series one."
-_WRONG_ERROR = "The intervals for the number of components use γ's standard error for λ's."
+_FLIPPED = "complement-for-parameter"
+_IN_PARALLEL = Error("LFRP is fitted as a parallel system, not a series one.")
+_WRONG_ERROR = Error("The intervals for the number of components use γ's standard error for λ's.")
 
 
 def summaries(sources: Sources) -> Expectations:
@@ -51,8 +56,27 @@ def components(sources: Sources) -> Expectations:
     return found
 
 
+def by_its_density(finding: Finding) -> Finding:
+    """To a table alone, 1 − theta is a convention. This paper's densities say which λ is."""
+    is_complement = "1 − theta" in finding.detail
+    if finding.column != "λ" or is_complement == DEFINED[finding.row].complement:
+        return finding
+    error = Error(f"{finding.row}'s λ is 1 minus the λ of its density.")
+    cause = "; ".join(filter(None, [_FLIPPED, finding.cause]))
+    return dataclasses.replace(
+        finding,
+        computed=1 - finding.computed,
+        verdict=DIFFERS if finding.verdict == DIFFERS else EXPLAINED,
+        severity=worst([finding.severity, MATERIAL]),
+        cause=cause * (finding.verdict != DIFFERS),
+        alternative=finding.alternative if finding.is_wrong else finding.computed,
+        detail=f"{error.text} {finding.detail}",
+        errors=(error, *finding.errors),
+    )
+
+
 TABLES = [
     Compared("1", "table1", 1, summaries),
-    *(Fits(str(i), f"table{i}", name) for i, name in enumerate(DATA, 2)),
+    *(Fits(str(i), f"table{i}", name, revise=by_its_density) for i, name in enumerate(DATA, 2)),
     Compared("components", "components", 1, components),
 ]

@@ -76,7 +76,8 @@ def fits(data: Dataset) -> Table:
         [
             f"ᵃ {_PARALLEL_NOTE}",
             "ᵇ The paper's density is that of a parallel system, but its numbers fit the series "
-            "system, which is what is fitted here.",
+            "system, which is what is fitted here. With one component the two coincide, so a row "
+            "on that edge could also be a parallel fit that never left it.",
             "ᶜ λ is 1 minus the λ of the paper's density, as in the paper's table.",
             "ᵈ λ is the logarithmic count's own parameter, as in the paper's table; its density "
             "has 1 minus this.",

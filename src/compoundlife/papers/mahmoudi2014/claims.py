@@ -71,11 +71,11 @@ def _best_count(data: Dataset) -> Claim:
         if label not in peaks
     ]
     in_series = max(one.loglik for one in series.values())
-    others = [one.loglik for one in (*series.values(), *peaks.values())]
+    lead = parallel["LFRG"].loglik
     return Claim(
         "Section 7",
         "LFRG fits best among LFRG, LFRP, LFRB and LFRL.",
-        max(others) <= parallel["LFRG"].loglik,
+        agreed(*(all(one.loglik <= lead for one in fits.values()) for fits in (peaks, parallel))),
         f"As series systems the four have −2 log L = {-2 * in_series:.1f} "
         "at best. With θ allowed to be negative, as in the paper, it is "
         + listed(f"{-2 * one.loglik:.1f} for {label}" for label, one in peaks.items())
@@ -116,7 +116,7 @@ def _shapes() -> Iterator[Claim]:
     linear = hazard_shapes(one for one in family if one.model == "lfr-poisson")
     yield Claim(
         "Section 4.5",
-        "EP's failure rate takes those same four shapes.",
+        "EP's failure rate can be decreasing, increasing, a bathtub, or rise, fall and rise.",
         plain >= four,
         f"It is {listed(sorted(plain))} at every θ tried."
         + " LFRP's does take all four, so EP may be a slip for LFRP." * (linear >= four),

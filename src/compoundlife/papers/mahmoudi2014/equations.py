@@ -20,12 +20,14 @@ Z = (_COUNTS * _GIVEN).sum(axis=0)
 power_series("twenty", {1: 1, 20: 1})
 
 SETTING = (
-    f"a = {a}, b = {b}, theta = {theta}, x = {x}, t = {t}, m = {m}; X is a sample of n = {X.size}; "
+    f"a = {a}, b = {b}, theta = {theta}, x = {x}, t = {t}, m = {m}, k = 3, j = 2; "
+    f"X is a sample of n = {X.size}; "
     "S(x) = exp(-a*x - b*x**2/2); P = S(X); C, C1, C2, C3 are the series and its derivatives; "
     "Z and V are the mean and variance of the count given X; N(j) = P(N = j)"
 )
 NAMES = {
     **{"a": a, "b": b, "theta": theta, "x": x, "t": t, "m": m, "X": X, "n": X.size, "P": P, "Z": Z},
+    **{"k": 3, "j": 2},
     "V": (_COUNTS**2 * _GIVEN).sum(axis=0) - Z * Z,
     "S": lambda x: np.exp(-a * x - b * x * x / 2),
     "C": lambda z: z / (1 - z),
@@ -47,10 +49,10 @@ NAMES = {
 _H, _HX, _T = "(a + b*x)", "(a + b*X)", "theta*S(x)"
 _S20 = "exp(-19*(a*x + b*x**2/2)/10)"
 _MGF = (
-    "{} t*sqrt(2*pi/b)*sum(N(j)/sqrt(j)*exp((a*j - t)**2/(2*b*j))*Phi({}*(a*j - "
+    "{} t*sqrt(2*pi/b)*sum(N(j)/sqrt(j)*exp((a*j - t)**2/(2*b*j))*Phi({}(a*j - "
     "t)/sqrt(b*j)) for j in range(1, 60))"
 )
-_RAYLEIGH = "2**1.5*Gamma(2.5)/(b*2)**{}"
+_RAYLEIGH = "2**(k/2)*Gamma(k/2 + 1)/(b*j)**({})"
 _NEXT_B = "step['b']"
 _IN = "{} < {} < {}"
 _BY_A = (
@@ -64,10 +66,12 @@ _BY_B = (
 _K1 = "sum(2*theta*X*exp(-b*X**2/2)/(1 - theta*exp(-b*X**2/2)))"
 _K2 = "sum(2*theta*X**2*exp(-a*X)/(1 - theta*exp(-a*X)))"
 _C2 = "sum(Z*X**2)"
+_BRACKET = _IN.format(f"2*n/{_C2} - a/min(X)", _NEXT_B, f"2*n/{_C2} - a/max(X)")
 _CURVE = "(theta*P*A2 + theta**2*P**2*A3 - theta**2*P**{}*A2**2)"
 _MIXED = "(P*A2 + theta*P**2*A3 {} theta*P**2*A2**2)"
 _C33 = "sum(Z)/theta**2 + n*C2(theta)/C(theta) - {}(C1(theta)/C(theta))**2"
 
+_UNSIGNED = "It is set equal to the second derivative, without the minus sign. Even as that,"
 _THREE_ENTRIES = Restated("all three entries for a and b")
 
 NOTATION = {
@@ -140,9 +144,9 @@ FORMULAS = [
     Formula(
         "Section 3",
         "Generating function, b > 0",
-        _MGF.format("2 -", "2"),
+        _MGF.format("2 -", "2*"),
         "LFRG.mgf(t)",
-        _MGF.format("1 +", "-1"),
+        _MGF.format("1 +", "-"),
         "The square is completed with a stray 2, and the wrong normal tail is subtracted.",
         Restated("the derivation above it"),
     ),
@@ -154,11 +158,11 @@ FORMULAS = [
     ),
     Formula(
         "Section 3",
-        "Third moment of the least of two, a = 0",
-        _RAYLEIGH.format("2.5"),
+        "k-th moment of the least of j, a = 0",
+        _RAYLEIGH.format("k/2 + 1"),
         "distribution('rayleigh', b=2*b).moment(3)",
-        _RAYLEIGH.format("1.5"),
-        "The power of b n is printed as k/2 + 1.",
+        _RAYLEIGH.format("k/2"),
+        "The power of b j is printed as k/2 + 1.",
         Restated("the step before it"),
     ),
     Formula(
@@ -231,9 +235,9 @@ FORMULAS = [
         "The step for b lies in the bracket (1 if so)",
         _IN.format(f"(2*n/{_C2} - a)/max(X)", _NEXT_B, f"(2*n/{_C2} - a)/min(X)"),
         "1",
-        _IN.format(f"2*n/{_C2} - a/min(X)", _NEXT_B, f"2*n/{_C2} - a/max(X)"),
+        _BRACKET,
         "The first term of each end is divided by an extreme time, as the second is.",
-        Restated("Appendix C.2"),
+        Restated("Appendix C.2", _BRACKET),
     ),
     Formula("Theorem 5.6", "EM step for θ in LFRG", "1 - n/sum(Z)", "step['theta']"),
     Formula(
@@ -315,7 +319,7 @@ FORMULAS = [
         f"sum(X/{_HX}**2 + X**3/2*{_CURVE.format(1)})",
         "information('a', 'b')",
         f"sum(X/{_HX}**2 - X**3/2*{_CURVE.format(2)})",
-        "Three signs are reversed, and in the last term p is not squared.",
+        "Three signs are reversed, in this entry alone. In the last term p is not squared.",
         _THREE_ENTRIES,
     ),
     Formula(
@@ -339,7 +343,7 @@ FORMULAS = [
         f"-sum(X*{_MIXED.format('+')})",
         "information('b', 'theta')",
         f"sum(X**2/2*{_MIXED.format('-')})",
-        "It has the factor x of the entry for a and θ, and two signs are reversed.",
+        f"{_UNSIGNED} its last term has the wrong sign, and it has x for x²/2.",
     ),
     Formula(
         "Appendix A",
@@ -347,6 +351,6 @@ FORMULAS = [
         "n/theta**2 + sum(P*A3 - P*A2**2) - n*C2(theta)/C(theta) + n*(C1(theta)/C(theta))**2",
         "information('theta', 'theta')",
         "n/theta**2 - sum(P**2*A3 - P**2*A2**2) + n*C2(theta)/C(theta) - n*(C1(theta)/C(theta))**2",
-        "Four signs are reversed, and p is not squared.",
+        f"{_UNSIGNED} its first term has the wrong sign, and p is not squared.",
     ),
 ]

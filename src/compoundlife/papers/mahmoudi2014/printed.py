@@ -7,9 +7,11 @@ from itertools import product
 
 from scipy.special import chdtrc
 
-from compoundlife.audit.checking.explanations import CARRIED, PARALLEL
+from compoundlife.audit.checking.explanations import CARRIED, PARALLEL, negative_theta
 from compoundlife.audit.checking.values import Expectations, Expected, Margins, Rival
+from compoundlife.audit.fit_tables import UNEXPLAINED
 from compoundlife.audit.printed import Span
+from compoundlife.audit.verdicts import Error
 from compoundlife.papers.audited import NOT_SIMULATED, Compared, Fits, Sources
 from compoundlife.papers.mahmoudi2014 import tables
 from compoundlife.papers.mahmoudi2014.simulated import PAIRED, SINGLE
@@ -73,7 +75,9 @@ def _from_information(
     if margins.is_weak(row[f"{own}_mcse"], scale):
         return dataclasses.replace(louis, allowed=allowed)
     label, detail = _AS_PRINTED[row["model"]]
-    error = f"{label}'s EM.std and EM.Cov come from a wrong information matrix."
+    detail += " Louis's average is unsteady, as a few samples dominate it"
+    detail += f"; his median is {row[f'em_std_median_{names[0]}']:.3g}." if len(names) == 1 else "."
+    error = Error(f"{label}'s EM.std and EM.Cov come from a wrong information matrix.")
     rival = Rival(row[own], "wrong-information", error, detail, margins.of(row[f"{own}_mcse"]))
     remark = f"The information as the paper computed it gives {row[own]:.4f}."
     return dataclasses.replace(louis, allowed=allowed, rivals=[rival], remark=remark)
@@ -105,7 +109,7 @@ def ratio_tests(sources: Sources) -> Expectations:
                 value=stated[key],
                 rivals=[
                     _with_negative_theta(other[key], label if key == "minus_loglik" else "LFRG"),
-                    _from_table5(carried[key], label, deviance[label]),
+                    _from_table5(carried[key], label, deviance[label], 2 * other["minus_loglik"]),
                 ],
             )
             for name, key in (("-log L", "minus_loglik"), ("Λ", "statistic"))
@@ -127,12 +131,14 @@ def ratio_tests(sources: Sources) -> Expectations:
 
 
 def _with_negative_theta(value: float, label: str) -> Rival:
-    error = f"{label} has a negative θ, which makes it a parallel system."
-    return Rival(value, PARALLEL, error, "It is the value with θ allowed to be negative.")
+    detail = "It is the value with θ allowed to be negative."
+    return Rival(value, PARALLEL, negative_theta(label), detail)
 
 
-def _from_table5(value: float, label: str, deviance: float) -> Rival:
-    error = f"{label}, -2log L: {deviance:.1f} has no known cause."
+def _from_table5(value: float, label: str, deviance: float, right: float) -> Rival:
+    error = Error("Table 6 is computed from Table 5's rounded likelihoods.", is_harmless=True)
+    if abs(deviance - right) > 0.1:
+        error = Error(f"{label}, -2log L: {deviance:.1f} {UNEXPLAINED}.")
     return Rival(value, CARRIED, error, "It follows from Table 5 as printed.")
 
 

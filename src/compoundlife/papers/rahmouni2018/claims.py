@@ -15,6 +15,7 @@ from compoundlife.presentation.tables import Row
 
 _DATA = ("brakes", "yarn")
 _ORDERS = (1, 2, 3, 4)
+_MEASURES = ("ks", "minus_loglik")
 
 
 def claims(sources: Sources) -> Iterator[Claim]:
@@ -63,26 +64,24 @@ def _fits(sources: Sources) -> Iterator[Claim]:
         f"At the maxima and at the printed estimates, p is at most {first.max():.3f} for k = 1, "
         f"and at least {later.min():.2f} for the others.",
     )
-    behind = [
-        2
-        * (
-            min(r["minus_loglik"] for r in one if "p" in r)
-            - min(r["minus_loglik"] for r in one if "shape" in r)
-        )
-        for one in sets
-    ]
+    (own_ks, own_fit), (their_ks, their_fit) = (
+        [[min(row[key] for row in one if marker in row) for one in sets] for key in _MEASURES]
+        for marker in ("p", "shape")
+    )
+    behind = 2 * np.subtract(own_fit, their_fit)
     yield Claim(
         "Sections 5 and 6",
         "EGTL is very competitive with the gamma and Weibull distributions.",
-        at_most(max(behind), 1, 10),
-        f"At its best k, its AIC is {figures(behind, '.1f')} above the better of the two, on the "
-        "brakes and the yarn.",
+        agreed(at_most(max(np.divide(own_ks, their_ks)), 1.05, 2), at_most(max(behind), 1, 10)),
+        f"The paper argues from K-S. On the brakes and the yarn, EGTL's least is "
+        f"{figures(own_ks, '.3f')}, against {figures(their_ks, '.3f')} for the better of the two. "
+        f"Its least AIC is {figures(behind, '.1f')} above theirs.",
         is_central=True,
     )
 
 
 def _shapes() -> Iterator[Claim]:
-    values = [*np.arange(1, 20) / 20, 0.99]
+    values = np.arange(1, 100) / 100
     shapes = {
         k: {p: shape(distribution(f"egtl-k{k}", rate=1, theta=p), "hazard", 15) for p in values}
         for k in _ORDERS
@@ -104,7 +103,7 @@ def _shapes() -> Iterator[Claim]:
         "Sections 2.3 and 5",
         "For k > 1 the failure rate increases.",
         not turns,
-        f"It does for small p, but rises and then falls from about p = {listed(onsets)}."
+        f"It does for small p, but rises and then falls from p = {listed(onsets)}."
         if turns
         else "It does at every p tried.",
     )

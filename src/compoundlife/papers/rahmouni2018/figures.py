@@ -18,8 +18,9 @@ def by_order(function: str, chosen: dict[str, Any]) -> Plate:
         }
         curves.draw(axes, lines, function, until)
         axes.set_title(f"k = {k}")
-        words = (shape(line, function, until) for line in lines.values())
-        shapes.append(f"k = {k}: {', '.join(words)}")
+        words = [shape(line, function, until) for line in lines.values()]
+        each = f"all {words[0]}" if len(set(words)) == 1 else ", ".join(words)
+        shapes.append(f"k = {k}: {each}")
     legend_below(grid[0], 4)
     return Plate(
         figure,
