@@ -127,9 +127,9 @@ def _other_system(row: FitRow, top: Point, is_negated: bool) -> Departure:
     detail = f"The numbers are those of the {used} system, not the {stated} one."
     error = Error(f"{row.label} is fitted as a {used} system, not a {stated} one.")
     if _is_baseline(top):
-        words = f"a single component's numbers: a {used} system's maximum, not a {stated} one's."
-        detail = f"These are {words} A {stated} fit that never left that edge would give them too."
-        error = Error(f"{row.label} has {words}")
+        words = f"is by the edge of one component: a {used} system's maximum, not a {stated} one's."
+        detail = f"The row {words} On that edge the two systems coincide."
+        error = Error(f"{row.label} {words}")
     elif is_negated:
         detail = "θ is negative, which turns the series system's formula into the parallel one's."
         error = negative_theta(row.label)
@@ -187,7 +187,7 @@ def _below_maximum(row: FitRow, best: Explanation, at: Computation) -> Explanati
     values = ", ".join(f"{at.value(ESTIMATE, cell.slot):.7g}" for cell in row.estimates)
     if _is_near(top, at.point):
         error = Error(f"{row.label} is {gap:.2g} short of {summit}.", gap <= HARMLESS_GAP)
-        detail = f"The row is computed at ({values}), {gap:.2g} below {summit} in log-likelihood."
+        detail = f"The row is given at ({values}), {gap:.2g} below {summit} in log-likelihood."
         if all(is_given(cell, best.computation) for cell in row.estimates):
             detail += " Rounding the estimates could do that, as could stopping early."
         step = Departure(SHORT, error, detail)

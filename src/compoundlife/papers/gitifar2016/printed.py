@@ -44,7 +44,7 @@ def components(sources: Sources) -> Expectations:
         for key, side in (("lower", -1), ("upper", 1)):
             detail = (
                 "It is the parallel system's interval with the standard error of γ in place of "
-                f"that of λ. With λ's it is {parallel[key]:.2f}."
+                f"that of λ, within the rounding of the table's errors. With λ's it is {parallel[key]:.2f}."
             )
             # The authors will have worked from their table, whose errors have three decimals.
             end, cause = parallel["components"] + side * half, f"{PARALLEL}; {SWAPPED}"
