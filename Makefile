@@ -7,7 +7,7 @@ UV := uv==0.13.15
 .PHONY: all environment test test-whole test-cluster lint benchmark lock
 
 all: $(READY)
-	$(BIN)/snakemake --cores $(CORES)
+	@$(BIN)/compoundlife reproduce --cores $(CORES)
 
 environment: $(READY)
 

@@ -1,32 +1,34 @@
 # Regenerates the tables and figures of four papers from their data. See docs/pipeline.md.
+# What each job reads and calls is declared in compoundlife/pipeline/plan.py.
 
 from pathlib import Path
 
-from snakemake.exceptions import WorkflowError
-
-from compoundlife.pipeline import interpreter, locking, manifest, plan, settings, sources
-
-ROOT = Path(workflow.basedir)
-ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+from compoundlife.pipeline import locking, plan, running
 
 
-configfile: ROOT / "config.yaml"
+configfile: Path(workflow.basedir) / "config.yaml"
 
 
 report: "workflow/report/workflow.rst"
 
 
-try:
-    PLAN = plan.Plan(settings.check(config))
-except ValueError as error:
-    raise WorkflowError(str(error)) from None
+RUN = running.Run(workflow, config)
 
 
-interpreter.avoid_spaces(".snakemake")
+envvars:
+    locking.RUN,
 
 
 onstart:
-    locking.hold(".snakemake/compoundlife.lock")
+    RUN.begin()
+
+
+onsuccess:
+    RUN.end(succeeded=True)
+
+
+onerror:
+    RUN.end(succeeded=False)
 
 
 wildcard_constraints:
@@ -36,11 +38,14 @@ wildcard_constraints:
 
 rule all:
     input:
-        PLAN.results(),
-        "results/manifest.json",
+        RUN.plan.results(),
+        plan.MANIFEST,
 
 
-include: "workflow/rules/prepare.smk"
+include: "workflow/rules/declarations.smk"
+include: "workflow/rules/ingest.smk"
+include: "workflow/rules/hazard_plots.smk"
+include: "workflow/rules/fit.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/render.smk"
 include: "workflow/rules/audit.smk"

@@ -1,7 +1,11 @@
 """`compoundlife reproduce` and `compoundlife verify`."""
 
 import os
+import signal
+import subprocess
 import sys
+import tempfile
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -11,31 +15,58 @@ from compoundlife.cli import terminal
 from compoundlife.location import PROJECT
 
 _PROFILE_OPTIONS = ("--profile", "--workflow-profile")
+_LOG = Path("logs/snakemake.log")
 
 
 def reproduce(context: typer.Context) -> None:
     """Rebuild the papers' tables, figures and audit into ./results.
 
     Options and targets go to Snakemake, as in: compoundlife reproduce --cores 8
+
+    Snakemake's own output goes to logs/snakemake.log; --verbose shows it.
     """
-    arguments = list(context.args)
-    for at, argument in enumerate(arguments[:-1]):  # the profiles that ship with the workflow
-        shipped = PROJECT / "workflow" / "profiles" / Path(arguments[at + 1]).name
-        if (
-            argument in _PROFILE_OPTIONS
-            and not Path(arguments[at + 1]).exists()
-            and shipped.is_dir()
-        ):
-            arguments[at + 1] = str(shipped)
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        *arguments,
-        "--snakefile",
-        str(PROJECT / "Snakefile"),
-    ]
-    os.execv(sys.executable, command)
+    from compoundlife.pipeline import progress
+
+    command = [sys.executable, "-m", "snakemake", *with_shipped_profiles(context.args)]
+    command += ["--snakefile", str(PROJECT / "Snakefile")]
+    if any(word.partition("=")[0] in ("--verbose", "--directory", "-d") for word in context.args):
+        os.execv(sys.executable, command)
+    began = time.time()
+    with tempfile.TemporaryFile("w+", errors="replace") as stream:
+        run = subprocess.Popen(command, stderr=stream, env=os.environ | {progress.WANTED: "1"})
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the terminal sends it to Snakemake as well
+        signal.signal(signal.SIGTERM, lambda *_: run.terminate())
+        code = run.wait()
+        stream.seek(0)
+        said = stream.read()
+    if not any(sign in said for sign in ("Job stats", "Nothing to be done")):
+        sys.stderr.write(said)  # it was no run, but a report, say, or a bad option
+        raise typer.Exit(code)
+    _LOG.parent.mkdir(exist_ok=True)
+    _LOG.write_text(said, encoding="utf-8")
+    if code:
+        lines = progress.failures(began) or said.splitlines()[-25:]
+        print(*lines, f"Snakemake's own output is in {_LOG}", sep="\n", file=sys.stderr)
+    else:
+        targets = any(word.startswith("results") for word in context.args)
+        is_whole = "(Rule: all)" in said or ("Nothing to be done" in said and not targets)
+        print(*progress.ending(began, is_whole), sep="\n")
+    raise typer.Exit(code)
+
+
+def with_shipped_profiles(arguments: list[str]) -> list[str]:
+    """`slurm` and `generic` name the workflow's own profiles, unless the user has one so named."""
+    words: list[str] = []
+    for argument in arguments:
+        option, equals, value = argument.partition("=")
+        words += [option, value] if equals and option in _PROFILE_OPTIONS else [argument]
+    for at, name in enumerate(words[1:], 1):
+        shipped = PROJECT / "workflow" / "profiles" / Path(name).name
+        if words[at - 1] in _PROFILE_OPTIONS and shipped.is_dir():
+            from snakemake.cli import get_profile_dir
+
+            words[at] = name if get_profile_dir(name) else str(shipped)
+    return words
 
 
 def verify(

@@ -13,7 +13,7 @@ from compoundlife.distributions.models import Model, parse
 from compoundlife.estimation.batches import as_samples, named, portions, result
 from compoundlife.estimation.fitting import check_zero_allowed
 from compoundlife.estimation.maximiser import BOUNDARY, FAILED, INTERIOR
-from compoundlife.kernels import em
+from compoundlife.kernels import em, em_lanes
 from compoundlife.kernels.block import LANES
 
 _COLUMNS = {"a": 0, "rate": 0, "b": 1, "theta": 2}
@@ -59,9 +59,11 @@ def fit_em(
     found[:, columns] = list(first.values())
     padding = -size % LANES
     weight = np.pad(np.ones(size), (0, padding))
-    for part in portions(len(table), 20_000 // size, f"EM for {parsed.name}"):
-        padded = np.pad(table[part], ((0, 0), (0, padding)), constant_values=1.0)
-        em.iterate(scheme, padded, weight, tolerance, most, found[part])
+    for part in portions(len(table), 50_000 // size, f"EM for {parsed.name}"):
+        padded = np.pad(table[part], ((0, 0), (0, padding)), mode="maximum")
+        lanes, survivals = np.ones((em_lanes.FIELDS, LANES)), np.empty((LANES, weight.size))
+        room = lanes.ravel(), lanes, survivals
+        em_lanes.iterate(scheme, padded, weight, tolerance, most, found[part], *room)
         information[part] = _louis(scheme, table[part], found[part])
     estimates, information = found[:, columns], information[:, columns][:, :, columns]
     covariance = _invert(information, free=estimates > 0)

@@ -53,6 +53,10 @@ def summary(fit: Fit) -> dict[str, Any]:
 
 def save_fit(fit: Fit, path: str | Path) -> None:
     """Write a fit with its data, so that `load_fit` gives it back whole."""
+    Path(path).write_text(json.dumps(to_record(fit), allow_nan=False) + "\n", encoding="utf-8")
+
+
+def to_record(fit: Fit) -> dict[str, Any]:
     record = {"format": FORMAT, "format_version": FORMAT_VERSION, **summary(fit)}
     record["coordinates"] = {"unit": fit._unit, "point": fit._point}
     law = fit._model.count
@@ -63,8 +67,7 @@ def save_fit(fit: Fit, path: str | Path) -> None:
             "largest_theta": law.domain.upper,
         }
     record["data"] = vars(fit._data)
-    text = json.dumps(plain(record), allow_nan=False)
-    Path(path).write_text(text + "\n", encoding="utf-8")
+    return plain(record)
 
 
 def load_fit(path: str | Path) -> Fit:
@@ -81,12 +84,12 @@ def load_fit(path: str | Path) -> Fit:
             f"version {FORMAT_VERSION}; upgrade compoundlife"
         )
     try:
-        return _restore(record)
+        return from_record(record)
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise ValueError(f"{path} is damaged: {type(error).__name__}: {error}") from None
 
 
-def _restore(record: dict[str, Any]) -> Fit:
+def from_record(record: dict[str, Any]) -> Fit:
     law = None
     if saved := record.get("count_law"):
         logs = [-math.inf if value is None else float(value) for value in saved["log_coefficients"]]

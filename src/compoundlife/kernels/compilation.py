@@ -1,17 +1,15 @@
-"""How kernels are compiled, cached and called by address."""
+"""How kernels are compiled and called by address."""
 
-import contextlib
 import functools
-import hashlib
-import os
-import re
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, Protocol, TypeVar, cast
 
 import numba
 from llvmlite import ir
+from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
+
+from compoundlife.kernels.caching import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,8 +40,9 @@ expanded = _decorator(**_INNER, inline="always", fastmath=_FUSED)
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep it on disk."""
-    with _cache_for(function) as cache:
-        return cast(Function, numba.njit(**_PLAIN, fastmath=_FUSED, cache=cache)(function))
+    dispatcher = numba.njit(**_PLAIN, fastmath=_FUSED)(function)
+    dispatcher._cache = cache_for(function)
+    return cast(Function, dispatcher)
 
 
 @functools.cache
@@ -53,9 +52,10 @@ def compile_pass(function: Callable[[Any], None], argument: Any) -> Any:
     Calling by address keeps the maximiser free of any one model, so N baselines and M count
     laws cost N + M compilations.
     """
-    with _cache_for(function) as cache:
-        compiler = numba.cfunc(numba.void(argument), **_PLAIN, fastmath=_FUSED, cache=cache)
-        return compiler(function)
+    compiled: Any = CFunc(function, ((argument,), numba.void), {}, {**_PLAIN, "fastmath": _FUSED})
+    compiled._cache = cache_for(function)
+    compiled.compile()
+    return compiled
 
 
 @intrinsic
@@ -72,30 +72,3 @@ def choose(_context: Any, condition: Any, yes: Any, no: Any) -> Any:
     """`yes if condition else no` on floats, with no branch to keep a loop from vectorising."""
     signature = numba.float64(numba.boolean, numba.float64, numba.float64)
     return signature, lambda _target, builder, _signature, arguments: builder.select(*arguments)
-
-
-@contextlib.contextmanager
-def _cache_for(function: Callable[..., Any]) -> Iterator[bool]:
-    """Point numba at a folder named for the function's sources; yield whether it is writable.
-
-    numba notices an edit to a function's own file, but not to the files that it calls.
-    """
-    module = function.__module__.rpartition(".")[2]
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or home)
-    folder = root / "compoundlife" / f"{module}-{_fingerprint(module)[:16]}"
-    with contextlib.suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        yield os.access(folder, os.W_OK)
-    finally:
-        numba.config.CACHE_DIR = previous
-
-
-@functools.cache
-def _fingerprint(module: str) -> str:
-    source = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8")
-    imported = re.findall(r"^from compoundlife\.kernels\.(\w+) import", source, re.MULTILINE)
-    imported += re.findall(r"^from compoundlife\.kernels import (\w+)", source, re.MULTILINE)
-    return hashlib.sha256("".join([source, *map(_fingerprint, imported)]).encode()).hexdigest()

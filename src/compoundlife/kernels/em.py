@@ -1,4 +1,4 @@
-"""EM with the number of components as the missing data.
+"""The M-step of EM, with the number of components as the missing data.
 
 mahmoudi2014 equations (18)-(21) for a linear failure rate; rahmouni2018 equations (19)-(21) for
 the k-th failure of exponential components.
@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from compoundlife.kernels import elementary
-from compoundlife.kernels.compilation import called, entry, inlined, summing
+from compoundlife.kernels.compilation import called, inlined, summing
 from compoundlife.kernels.jets import exp, expm1, log, log1p, variables
 from compoundlife.kernels.special import log_logarithmic_tail, log_poisson_tail
 
 GEOMETRIC, POISSON, LOGARITHMIC, BINOMIAL = range(4)
+SOLVED_LENGTH = 1e-5  # of a step in a and b, squared; what is left is of the order of its cube
 
 
 class Scheme(NamedTuple):
@@ -36,7 +37,7 @@ class Sample(NamedTuple):
 
 
 @called
-def _spare_moments(scheme: Scheme, theta: float) -> tuple[float, float]:
+def spare_moments(scheme: Scheme, theta: float) -> tuple[float, float]:
     """Mean and variance of N - k: the derivatives of log(C(theta) / theta^k) in log theta."""
     if theta < 1e-8:
         mean = theta * scheme.kappa / (scheme.k + 1)
@@ -54,33 +55,26 @@ def _spare_moments(scheme: Scheme, theta: float) -> tuple[float, float]:
     return cumulant.x, cumulant.xx
 
 
+@inlined
+def is_theta_solved(spare: float, mean: float, variance: float) -> bool:
+    """A step leaves the miss squared, times a curvature that vanishes with theta."""
+    miss = spare / mean - 1.0
+    return not miss * miss * min(abs(variance / mean - 1.0), 1.0) > 1e-9
+
+
 @called
-def _solve_theta(scheme: Scheme, theta: float, spare: float) -> float:
+def solve_theta(scheme: Scheme, theta: float, spare: float) -> float:
     """Equation (20): the theta under which N - k has mean `spare`."""
     if scheme.law == GEOMETRIC or spare == 0.0:
         return spare / (1.0 + spare)
     for _ in range(200):
-        mean, variance = _spare_moments(scheme, theta)
+        mean, variance = spare_moments(scheme, theta)
         step = min(max(elementary.log(spare / mean) * mean / variance, -2.0), 2.0)
         moved = theta * elementary.exp(step)
         theta = (3.0 + theta) / 4.0 if scheme.alpha > 0 and moved >= 1.0 else moved
-        # What is left is the square of the miss, times a curvature that vanishes with theta.
-        if not (spare / mean - 1.0) ** 2 * min(abs(variance / mean - 1.0), 1.0) > 1e-9:
+        if is_theta_solved(spare, mean, variance):
             break
     return theta
-
-
-@summing
-def _expect(scheme: Scheme, sample: Sample, a: float, b: float, theta: float) -> tuple:
-    """Equation (21): the sums of z - k, (z - k + 1) x and (z - k + 1) x^2 / 2."""
-    spare = first = second = 0.0
-    for i in range(np.uint64(sample.x.size)):
-        x = sample.x[i]
-        tilted = theta * elementary.exp(-x * (a + 0.5 * b * x))
-        extra = sample.weight[i] * scheme.kappa * tilted / (1.0 - scheme.alpha * tilted)
-        running = sample.weight[i] + extra
-        spare, first, second = spare + extra, first + running * x, second + running * x * x
-    return spare, first, 0.5 * second
 
 
 @summing
@@ -96,11 +90,18 @@ def _power_sums(sample: Sample, a: float, b: float) -> tuple:
 
 
 @inlined
-def _step(sums: tuple[float, float, float], target: float) -> float:
+def halley_step(sums: tuple[float, float, float], target: float) -> float:
     """Halley's step on the reciprocal of the first sum, which is nearly linear."""
     first, second, third = sums
     newton = first * (first - target) / (target * second)
     return newton / (1.0 - min(max(newton * (third / second - second / first), -0.1), 0.1))
+
+
+@inlined
+def safe_length(for_a: float, for_b: float, mixed: float) -> float:
+    """The squared length below which a step surely raises the complete-data likelihood."""
+    independence = 1.0 - mixed * mixed / (for_a * for_b)
+    return 0.01 * independence * independence
 
 
 @called
@@ -112,13 +113,13 @@ def _solve_hazard(sample: Sample, a: float, b: float, first: float, second: floa
     for_a, for_b, mixed = _power_sums(sample, a, b)
     new_a, new_b, is_safe = a, b, False
     for attempt in range(100):
-        step_a = max(_step(for_a, first), sample.zeros / first - new_a)
-        step_b = max(_step(for_b, second), -new_b)
+        step_a = max(halley_step(for_a, first), sample.zeros / first - new_a)
+        step_b = max(halley_step(for_b, second), -new_b)
         new_a, new_b = new_a + step_a, new_b + step_b
         length = for_a[1] * step_a * step_a + for_b[1] * step_b * step_b
         if attempt == 0:
-            is_safe = length < 0.01 * (1.0 - mixed * mixed / (for_a[1] * for_b[1])) ** 2
-        if not length > 1e-5:  # what is left is of the order of the step cubed
+            is_safe = length < safe_length(for_a[1], for_b[1], mixed)
+        if not length > SOLVED_LENGTH:
             break
         for_a, for_b = _power_sums(sample, new_a, b)[0], _power_sums(sample, a, new_b)[1]
     return new_a, new_b, is_safe
@@ -133,7 +134,7 @@ def _complete_loglik(sample: Sample, a: float, b: float, first: float, second: f
 
 
 @called
-def _update_hazard(sample: Sample, a: float, b: float, first: float, second: float) -> tuple:
+def _update_both(sample: Sample, a: float, b: float, first: float, second: float) -> tuple:
     new_a, new_b, is_safe = _solve_hazard(sample, a, b, first, second)
     if not is_safe:
         # Moving a and b at once, as the paper does, can overshoot. Each move alone cannot, and
@@ -160,38 +161,13 @@ def _solve_rate(sample: Sample, k: int, first: float) -> float:
     return rate
 
 
-@entry
-def iterate(
-    scheme: Scheme,
-    samples: np.ndarray,
-    weight: np.ndarray,
-    tolerance: float,
-    most: int,
-    found: np.ndarray,
-) -> None:
-    """found[i] starts as (a, b, theta). It gains the number of iterations, whether they met the
-    tolerance, and the mean and variance of N - k."""
-    n = 0.0
-    for i in range(weight.size):
-        n += weight[i]
-    for row in range(samples.shape[0]):
-        zeros = 0.0
-        for i in range(int(n)):
-            zeros += samples[row, i] == 0.0
-        sample = Sample(samples[row], weight, n, zeros)
-        a, b, theta = found[row, 0], found[row, 1], found[row, 2]
-        done, change = 0, math.inf
-        while done < most and change >= tolerance:
-            spare, first, second = _expect(scheme, sample, a, b, theta)
-            if scheme.has_a and scheme.has_b:
-                new_a, new_b = _update_hazard(sample, a, b, first, second)
-            elif scheme.has_a:
-                new_a, new_b = _solve_rate(sample, scheme.k, first), 0.0
-            else:
-                new_a, new_b = 0.0, n / second
-            new_theta = _solve_theta(scheme, theta, spare / n)
-            change = max(abs(new_a - a), abs(new_b - b), abs(new_theta - theta))
-            a, b, theta, done = new_a, new_b, new_theta, done + 1
-        found[row, 0], found[row, 1], found[row, 2] = a, b, theta
-        found[row, 3], found[row, 4] = done, change < tolerance
-        found[row, 5], found[row, 6] = _spare_moments(scheme, theta)
+@called
+def update_hazard(
+    scheme: Scheme, sample: Sample, a: float, b: float, first: float, second: float
+) -> tuple:
+    """`first` and `second` are the sums of (z - k + 1) x and (z - k + 1) x^2 / 2."""
+    if not scheme.has_b:
+        return _solve_rate(sample, scheme.k, first), 0.0
+    if not scheme.has_a:
+        return 0.0, sample.n / second
+    return _update_both(sample, a, b, first, second)

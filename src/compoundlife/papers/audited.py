@@ -1,6 +1,7 @@
 """How a paper's printed tables are declared, and the audit of a whole paper."""
 
 import dataclasses
+import functools
 import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -17,6 +18,7 @@ from compoundlife.audit.verdicts import Audit, Finding
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.lifetimes.record import lifetimes
 from compoundlife.lifetimes.sheets import read_sheet
+from compoundlife.papers.fitted import fit_of
 from compoundlife.presentation.mathematics import to_latex
 from compoundlife.presentation.tables import Row
 
@@ -50,7 +52,8 @@ class Fits:
 
     def audit(self, sources: Sources) -> Audit:
         table = read_table(sources.published / f"{self.file}.tsv", self.models, {})
-        found = audit_fits(table, lifetimes(sources.dataset(self.data).times))
+        data = sources.dataset(self.data)
+        found = audit_fits(table, lifetimes(data.times), functools.partial(fit_of, data))
         if self.revise is None:
             return found
         return dataclasses.replace(found, findings=list(map(self.revise, found.findings)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class Item:
     options: Mapping[str, Any] = field(default_factory=dict)
     settings: str = ""
     simulated: bool = False
+    # What it makes of its data: fits to them, a plot of their failure rate, or their values alone.
+    uses: Literal["fits", "hazard", "values"] = "fits"
 
     @property
     def kind(self) -> str:

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from compoundlife.lifetimes.files import read_described
-from compoundlife.pipeline.jobs import write
+from compoundlife.pipeline.files import write
 from compoundlife.presentation.analysis import Analysis, Request
 
 

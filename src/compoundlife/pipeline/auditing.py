@@ -9,17 +9,23 @@ from typing import Any
 from compoundlife.audit.checking.fits import audit_fits
 from compoundlife.audit.fit_tables import read_table
 from compoundlife.estimation.storage import plain
-from compoundlife.lifetimes.datasets import from_json
 from compoundlife.lifetimes.files import read_described
 from compoundlife.papers.audited import Sources, audit_paper
-from compoundlife.pipeline.jobs import write
+from compoundlife.pipeline.files import write
+from compoundlife.pipeline.rendering import read_datasets
 from compoundlife.presentation.tables import read_csv
 
 
 def audit_shipped(
-    paper: str, printed: Sequence[str], datasets: Sequence[str], summary: Sequence[str], output: str
+    paper: str,
+    printed: Sequence[str],
+    datasets: Sequence[str],
+    fits: Sequence[str],
+    summary: Sequence[str],
+    output: str,
 ) -> None:
-    loaded = {Path(path).stem: from_json(Path(path)) for path in datasets}
+    names = (Path(path).stem for path in datasets)
+    loaded = dict(zip(names, read_datasets(datasets, fits), strict=True))
     study = functools.cache(lambda: read_csv(Path(summary[0])))
     sources = Sources(Path(printed[0]).parent, loaded.__getitem__, study)
     write(output, json.dumps(plain(audit_paper(paper, sources))))

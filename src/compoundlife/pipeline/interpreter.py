@@ -1,4 +1,4 @@
-"""Snakemake starts scripts with the interpreter's path unquoted, which fails if that has spaces."""
+"""Snakemake calls itself by the interpreter's path unquoted, which fails if that has spaces."""
 
 import contextlib
 import hashlib

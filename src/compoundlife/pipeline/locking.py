@@ -1,4 +1,4 @@
-"""One run at a time in a folder.
+"""One run at a time in a folder, and only the latest run's jobs may write in it.
 
 Snakemake's own lock outlives a killed run and then blocks the next. The system releases this one.
 """
@@ -7,6 +7,9 @@ import errno
 import fcntl
 import os
 from pathlib import Path
+
+RUN = "COMPOUNDLIFE_RUN"  # the variable by which a job knows which run it belongs to
+_LATEST = Path("results/.receipts/.latest-run")
 
 
 def hold(path: str) -> None:
@@ -19,3 +22,14 @@ def hold(path: str) -> None:
             raise ValueError(
                 "another run is at work in this folder; wait for it or stop it"
             ) from None
+
+
+def take_turn() -> None:
+    _LATEST.parent.mkdir(parents=True, exist_ok=True)
+    _LATEST.write_text(os.environ[RUN])
+
+
+def check_turn() -> None:
+    """A killed run leaves jobs in a cluster's queue, and they may start after a later run."""
+    if RUN in os.environ and not (_LATEST.is_file() and _LATEST.read_text() == os.environ[RUN]):
+        raise ValueError("this job belongs to an earlier run, so it writes nothing")

@@ -1,6 +1,7 @@
 """What a results folder was made from, and what it holds. It has no date, so equal runs agree."""
 
 import contextlib
+import functools
 import json
 import platform
 import subprocess
@@ -11,11 +12,12 @@ from typing import Any
 
 from compoundlife import __version__
 from compoundlife.location import PROJECT
-from compoundlife.pipeline.jobs import checksum, untouched, write
+from compoundlife.pipeline.files import checksum, receipt, write
 
 FORMAT_VERSION = 1
 _PACKAGES = (
     "jinja2",
+    "latex2mathml",
     "lifelines",
     "llvmlite",
     "matplotlib",
@@ -44,6 +46,12 @@ def commit() -> str | None:
     return None
 
 
+@functools.cache
+def packages() -> dict[str, str]:
+    """Part of every job's recipe, so that a manifest's are those that made all its files."""
+    return {"python": platform.python_version()} | {n: metadata.version(n) for n in _PACKAGES}
+
+
 def write_manifest(
     inputs: Sequence[str], outputs: Sequence[str], facts: dict[str, Any], path: str
 ) -> None:
@@ -54,16 +62,17 @@ def write_manifest(
             else name
         )
 
+    receipts = {
+        Path(name).relative_to(Path(path).parent).as_posix(): receipt(name)
+        for name in sorted(outputs)
+    }
     record = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         **facts,
-        "packages": {"python": platform.python_version()}
-        | {name: metadata.version(name) for name in _PACKAGES},
+        "packages": packages(),
         "inputs": {shipped(name): checksum(name) for name in inputs},
-        "outputs": {
-            Path(name).relative_to(Path(path).parent).as_posix(): untouched(name)
-            for name in sorted(outputs)
-        },
+        "outputs": {name: signed.pop("sha256") for name, signed in receipts.items()},
+        "made_by": receipts,
     }
     write(path, json.dumps(record, indent=2) + "\n")

@@ -1,8 +1,9 @@
-"""Which files there are to make, and what each depends on. It imports nothing heavy."""
+"""Every job of a run: what it reads, what it calls and what it writes. It imports nothing heavy."""
 
 import functools
 import importlib
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
@@ -10,13 +11,27 @@ from typing import Any
 from compoundlife.location import PROJECT
 from compoundlife.papers import TITLES
 from compoundlife.papers.items import Item
-from compoundlife.pipeline import sources
 from compoundlife.simulation.design import Study
 
 PAPERS = tuple(TITLES)
+STAGES = ("ingest", "hazard plots", "fit", "simulate", "render", "audit", "report")
 WORK = "results/intermediate"
 KERNELS = {"formulas": f"{WORK}/kernels/formulas", "estimators": f"{WORK}/kernels/estimators"}
+INDEX, MANIFEST = "results/index.html", "results/manifest.json"
 _SECONDS_A_VALUE = {"gitifar2016": 6e-7, "mahmoudi2014": 1e-5, "rahmouni2018": 3e-5}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Job:
+    stage: str
+    rule: str
+    wildcards: tuple[str, ...] = ()
+    function: str  # `module.function` within this subpackage, called with `arguments`
+    arguments: dict[str, Any]
+    modules: Sequence[str] = ()  # those that the function imports by name
+    sources: Sequence[str] = ()  # files that no job makes
+    inputs: Sequence[str] = ()  # outputs of earlier jobs
+    outputs: Sequence[str]
 
 
 def module(paper: str, name: str) -> ModuleType:
@@ -25,6 +40,10 @@ def module(paper: str, name: str) -> ModuleType:
 
 def items(paper: str) -> dict[str, Item]:
     return {item.name: item for item in module(paper, "contents").ITEMS}
+
+
+def every_item() -> list[tuple[str, Item]]:
+    return [(paper, item) for paper in PAPERS for item in items(paper).values()]
 
 
 def study(paper: str, design: dict[str, Any], seed: int) -> Study:
@@ -36,131 +55,234 @@ def summary_path(paper: str) -> str:
 
 
 def outputs(paper: str, item: Item) -> list[str]:
+    """A table's last is its layout, as the report shows it."""
     forms = ["csv", "md", "tex"] if item.kind == "tables" else ["pdf", "png", "txt"]
     forms += ["csv"] if item.kind == "figures" and item.simulated else []
-    return [f"results/{paper}/{item.kind}/{item.name}.{form}" for form in forms]
-
-
-def layouts(paper: str, item: Item) -> list[str]:
-    """A table as the report shows it."""
-    return [f"{WORK}/{paper}/tables/{item.name}.json"] if item.kind == "tables" else []
-
-
-@functools.cache
-def code(*modules: str) -> str:
-    """Jobs import their stages by name, so each rule lists the modules that it ends up running."""
-    return sources.digest("pipeline.jobs", *modules)
+    layout = [f"{WORK}/{paper}/tables/{item.name}.json"] if item.kind == "tables" else []
+    return [*(f"results/{paper}/{item.kind}/{item.name}.{form}" for form in forms), *layout]
 
 
 def printed_tables(paper: str) -> list[str]:
     return sorted(map(str, (PROJECT / "data" / "published" / paper).glob("*.tsv")))
 
 
-def datasets_of(paper: str) -> list[str]:
-    names = dict.fromkeys(name for item in items(paper).values() for name in item.datasets)
+def _data_of(paper: str) -> list[str]:
+    return list(dict.fromkeys(name for item in items(paper).values() for name in item.datasets))
+
+
+def _datasets(names: Sequence[str]) -> list[str]:
     return [f"{WORK}/datasets/{name}.json" for name in names]
 
 
-def summaries_of(paper: str) -> list[str]:
-    return [summary_path(paper)] if any(item.simulated for item in items(paper).values()) else []
+def _fits(paper: str, names: Sequence[str]) -> list[str]:
+    return [f"results/{paper}/fits/{name}.json" for name in names]
 
 
 @dataclass(frozen=True)
 class Plan:
     settings: dict[str, Any]
 
-    def regenerated(self) -> list[str]:
-        return [
-            path
-            for paper in PAPERS
-            for item in items(paper).values()
-            for path in outputs(paper, item)
-        ]
-
-    def shown(self) -> list[str]:
-        """What the report reads of each item: a table's layout, or a figure's caption."""
-        return [
-            path
-            for paper in PAPERS
-            for item in items(paper).values()
-            for path in (*layouts(paper, item), *outputs(paper, item))
-            if path.endswith((".json", ".txt"))
-        ]
-
-    def pages(self) -> list[str]:
-        return [f"results/report/{paper}.html" for paper in self.contents()["titles"]]
-
-    def audits(self) -> list[str]:
-        """A paper whose printed tables are absent is regenerated, but not audited."""
-        shipped = [f"{WORK}/audits/{paper}.json" for paper in PAPERS if printed_tables(paper)]
-        return shipped + [f"{WORK}/audits/added/{paper}.json" for paper in self.settings["papers"]]
-
-    def added_files(self, paper: str) -> list[str]:
-        tables = self.settings["papers"][paper]["tables"].values()
-        return [path for table in tables for path in (table["printed"], table["data"]["file"])]
+    @functools.cached_property
+    def jobs(self) -> list[Job]:
+        """Each after those whose outputs it reads. The manifest's job is not among them."""
+        made = [*self._ingest(), *self._fit(), *self._simulate(), *self._render(), *self._audit()]
+        return [*made, self._report(made)]
 
     def results(self) -> list[str]:
         """Every file that the manifest vouches for."""
-        own = [
-            f"results/datasets/{name}/{file}"
-            for name in self.settings["datasets"]
-            for file in ("fit.json", "report.html")
-        ]
-        verdicts = [f"results/audit/{name}.csv" for name in ("cells", "claims", "formulas")]
-        summaries = [path for paper in PAPERS for path in summaries_of(paper)]
-        return [
-            *self.regenerated(),
-            *summaries,
-            *own,
-            *(verdicts if self.audits() else ()),
-            "results/index.html",
-            *self.pages(),
-        ]
+        return [path for job in self.jobs for path in job.outputs if not path.startswith(WORK)]
 
-    def source_files(self) -> list[str]:
-        own = [dataset["file"] for dataset in self.settings["datasets"].values()]
-        own += [path for paper in self.settings["papers"] for path in self.added_files(paper)]
+    def manifest_job(self, facts: dict[str, Any]) -> Job:
         shipped = [path for path in sorted((PROJECT / "data").glob("*/**/*")) if path.is_file()]
-        return list(dict.fromkeys([*map(str, shipped), *own]))
+        read = [*map(str, shipped), *(path for job in self.jobs for path in job.sources)]
+        sources, results = list(dict.fromkeys(read)), self.results()
+        facts = facts | {"seed": self.settings["seed"], "configuration": self.settings}
+        return Job(
+            stage="report",
+            rule="write_manifest",
+            function="manifest.write_manifest",
+            arguments={"inputs": sources, "outputs": results, "facts": facts, "path": MANIFEST},
+            sources=sources,
+            inputs=results,
+            outputs=[MANIFEST],
+        )
 
-    def contents(self) -> dict[str, Any]:
-        added = {name: paper["title"] for name, paper in self.settings["papers"].items()}
-        return {
-            "titles": TITLES | added,
-            "datasets": list(self.settings["datasets"]),
-            "quick": self.settings["quick"],
-        }
+    def pages(self) -> list[str]:
+        return [f"results/report/{paper}.html" for paper in (*PAPERS, *self.settings["papers"])]
 
     def minutes(self, paper: str, samples: int) -> int:
         """A job's time limit: five times what was measured, and time to start and compile."""
         size = max(self.settings["studies"][paper]["sizes"])
         return 5 + math.ceil(5 * samples * size * _SECONDS_A_VALUE[paper] / 60)
 
-    def design(self, paper: str) -> dict[str, Any]:
+    def _design(self, paper: str) -> dict[str, Any]:
         """A study's settings, less the split into jobs, on which no result depends."""
         return {k: v for k, v in self.settings["studies"][paper].items() if k != "samples_per_job"}
 
-    def parts(self, paper: str) -> list[str]:
-        design = self.settings["studies"][paper]
-        jobs = study(paper, design, self.settings["seed"]).jobs(design["samples_per_job"])
-        return [f"{WORK}/{paper}/samples_{job.start}-{job.stop}.npy" for job in jobs]
+    def _ingest(self) -> Iterator[Job]:
+        for name, marker in KERNELS.items():
+            yield Job(
+                stage="ingest",
+                rule="compile_kernels",
+                wildcards=(name,),
+                function=f"compiling.{name}",
+                arguments={"marker": marker},
+                outputs=[marker],
+            )
+        for name in dict.fromkeys(name for paper in PAPERS for name in _data_of(paper)):
+            files = [str(PROJECT / "data/datasets" / f"{name}.{form}") for form in ("csv", "yaml")]
+            (output,) = _datasets([name])
+            yield Job(
+                stage="ingest",
+                rule="ingest_dataset",
+                wildcards=(name,),
+                function="ingesting.ingest_dataset",
+                arguments={"values": files[0], "description": files[1], "output": output},
+                sources=files,
+                outputs=[output],
+            )
 
-    def inputs(self, paper: str, name: str) -> dict[str, list[str]]:
-        item = items(paper)[name]
-        return {
-            "datasets": [f"{WORK}/datasets/{dataset}.json" for dataset in item.datasets],
-            "summary": [summary_path(paper)] if item.simulated else [],
-            "kernels": [] if item.simulated else list(KERNELS.values()),
-        }
+    def _fit(self) -> Iterator[Job]:
+        for paper in PAPERS:
+            for name in _data_of(paper):
+                (dataset,), (output,) = _datasets([name]), _fits(paper, [name])
+                models = module(paper, "contents").FITTED
+                yield Job(
+                    stage="fit",
+                    rule="fit_models",
+                    wildcards=(paper, name),
+                    function="fitting.fit_models",
+                    arguments={"dataset": dataset, "models": models, "output": output},
+                    inputs=[dataset, *KERNELS.values()],
+                    outputs=[output],
+                )
+        for name, dataset in self.settings["datasets"].items():
+            made = {"record": f"results/datasets/{name}/fit.json"}
+            made["page"] = f"results/datasets/{name}/report.html"
+            yield Job(
+                stage="fit",
+                rule="analyse_dataset",
+                wildcards=(name,),
+                function="analysing.analyse",
+                arguments={"dataset": dataset, "seed": self.settings["seed"], **made},
+                sources=[dataset["file"]],
+                inputs=list(KERNELS.values()),
+                outputs=list(made.values()),
+            )
 
-    def recipe(self, paper: str, name: str) -> dict[str, Any]:
-        """All that an item depends on besides its input files."""
-        item = items(paper)[name]
-        keywords = dict(item.options)
-        if item.settings:
-            keywords["chosen"] = self.settings["curves"][paper][item.settings]
-        if item.simulated:
-            keywords["design"] = self.design(paper)
-        builder = f"papers.{paper}.{item.builder}"
-        version = code("pipeline.rendering", builder.rpartition(".")[0])
-        return {"builder": builder, "keywords": keywords, "code": version}
+    def _simulate(self) -> Iterator[Job]:
+        for paper, settings in self.settings["studies"].items():
+            given = {"paper": paper, "design": self._design(paper), "seed": self.settings["seed"]}
+            modules, parts = [f"papers.{paper}.study"], []
+            for share in study(**given).jobs(settings["samples_per_job"]):
+                parts.append(f"{WORK}/{paper}/samples_{share.start}-{share.stop}.npy")
+                yield Job(
+                    stage="simulate",
+                    rule="simulate_samples",
+                    wildcards=(paper, str(share.start), str(share.stop)),
+                    function="simulating.simulate",
+                    arguments={**given, "share": share, "output": parts[-1]},
+                    modules=modules,
+                    inputs=list(KERNELS.values()),
+                    outputs=parts[-1:],
+                )
+            yield Job(
+                stage="simulate",
+                rule="summarise_study",
+                wildcards=(paper,),
+                function="summarising.summarise",
+                arguments={**given, "parts": parts, "output": summary_path(paper)},
+                modules=modules,
+                inputs=parts,
+                outputs=[summary_path(paper)],
+            )
+
+    def _render(self) -> Iterator[Job]:
+        for paper, item in every_item():
+            keywords, builder = dict(item.options), f"papers.{paper}.{item.builder}"
+            if item.settings:
+                keywords["chosen"] = self.settings["curves"][paper][item.settings]
+            if item.simulated:
+                keywords["design"] = self._design(paper)
+            read = {
+                "datasets": _datasets(item.datasets),
+                "fits": _fits(paper, item.datasets) if item.uses == "fits" else [],
+                "summary": [summary_path(paper)] if item.simulated else [],
+            }
+            kernels = [] if item.simulated or item.uses != "fits" else list(KERNELS.values())
+            made = outputs(paper, item)
+            yield Job(
+                stage="hazard plots" if item.uses == "hazard" else "render",
+                rule=f"{paper}_{item.name}",
+                function="rendering.render",
+                arguments={"builder": builder, "keywords": keywords, **read, "outputs": made},
+                modules=[builder.rpartition(".")[0]],
+                inputs=[*(path for paths in read.values() for path in paths), *kernels],
+                outputs=made,
+            )
+
+    def _audit(self) -> Iterator[Job]:
+        """A paper whose printed tables are absent is regenerated, but not audited."""
+        audits = []
+        for paper in filter(printed_tables, PAPERS):
+            audits.append(f"{WORK}/audits/{paper}.json")
+            read = {
+                "datasets": _datasets(_data_of(paper)),
+                "fits": _fits(paper, _data_of(paper)),
+                "summary": [summary_path(paper)] if paper in self.settings["studies"] else [],
+            }
+            printed = printed_tables(paper)
+            yield Job(
+                stage="audit",
+                rule="audit_paper",
+                wildcards=(paper,),
+                function="auditing.audit_shipped",
+                arguments={"paper": paper, "printed": printed, **read, "output": audits[-1]},
+                modules=[f"papers.{paper}.{part}" for part in ("printed", "claims", "equations")],
+                sources=printed,
+                inputs=[*(path for paths in read.values() for path in paths), *KERNELS.values()],
+                outputs=audits[-1:],
+            )
+        for name, added in self.settings["papers"].items():
+            audits.append(f"{WORK}/audits/added/{name}.json")
+            tables = added["tables"].values()
+            yield Job(
+                stage="audit",
+                rule="audit_added_paper",
+                wildcards=(name,),
+                function="auditing.audit_added",
+                arguments={"paper": added, "output": audits[-1]},
+                sources=[path for one in tables for path in (one["printed"], one["data"]["file"])],
+                inputs=list(KERNELS.values()),
+                outputs=audits[-1:],
+            )
+        if audits:
+            made = {name: f"results/audit/{name}.csv" for name in ("cells", "claims", "formulas")}
+            yield Job(
+                stage="audit",
+                rule="collect_verdicts",
+                function="reporting.collect_verdicts",
+                arguments={"audits": audits, "outputs": made},
+                inputs=audits,
+                outputs=list(made.values()),
+            )
+
+    def _report(self, made: list[Job]) -> Job:
+        audits = [job.outputs[0] for job in made if job.rule.startswith("audit_")]
+        drawn = [path for job in made if job.function == "rendering.render" for path in job.outputs]
+        added = {name: paper["title"] for name, paper in self.settings["papers"].items()}
+        contents = {"titles": TITLES | added, "datasets": list(self.settings["datasets"])}
+        return Job(
+            stage="report",
+            rule="write_report",
+            function="reporting.write_report",
+            arguments={
+                "audits": audits,
+                "items": [path for path in drawn if path.endswith((".json", ".txt"))],
+                "contents": contents | {"quick": self.settings["quick"]},
+                "index": INDEX,
+                "pages": self.pages(),
+            },
+            inputs=[*audits, *drawn],
+            outputs=[INDEX, *self.pages()],
+        )

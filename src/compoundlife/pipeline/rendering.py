@@ -6,24 +6,37 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from compoundlife.lifetimes.datasets import from_json
-from compoundlife.pipeline.jobs import untouched, write
+from compoundlife.lifetimes.datasets import Dataset, from_json
+from compoundlife.pipeline.files import write
 from compoundlife.presentation.tables import read_csv
 
 
 def render(
-    recipe: dict[str, Any], datasets: Sequence[str], summary: Sequence[str], outputs: Sequence[str]
+    builder: str,
+    keywords: dict[str, Any],
+    datasets: Sequence[str],
+    fits: Sequence[str],
+    summary: Sequence[str],
+    outputs: Sequence[str],
 ) -> None:
-    for path in (*datasets, *summary):
-        untouched(path)
-    module, _, function = recipe["builder"].rpartition(".")
-    builder = getattr(importlib.import_module(f"compoundlife.{module}"), function)
-    keywords = recipe["keywords"] | ({"summary": read_csv(Path(summary[0]))} if summary else {})
+    module, _, name = builder.rpartition(".")
+    build = getattr(importlib.import_module(f"compoundlife.{module}"), name)
+    keywords = keywords | ({"summary": read_csv(Path(summary[0]))} if summary else {})
     style: contextlib.AbstractContextManager = contextlib.nullcontext()
     if any(path.endswith(".pdf") for path in outputs):
         # By name, so that tables do not depend on the plotting code.
         style = importlib.import_module("compoundlife.presentation.figures").house_style()
     with style:
-        files = builder(*(from_json(Path(path)) for path in datasets), **keywords).files()
+        files = build(*read_datasets(datasets, fits), **keywords).files()
     for path in outputs:
         write(path, files[path.rpartition(".")[2]])
+
+
+def read_datasets(datasets: Sequence[str], fits: Sequence[str]) -> list[Dataset]:
+    """Each with its fits, if there are any."""
+    plain = [from_json(Path(path)) for path in datasets]
+    if not fits:
+        return plain
+    from compoundlife.papers.fitted import with_fits
+
+    return [with_fits(data, Path(path)) for data, path in zip(plain, fits, strict=True)]

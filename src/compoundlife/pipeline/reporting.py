@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from compoundlife.pipeline.jobs import write
+from compoundlife.pipeline.files import write
 from compoundlife.presentation.pages import render
 from compoundlife.presentation.scorecards import scorecard
 from compoundlife.presentation.tables import to_csv

@@ -1,5 +1,7 @@
 """The closed schema of config.yaml."""
 
+import contextlib
+import copy
 import difflib
 from collections.abc import Mapping
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
@@ -41,6 +43,13 @@ def _expand(sizes: Any) -> Any:
         is_span = span and first.isdigit() and last.isdigit() and int(first) <= int(last) <= 10**6
         expanded += list(range(int(first), int(last) + 1)) if is_span else [size]
     return expanded
+
+
+def _without_nulls(given: Any) -> Any:
+    """null stands for no entries, or takes one away."""
+    if isinstance(given, Mapping):
+        return {key: value for key, value in given.items() if value is not None}
+    return {} if given is None else given
 
 
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
@@ -158,7 +167,7 @@ class MahmoudiStudy(Design):
     tolerance: Positive
     geometric: Triples[Fraction]
     poisson: Triples[NonNegative]
-    poisson_by_size: dict[Size, Triples[NonNegative]]
+    poisson_by_size: Annotated[dict[Size, Triples[NonNegative]], BeforeValidator(_without_nulls)]
 
 
 class Prior(Closed):
@@ -253,6 +262,15 @@ class Settings(Closed):
     curves: AllCurves
     datasets: dict[Name, Annotated[OwnDataset, BeforeValidator(_as_file)]] = {}
     papers: dict[Annotated[Name, AfterValidator(_is_new)], AddedPaper] = {}
+
+
+def with_cleared(config: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Snakemake merges mappings, so `{}` would change nothing. Here it clears `poisson_by_size`."""
+    cleared = copy.deepcopy(dict(config))
+    with contextlib.suppress(KeyError, TypeError):
+        if overrides["studies"]["mahmoudi2014"]["poisson_by_size"] == {}:
+            cleared["studies"]["mahmoudi2014"]["poisson_by_size"] = {}
+    return cleared
 
 
 def check(config: Mapping[str, Any]) -> dict[str, Any]:

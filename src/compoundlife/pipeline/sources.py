@@ -10,6 +10,7 @@ _PACKAGE = Path(__file__).parents[1]
 _DATA = {"figures.py": "*.mplstyle", "pages.py": "templates/*.html"}  # what these modules read
 
 
+@functools.cache
 def digest(*modules: str) -> str:
     """Covers the modules, all that they import from this package, and the files they read."""
     found: set[Path] = set()
@@ -31,6 +32,8 @@ def _imports(path: Path) -> list[Path]:
     if path.suffix != ".py":
         return []
     candidates = list(path.parent.glob(_DATA[path.name])) if path.name in _DATA else []
+    packages = (folder for folder in path.parents if folder.is_relative_to(_PACKAGE))
+    candidates += (folder / "__init__.py" for folder in packages if folder != _PACKAGE)
     for node in ast.walk(ast.parse(path.read_bytes())):
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("compoundlife."):
             names = [f"{node.module}.{alias.name}" for alias in node.names]
@@ -47,5 +50,9 @@ def whole() -> str:
 
 
 def _hash(paths: Iterable[Path]) -> str:
-    hashes = [hashlib.sha256(path.read_bytes()).digest() for path in sorted(paths)]
-    return hashlib.sha256(b"".join(hashes)).hexdigest()[:16]
+    return hashlib.sha256(b"".join(map(_checksum, sorted(paths)))).hexdigest()[:16]
+
+
+@functools.cache
+def _checksum(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).digest()

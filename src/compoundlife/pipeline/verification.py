@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from compoundlife.pipeline.jobs import checksum
+from compoundlife.pipeline.files import checksum
 from compoundlife.pipeline.manifest import FORMAT_VERSION
 
 _NEAR_ZERO = 1e-6  # times the tolerance: the absolute difference that is always allowed

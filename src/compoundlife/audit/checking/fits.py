@@ -1,7 +1,7 @@
 """The audit of a table of fits against its data. It knows no paper."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import cast
 
 import numpy as np
@@ -31,8 +31,10 @@ _WORDS = ("shape", "scale", "rate")
 
 
 @np.errstate(all="ignore")  # printed values can be anything; what overflows matches nothing
-def audit_fits(table: FitTable, data: Lifetimes) -> Audit:
-    sample, notes = Sample(data), list(table.notes)
+def audit_fits(
+    table: FitTable, data: Lifetimes, fitted: Callable[[str], Fit] | None = None
+) -> Audit:
+    sample, notes = Sample(data, fitted=fitted), list(table.notes)
     sample.scaled  # noqa: B018  (raises now if no model can be fitted)
     found: dict[Cell, Finding] = {}
     cases, rows = [], []

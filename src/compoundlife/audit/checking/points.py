@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -31,6 +31,7 @@ class Sample:
 
     data: Lifetimes
     factor: float = 1.0
+    fitted: Callable[[str], Fit] | None = None  # a model's highest peak, if that is known already
 
     @functools.cached_property
     def record(self) -> Lifetimes:
@@ -114,7 +115,10 @@ class Point:
 
 
 def maximum(model: Model, sample: Sample, start: dict[str, float] | None = None) -> Point:
-    fit = fit_record(sample.record, model, start)
+    if sample.fitted and start is None:
+        fit = sample.fitted(model.name)
+    else:
+        fit = fit_record(sample.record, model, start)
     return Point(fit.distribution, sample, fit)
 
 

@@ -3,6 +3,11 @@
 from compoundlife.papers.items import Item
 
 DATA = ("air_conditioning", "vinyl_chloride")
+_COUNTS = ("lindley", "geometric", "poisson", "logarithmic")
+FITTED = [
+    *("weibull", "gamma"),
+    *(f"exponential-{count}{system}" for count in _COUNTS for system in ("", "-parallel")),
+]
 
 ITEMS = [
     Item("table1", "tables.moments"),

@@ -3,9 +3,9 @@
 from typing import Any
 
 from compoundlife.distributions.distribution import distribution
-from compoundlife.estimation.fitting import fit
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.barretosouza2013.models import COMPETITORS
+from compoundlife.papers.fitted import fit_of
 from compoundlife.presentation import curves
 from compoundlife.presentation.figures import Plate, legend_below, panels
 
@@ -24,7 +24,7 @@ def shapes(chosen: dict[str, Any]) -> Plate:
 def fitted_densities(*data: Dataset) -> Plate:
     figure, grid = panels(1, 2, 3.2)
     for axes, one, letter in zip(grid, data, "ab", strict=True):
-        fitted = {"EPL": fit(one.times, "epl").distribution}
+        fitted = {"EPL": fit_of(one, "epl").distribution}
         curves.against_data(axes, one.times, fitted, "pdf", one.axis_unit)
         axes.set_title(f"({letter})")
     legend_below(grid[0], 2)
@@ -35,7 +35,7 @@ def fitted_densities(*data: Dataset) -> Plate:
 def distribution_functions(data: Dataset) -> Plate:
     figure, grid = panels(2, 3, 4.8)
     for axes, (label, one) in zip(grid, COMPETITORS.items(), strict=True):
-        fitted = {"Fitted": fit(data.times, one.model).distribution}
+        fitted = {"Fitted": fit_of(data, one.model).distribution}
         curves.against_data(axes, data.times, fitted, "cdf", data.axis_unit)
         axes.set_title({"W": "Weibull", "G": "Gamma"}.get(label, label))
     legend_below(grid[0], 2)

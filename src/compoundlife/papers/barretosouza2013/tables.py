@@ -5,11 +5,11 @@ from fractions import Fraction
 from math import comb, factorial
 
 from compoundlife.distributions.distribution import distribution
-from compoundlife.estimation.fitting import fit
 from compoundlife.estimation.goodness import goodness_of_fit
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.barretosouza2013.models import COMPETITORS
 from compoundlife.papers.fit_notes import estimates, status_notes
+from compoundlife.papers.fitted import fit_of
 from compoundlife.presentation.tables import Column, Row, Table, number
 
 _BETA, _THETA, _N, _LAST_J = Fraction(1, 10), Fraction(1, 2), 20, 100
@@ -84,7 +84,7 @@ def order_statistics() -> Table:
 
 
 def fits(data: Dataset) -> Table:
-    results = {label: fit(data.times, one.model) for label, one in COMPETITORS.items()}
+    results = {label: fit_of(data, one.model) for label, one in COMPETITORS.items()}
     rows = []
     for label, result in results.items():
         found = goodness_of_fit(data.times, result.distribution)

@@ -12,6 +12,7 @@ from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.fitting import fit
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.audited import Sources
+from compoundlife.papers.fitted import fit_of
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA
 from compoundlife.papers.gitifar2016.observations import observations
@@ -39,7 +40,7 @@ def _system(sources: Sources, data: list[Dataset]) -> Claim:
         printed(row[grid[0].index("-ln L")]) for grid in grids for row in grid if row[0] == "LFRP"
     ]
     series, parallel = (
-        [-fit(one.times, model).loglik for one in data] for model in (_SERIES, _PARALLEL)
+        [-fit_of(one, model).loglik for one in data] for model in (_SERIES, _PARALLEL)
     )
     return Claim(
         "Tables 2-4",
@@ -99,7 +100,7 @@ def _fits(data: list[Dataset]) -> Iterator[Claim]:
         f"figures {figures(fitted, '.1f')} belong to parallel systems.",
         is_central=True,
     )
-    fits = [fit(one.times, _PARALLEL) for one in data]
+    fits = [fit_of(one, _PARALLEL) for one in data]
     pairs = [(f.standard_errors[name], value) for f in fits for name, value in f.parameters.items()]
     over = [f"{error:.3f} against {value:.3f}" for error, value in pairs if error > value]
     yield Claim(
@@ -109,7 +110,7 @@ def _fits(data: list[Dataset]) -> Iterator[Claim]:
         f"In the fits that the paper prints, {len(pairs) - len(over)} of the {len(pairs)} are"
         + (f"; the exception is {listed(over)}." if over else "."),
     )
-    thetas = [fit(one.times, m).parameters["theta"] for m in ("lfrg", "lfrl") for one in data]
+    thetas = [fit_of(one, m).parameters["theta"] for m in ("lfrg", "lfrl") for one in data]
     yield Claim(
         "Section 4",
         "LFRG and LFRL have their maxima at λ = 0.",
@@ -178,7 +179,7 @@ def _one_solution(data: list[Dataset], summary: list[Row]) -> Claim:
     reached = [
         fit(one.times, model, start=start).loglik > highest - 1e-6
         for one, model in itertools.product(data, (_SERIES, _PARALLEL))
-        for highest in [fit(one.times, model).loglik]
+        for highest in [fit_of(one, model).loglik]
         for start in starts
     ]
     last = max(summary, key=lambda row: row["n"])

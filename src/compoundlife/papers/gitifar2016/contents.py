@@ -3,9 +3,18 @@
 from compoundlife.papers.items import Item
 
 DATA = ("patients", "hard_drives", "product_d2")
+FITTED = [
+    *("lfr", "weibull", "gamma"),
+    *(
+        f"{baseline}-{count}{system}"
+        for baseline in ("lfr", "weibull", "genexp")
+        for count in ("geometric", "poisson", "logarithmic")
+        for system in ("", "-parallel")
+    ),
+]
 
 ITEMS = [
-    Item("table1", "tables.summary_statistics", DATA),
+    Item("table1", "tables.summary_statistics", DATA, uses="values"),
     *(Item(f"table{i}", "tables.fits", (name,)) for i, name in enumerate(DATA, 2)),
     *(Item(f"table{i}_corrected", "tables.readings", (name,)) for i, name in enumerate(DATA, 2)),
     Item("components", "tables.components", DATA, {"parallel": True}),
@@ -13,8 +22,14 @@ ITEMS = [
     Item("likelihood_ratio", "tables.tests", DATA, {"parallel": True}),
     Item("likelihood_ratio_corrected", "tables.tests", DATA, {"parallel": False}),
     Item("simulation_outcomes", "outcomes.outcomes", simulated=True),
-    *(Item(f"figure{i}", "figures.failure_rate", (name,)) for i, name in enumerate(DATA, 1)),
-    *(Item(f"figure{i}_companion", "figures.survival", (name,)) for i, name in enumerate(DATA, 1)),
+    *(
+        Item(f"figure{i}", "figures.failure_rate", (name,), uses="hazard")
+        for i, name in enumerate(DATA, 1)
+    ),
+    *(
+        Item(f"figure{i}_companion", "figures.survival", (name,), uses="hazard")
+        for i, name in enumerate(DATA, 1)
+    ),
     Item("figure4", "figures.densities", settings="figure4"),
     Item("figure5", "figures.hazards", settings="figure5"),
     Item("figure6", "simulated.by_size", options={"statistic": "bias"}, simulated=True),

@@ -3,9 +3,9 @@
 from typing import Any
 
 from compoundlife.distributions.distribution import distribution
-from compoundlife.estimation.fitting import fit
 from compoundlife.estimation.maximiser import NO_MAXIMUM
 from compoundlife.lifetimes.datasets import Dataset
+from compoundlife.papers.fitted import fit_of
 from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED
 from compoundlife.presentation import curves, failure_rates
 from compoundlife.presentation.figures import Plate, legend_above, legend_below, panels
@@ -78,7 +78,7 @@ def fitted_densities(data: Dataset) -> Plate:
         reading = COMPUTED[name]
         system = " (parallel)" if reading.model.endswith("-parallel") else " (series)"
         label = name + system * (reading.model != DEFINED[name].model)
-        result = fit(data.times, reading.model)
+        result = fit_of(data, reading.model)
         lines[label + ", at its limit" * (result.status == NO_MAXIMUM)] = result.distribution
     curves.against_data(axes, data.times, lines, "pdf", data.axis_unit)
     legend_below(axes, 3)

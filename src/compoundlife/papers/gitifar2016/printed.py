@@ -7,8 +7,8 @@ from compoundlife.audit.checking.explanations import PARALLEL
 from compoundlife.audit.checking.points import Z
 from compoundlife.audit.checking.values import Expectations, Expected, Rival
 from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, MATERIAL, Error, Finding, worst
-from compoundlife.estimation.fitting import fit
 from compoundlife.papers.audited import Compared, Fits, Sources
+from compoundlife.papers.fitted import fit_of
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA
 from compoundlife.papers.gitifar2016.models import DEFINED
@@ -39,12 +39,13 @@ def components(sources: Sources) -> Expectations:
             key: Rival(parallel[key], PARALLEL, _IN_PARALLEL, because)
             for key in ("components", "intercept", "slope")
         }
-        errors = fit(data.times, "lfr-poisson-parallel").standard_errors
+        errors = fit_of(data, "lfr-poisson-parallel").standard_errors
         half = Z * parallel["se"] * errors["b"] / errors["theta"]
         for key, side in (("lower", -1), ("upper", 1)):
             detail = (
                 "It is the parallel system's interval with the standard error of γ in place of "
-                f"that of λ, within the rounding of the table's errors. With λ's it is {parallel[key]:.2f}."
+                f"that of λ, within the rounding of the table's errors. With λ's it is "
+                f"{parallel[key]:.2f}."
             )
             # The authors will have worked from their table, whose errors have three decimals.
             end, cause = parallel["components"] + side * half, f"{PARALLEL}; {SWAPPED}"

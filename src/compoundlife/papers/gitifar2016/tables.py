@@ -6,11 +6,12 @@ from statistics import NormalDist
 
 import numpy as np
 
-from compoundlife.estimation.fitting import Fit, fit
+from compoundlife.estimation.fitting import Fit
 from compoundlife.estimation.maximiser import NO_MAXIMUM
 from compoundlife.estimation.uncertainty.nesting import likelihood_ratio_test
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.fit_notes import estimates, status_notes
+from compoundlife.papers.fitted import fit_of
 from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED, Reading, all_as
 from compoundlife.presentation.tables import Column, Row, Table, number
 
@@ -162,7 +163,7 @@ def components(*data: Dataset, parallel: bool) -> Table:
 def tests(*data: Dataset, parallel: bool) -> Table:
     rows, notes = [], [_PARALLEL_NOTE] * parallel
     for one in data:
-        null, alternative = fit(one.times, "lfr"), _fit_lfrp(one, parallel)
+        null, alternative = fit_of(one, "lfr"), _fit_lfrp(one, parallel)
         test = likelihood_ratio_test(null, alternative)
         rows.append(
             {"data": one.title, "lfr": -null.loglik, "lfrp": -alternative.loglik}
@@ -217,11 +218,11 @@ def _system(parallel: bool) -> str:
 
 
 def _fit_lfrp(data: Dataset, parallel: bool) -> Fit:
-    return fit(data.times, (COMPUTED if parallel else DEFINED)["LFRP"].model)
+    return fit_of(data, (COMPUTED if parallel else DEFINED)["LFRP"].model)
 
 
 def _fit_all(data: Dataset, models: Mapping[str, Reading]) -> dict[str, Fit]:
-    return {name: fit(data.times, reading.model) for name, reading in models.items()}
+    return {name: fit_of(data, reading.model) for name, reading in models.items()}
 
 
 def _describe(data: Dataset) -> str:

@@ -9,10 +9,10 @@ import numpy as np
 from compoundlife.audit.claims import Claim, agreed, at_most, figures, listed
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.empirical import total_time_on_test
-from compoundlife.estimation.fitting import fit
 from compoundlife.estimation.maximiser import NO_MAXIMUM
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.audited import Sources
+from compoundlife.papers.fitted import fit_of
 from compoundlife.papers.mahmoudi2014 import tables
 from compoundlife.papers.mahmoudi2014.study import NAMES
 from compoundlife.papers.shape_claims import hazard_shapes, upside_down_bathtub
@@ -61,7 +61,7 @@ def _criteria(data: Dataset) -> Iterator[Claim]:
 def _best_count(data: Dataset) -> Claim:
     counts = {"LFRG": "geometric", "LFRP": "poisson", "LFRB": "binomial10", "LFRL": "logarithmic"}
     series, parallel = (
-        {label: fit(data.times, f"lfr-{count}{system}") for label, count in counts.items()}
+        {label: fit_of(data, f"lfr-{count}{system}") for label, count in counts.items()}
         for system in ("", "-parallel")
     )
     peaks = {label: one for label, one in parallel.items() if one.status != NO_MAXIMUM}

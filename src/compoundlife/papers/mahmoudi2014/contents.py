@@ -3,6 +3,15 @@
 from compoundlife.papers.items import Item
 
 DATA = ("leukemia",)
+_COMPOUND = ("lfr-geometric", "lfr-poisson", "lfr-binomial10", "lfr-logarithmic")
+FITTED = [
+    *("glfr", "lfr", "rayleigh", "exponential"),
+    *(
+        model + system
+        for model in (*_COMPOUND, "exponential-geometric", "rayleigh-geometric")
+        for system in ("", "-parallel")
+    ),
+]
 _STUDY_TABLES = [(model, half) for model in ("lfr-geometric", "lfr-poisson") for half in (0, 1)]
 _COUNTS = ("twenty", "geometric", "poisson", "binomial", "logarithmic")
 
@@ -21,7 +30,7 @@ ITEMS = [
         Item(f"figure{i}", "figures.shapes", options={"count": count}, settings=f"figure{i}")
         for i, count in enumerate(_COUNTS, 1)
     ),
-    Item("figure6", "figures.time_on_test", DATA),
+    Item("figure6", "figures.time_on_test", DATA, uses="hazard"),
     Item("figure7", "figures.fitted_functions", DATA),
     Item("figure8", "figures.quantile_plots", DATA),
 ]

@@ -1,7 +1,8 @@
 """The seven models of section 7."""
 
-from compoundlife.estimation.fitting import Fit, fit
+from compoundlife.estimation.fitting import Fit
 from compoundlife.lifetimes.datasets import Dataset
+from compoundlife.papers.fitted import fit_of
 
 MODELS = {
     "LFRG": "lfr-geometric",
@@ -19,6 +20,6 @@ def fit_models(data: Dataset, negative_theta: bool) -> dict[str, Fit]:
     results = {}
     for label, model in MODELS.items():
         systems = ("", "-parallel") if negative_theta and model.endswith("geometric") else ("",)
-        fits = [fit(data.times, model + system) for system in systems]
+        fits = [fit_of(data, model + system) for system in systems]
         results[label] = max(fits, key=lambda result: result.loglik)
     return results

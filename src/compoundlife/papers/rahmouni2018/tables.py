@@ -1,9 +1,9 @@
 """Tables 4-6: two data sets and their fits."""
 
-from compoundlife.estimation.fitting import fit
 from compoundlife.estimation.goodness import goodness_of_fit
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.fit_notes import estimates, status_notes
+from compoundlife.papers.fitted import fit_of
 from compoundlife.presentation.tables import Column, Row, Table, number
 
 _ACROSS = 15
@@ -32,7 +32,7 @@ def fits(brakes: Dataset, yarn: Dataset) -> Table:
     results = []
     for data, per in ((brakes, 1000), (yarn, 100)):
         for label, model in MODELS.items():
-            result = fit(data.times, model)
+            result = fit_of(data, model)
             found, values = goodness_of_fit(data.times, result.distribution), estimates(result)
             if "theta" in values:
                 shown = {"p": values["theta"], "theta": values["rate"]}

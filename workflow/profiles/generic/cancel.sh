@@ -1,0 +1,2 @@
+#!/bin/sh
+exec "${COMPOUNDLIFE_PYTHON:-python3}" -m compoundlife.pipeline.schedulers cancel "$@"
