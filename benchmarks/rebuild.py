@@ -1,6 +1,7 @@
 """The whole pipeline from nothing beside R's time for one study; compile times; memory."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -47,9 +48,13 @@ def main() -> None:
         for state in ("empty", "filled"):
             print(f"A first fit, {state} compile cache: {measure(call, folder, cache)[0]:.1f} s")
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as cache:
-        seconds, memory = measure(snakemake(), folder, cache)
-        print(f"Whole pipeline, compiling included: {seconds:.0f} s; {memory:.0f} MB")
-        print(f"That is {seconds / allowed:.2f} of R's time")
+        for state in ("empty", "filled"):
+            shutil.rmtree(Path(folder, "results"), ignore_errors=True)
+            seconds, memory = measure(snakemake(), folder, cache)
+            print(
+                f"Whole pipeline, {state} compile cache: {seconds:.0f} s, which is "
+                f"{seconds / allowed:.2f} of R's time; {memory:.0f} MB"
+            )
         for replicates in (10_000, 100_000):
             setting = f"studies={{gitifar2016: {{replicates: {replicates}}}}}"
             target = "results/gitifar2016/simulation/summary.csv"

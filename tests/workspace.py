@@ -9,12 +9,10 @@ import sys
 
 from project import ROOT
 
-QUICK = ("--config", "quick=true")
-
 
 class Workspace:
     def __init__(self, folder):
-        self.folder = folder
+        self.folder, self.settings = folder, ["quick=true"]
         for name in ("src", "workflow", "envs", "data", "profiles"):
             shutil.copytree(
                 ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__")
@@ -24,7 +22,7 @@ class Workspace:
         self.environment = os.environ | {"PYTHONPATH": str(folder / "src")}
 
     def command(self, *arguments):
-        return [sys.executable, "-m", "snakemake", *arguments, *QUICK]
+        return [sys.executable, "-m", "snakemake", *arguments, "--config", *self.settings]
 
     def run(self, *arguments, check=True):
         done = subprocess.run(
@@ -38,11 +36,10 @@ class Workspace:
         assert (done.returncode == 0) == check, done.stdout
         return done.stdout
 
-    def stale(self):
+    def stale(self, *arguments):
         """The rules that would run."""
-        return set(re.findall(r"^ *(?:local)?rule (\w+):", self.run("--dry-run"), re.MULTILINE)) - {
-            "all"
-        }
+        planned = self.run(*arguments, "--dry-run")
+        return set(re.findall(r"^ *(?:local)?rule (\w+):", planned, re.MULTILINE)) - {"all"}
 
     @contextlib.contextmanager
     def edited(self, name, old, new):

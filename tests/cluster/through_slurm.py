@@ -1,5 +1,7 @@
 """The quick setting through a real Slurm. `make test-cluster` starts one and runs this file."""
 
+import os
+import shutil
 import subprocess
 
 from workspace import Workspace
@@ -18,9 +20,16 @@ def test_slurm_gives_the_local_results_in_few_jobs(tmp_path):
     local, cluster = Workspace(tmp_path / "local"), Workspace(tmp_path / "cluster")
     local.run()
     before = submitted()
+    # The first dozen status queries fail, which is more than the executor tries.
+    (flaky := tmp_path / "squeue").write_text(
+        f"#!/bin/sh\necho >> {tmp_path}/asked\n[ $(wc -l < {tmp_path}/asked) -le 12 ] && exit 1\n"
+        f'exec {shutil.which("squeue")} "$@"\n'
+    )
+    flaky.chmod(0o755)
+    cluster.environment["PATH"] = f"{tmp_path}{os.pathsep}{os.environ['PATH']}"
     options = ("--slurm-no-account", "--slurm-init-seconds-before-status-checks", "2")
     cluster.run("--profile", "workflow/profiles/slurm", *options, *PROMPT)
-    assert 5 <= submitted() - before <= 20
+    assert 5 <= submitted() - before <= 30
     problems, summary = verification.compare(
         local.folder / "results", cluster.folder / "results", 0
     )

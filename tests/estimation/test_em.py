@@ -71,3 +71,13 @@ def test_an_edge_has_no_standard_error_and_running_out_is_failure():
 def test_a_model_without_em_is_refused():
     with pytest.raises(ValueError, match="no EM for weibull-poisson"):
         fit_em([1, 2], "wp", {"shape": 1, "scale": 1, "theta": 1})
+
+
+@pytest.mark.parametrize("model", ["lfr-geometric", "lfr-poisson"])
+def test_a_sample_gives_the_same_bits_whatever_shares_its_lanes(model):
+    truth = {"a": 0.8, "b": 0.8, "theta": 0.8}
+    samples = distribution(model, **truth).rvs((21, 30), 1)
+    together = fit_em(samples, model, truth).parameters
+    for row in (0, 9, 20):
+        alone = fit_em(samples[row], model, truth).parameters
+        assert alone == {name: values[row] for name, values in together.items()}

@@ -46,6 +46,13 @@ def test_a_bad_key_or_value_is_named(path, value, message):
         settings.check(given)
 
 
+@pytest.mark.parametrize("given", [None, {70: None}])
+def test_null_clears_the_rows_by_size(given):
+    changed = config()
+    changed["studies"]["mahmoudi2014"]["poisson_by_size"] = given
+    assert settings.check(changed)["studies"]["mahmoudi2014"]["poisson_by_size"] == {}
+
+
 def test_quick_keeps_the_range_of_sizes_with_few_replicates():
     design = settings.check(config() | {"quick": True})["studies"]["gitifar2016"]
     assert (design["sizes"], design["replicates"]) == ([10, 40, 70, 100], 20)

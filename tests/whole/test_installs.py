@@ -86,6 +86,24 @@ def test_an_installed_package_reproduces_fits_and_audits(sources, kind, tmp_path
     )
 
 
+def test_the_lowest_versions_that_the_package_allows_are_enough(sources, tmp_path):
+    python, command = (tmp_path / "environment/bin" / name for name in ("python", "compoundlife"))
+    run(UV, "venv", "--quiet", "--python", sys.executable, tmp_path / "environment")
+    lowest = ("--resolution", "lowest-direct", "--requirement", "pyproject.toml")
+    run(UV, "pip", "install", "--quiet", "--python", python, *lowest, cwd=ROOT)
+    run(UV, "pip", "install", "--quiet", "--python", python, "--no-deps", sources["wheel"])
+    run(command, "reproduce", "--cores", "2", "--config", "quick=true", cwd=tmp_path)
+    assert "0 problem(s)" in run(command, "verify", cwd=tmp_path)
+    for profile in ("slurm", "generic"):
+        run(command, "reproduce", "--profile", profile, "--dry-run", cwd=tmp_path)
+    pumps, workbook = ROOT / "examples/pumps.csv", next(ROOT.glob("tests/releases/*/files/*.xlsx"))
+    assert "weibull" in run(
+        command, "fit", pumps, "--model", "weibull", "--report", tmp_path / "r.html"
+    )
+    columns = ("--sheet", "Inspections", "--lower", "seen", "--upper", "found")
+    assert "lognormal" in run(command, "fit", workbook, "--model", "lognormal", *columns)
+
+
 def _relative(argument):
     """uv splits a constraint's path at spaces."""
     return argument.relative_to(ROOT) if isinstance(argument, Path) else argument

@@ -8,8 +8,10 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from project import ROOT
@@ -29,7 +31,7 @@ NUMBERED = {
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     workspace = Workspace(tmp_path_factory.mktemp("my project"))
-    workspace.run()
+    workspace.run("--cores", "8")
     return workspace
 
 
@@ -46,6 +48,55 @@ def test_all_44_items_are_built_and_a_second_run_does_nothing(built):
         ]
         assert all((built.folder / "results" / paper / name).stat().st_size > 50 for name in names)
     assert "Nothing to be done" in built.run()
+
+
+def test_a_run_ends_with_the_headline_and_reproduce_says_little(built):
+    (built.folder / "results/gitifar2016/tables/table1.md").unlink()
+    assert built.run().count("Open results/index.html") == 1
+    (built.folder / "results/gitifar2016/tables/table1.md").unlink()
+    said = reproduce(built).stdout.splitlines()
+    assert len(said) < 10
+    assert said[0] == "Jobs to run: render 1, report 2."
+    assert said[-2].startswith("Audit: of 2,626 printed numbers")
+    assert reproduce(built).stdout.splitlines() == [
+        "Everything asked for is up to date.",
+        *said[-2:],
+    ]
+    assert "unknown key 'sead'" in reproduce(built, "sead=1").stderr
+
+
+def reproduce(workspace, *settings):
+    command = [Path(sys.executable).with_name("compoundlife"), "reproduce", "--cores", "2"]
+    return subprocess.run(
+        [*command, "--config", *workspace.settings, *settings],
+        cwd=workspace.folder,
+        env=workspace.environment,
+        capture_output=True,
+        text=True,
+    )
+
+
+def test_the_manifest_says_what_made_each_file(built):
+    manifest = json.loads((built.folder / "results/manifest.json").read_text())
+    assert manifest["made_by"].keys() == manifest["outputs"].keys()
+    assert manifest["made_by"]["gitifar2016/fits/patients.json"]["rule"] == "fit_models"
+    fits = json.loads((built.folder / "results/gitifar2016/fits/patients.json").read_text())["fits"]
+    logliks = {one["model"]: one["loglik"] for one in fits}
+    assert logliks["lfr-poisson-parallel"] == pytest.approx(-4.960, abs=5e-4)
+
+
+def test_an_edit_to_an_audit_or_a_caption_reaches_neither_the_verdicts_nor_the_report(built):
+    made = [
+        built.folder / "results" / name for name in ("audit/cells.csv", "report/gitifar2016.html")
+    ]
+    right = [path.read_text() for path in made]
+    for name in ("intermediate/audits/gitifar2016.json", "gitifar2016/figures/figure1.txt"):
+        path = built.folder / "results" / name
+        path.write_text(path.read_text().replace("explained", "reproduced").replace("Kaplan", "K"))
+    for path in made:
+        path.unlink()
+    built.run()
+    assert [path.read_text() for path in made] == right
 
 
 @pytest.mark.parametrize(
@@ -241,8 +292,12 @@ def test_an_edited_observation_is_refused_until_its_checksum_is_updated(built):
     old = hashlib.sha256((built.folder / f"{data}.csv").read_bytes()).hexdigest()
     with built.edited(f"{data}.csv", "5.1", "5.2") as path:
         users = {f"barretosouza2013_{name}" for name in ("table4", "figure2", "figure4")}
-        assert built.stale() == {"ingest_dataset", *users, *AUDIT}
-        assert "vinyl_chloride.csv is damaged or was edited" in built.run(check=False)
+        assert built.stale() == {"ingest_dataset", "fit_models", *users, *AUDIT}
+        failed = reproduce(built)
+        job, log = failed.stderr.splitlines()[:2]
+        assert failed.returncode == 1
+        assert re.match("The job ingest_dataset vinyl_chloride failed: .* was edited", job)
+        assert log.endswith("logs/ingest_dataset/vinyl_chloride.log")
         assert "Traceback" in (built.folder / "logs/ingest_dataset/vinyl_chloride.log").read_text()
         with built.edited(f"{data}.yaml", old, hashlib.sha256(path.read_bytes()).hexdigest()):
             built.run(str(table.relative_to(built.folder)))

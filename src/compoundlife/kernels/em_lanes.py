@@ -32,12 +32,10 @@ def _expect(
         z = x * (by_a + by_b * x)
         s = survival[i] * (1 + z * (1 + z * (1 / 2 + z * (1 / 6 + z * (1 / 24 + z * (1 / 120))))))
         survival[i] = s
-        gap, hazard = 1.0 - (scheme.alpha * theta) * s, a + b * x
-        shared = weight / (gap * hazard)  # one division serves both
-        extra = (scheme.kappa * theta) * s * hazard * shared
+        extra = weight * (scheme.kappa * theta) * s / (1.0 - (scheme.alpha * theta) * s)
         exposure = (weight + extra) * x
         spare, first, second = spare + extra, first + exposure, second + exposure * x
-        p = gap * shared
+        p = weight / (a + b * x)
         q = p * x
         p1, p2, p3, mixed = p1 + p, p2 + p * p, p3 + p * p * p, mixed + p * q
         q1, q2, q3 = q1 + q, q2 + q * q, q3 + q * q * q

@@ -1,5 +1,6 @@
 """As many worker processes as there are jobs at a time."""
 
+import atexit
 import contextlib
 import os
 import pickle
@@ -35,8 +36,19 @@ def send(order: Order, is_last: bool = False) -> str:
         with contextlib.suppress(OSError), open(order.log, "a", encoding="utf-8") as log:
             print(FAILED + cause, file=log)
     if cause or is_last:
-        worker.kill()
-        worker.communicate()
+        _retire(worker)
     else:
         _idle.put(worker)
     return cause
+
+
+def _retire(worker: subprocess.Popen) -> None:
+    worker.kill()
+    with contextlib.suppress(BrokenPipeError):
+        worker.communicate()
+
+
+@atexit.register
+def _retire_idle() -> None:
+    while not _idle.empty():
+        _retire(_idle.get())

@@ -76,7 +76,8 @@ _THREE_ENTRIES = Restated("all three entries for a and b")
 
 NOTATION = {
     **{"X": "x_i", "P": "p_i", "Z": "z_i", "V": "v_i", "A2": "A_{2i}", "A3": "A_{3i}"},
-    **{"C1": "C'", "C2": "C''", "C3": "C'''", "N(j)": "P(N = j)", "EG.cdf": "F_{EG}"},
+    **{f"C{order}": "C^{" + r"\prime " * order + "}" for order in (1, 2, 3)},
+    **{"N(j)": "P(N = j)", "EG.cdf": "F_{EG}"},
     **{"max(X)": "x_{(n)}", "min(X)": "x_{(1)}", "step['b']": r"\hat{b}"},
     "information('a', 'a')": "J_{aa}",
 }
