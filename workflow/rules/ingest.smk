@@ -5,8 +5,8 @@ rule ingest_dataset:
         "results/intermediate/datasets/{name}.json",
     log:
         "logs/ingest_dataset/{name}.log",
-    localrule: True
     priority: 3
+    localrule: True
     threads: 1
     resources:
         mem_mb=growing(200),
