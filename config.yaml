@@ -33,7 +33,7 @@ studies:
       [[0.3, 0.3, 0.2], [0.3, 0.3, 0.8], [0.3, 0.8, 0.8], [0.3, 2.0, 2.0],
        [0.8, 0.3, 0.2], [0.8, 0.8, 0.2], [0.8, 0.8, 0.8], [0.8, 2.0, 0.8],
        [2.0, 0.8, 0.2], [2.0, 0.8, 0.8], [2.0, 2.0, 0.2], [2.0, 2.0, 0.8]]
-    poisson_by_size:  # replaces `poisson` at these sizes; at 70 the paper's fourth row differs
+    poisson_by_size:  # replaces `poisson` at these sizes, unless {}; the fourth row differs at 70
       70:
         [[0.3, 0.3, 0.2], [0.3, 0.3, 0.8], [0.3, 0.8, 0.8], [0.3, 2.0, 0.2],
          [0.8, 0.3, 0.2], [0.8, 0.8, 0.2], [0.8, 0.8, 0.8], [0.8, 2.0, 0.8],

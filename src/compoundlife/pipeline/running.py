@@ -54,6 +54,8 @@ class Run:
 
     def inputs(self, rule: str) -> Callable[[Any], list[str]]:
         def of(wildcards: Any) -> list[str]:
+            if execution := self._workflow.execution_settings:  # unset while the Snakefile is read
+                execution.use_threads = True  # or a cluster's group starts a Snakemake a member
             job = self._job(rule, wildcards)
             marker = [freshness.NOW] if job in self._stale else []
             return [*map(ancient, job.sources), *job.inputs, *marker]
