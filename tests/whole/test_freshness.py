@@ -50,6 +50,15 @@ def test_a_data_file_replaced_by_an_older_one_is_fitted_again(built):
     assert built.stale(*TARGETS) == set()
 
 
+def test_a_missing_data_file_is_named_although_its_results_exist(built):
+    (built.folder / "a.txt").unlink()
+    assert "a.txt does not exist" in built.run(*TARGETS[3:], check=False)
+    assert "Nothing to be done" in built.run(TABLE, *TARGETS[3:])
+    (built.folder / "data/datasets/air_conditioning.csv").unlink()
+    assert "air_conditioning.csv does not exist" in built.run(TABLE, check=False)
+    assert (built.folder / FITS).exists()
+
+
 def test_a_new_seed_is_noticed_without_snakemakes_records(built):
     before = (built.folder / SUMMARY).read_text()
     shutil.rmtree(built.folder / ".snakemake")

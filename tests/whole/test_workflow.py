@@ -62,7 +62,10 @@ def test_a_run_ends_with_the_headline_and_reproduce_says_little(built):
         "Everything asked for is up to date.",
         *said[-2:],
     ]
-    assert "unknown key 'sead'" in reproduce(built, "sead=1").stderr
+    assert "quick run" in said[-2]
+    refused = reproduce(built, "sead=1").stderr.splitlines()
+    assert len(refused) == 2
+    assert "unknown key 'sead'" in refused[1]
 
 
 def reproduce(workspace, *settings):
@@ -195,6 +198,8 @@ def test_verify_names_what_differs(built, tmp_path):
         "table1.csv: its checksum is not the manifest's",
         "index.html: missing",
     ]
+    (copy / "manifest.json").write_text((results / "manifest.json").read_text() + " ")
+    assert "changed after the run" in verification.check(copy)[0][0]
     difference = "gitifar2016/tables/table1.csv: line 6, data_set_1: 0.9514 against 0.9515"
     assert difference in verification.compare(results, copy, 1e-6)[0]
     assert difference not in verification.compare(results, copy, 1e-3)[0]

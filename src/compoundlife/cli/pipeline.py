@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from pathlib import Path
 from typing import Annotated
@@ -31,14 +32,23 @@ def reproduce(context: typer.Context) -> None:
     command += ["--snakefile", str(PROJECT / "Snakefile")]
     if any(word.partition("=")[0] in ("--verbose", "--directory", "-d") for word in context.args):
         os.execv(sys.executable, command)
-    began = time.time()
+    began, stopped = time.time(), threading.Event()
     with tempfile.TemporaryFile("w+", errors="replace") as stream:
         run = subprocess.Popen(command, stderr=stream, env=os.environ | {progress.WANTED: "1"})
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the terminal sends it to Snakemake as well
-        signal.signal(signal.SIGTERM, lambda *_: run.terminate())
+
+        def stop(number: int, _: object) -> None:
+            stopped.set()
+            if number != signal.SIGINT:  # the terminal sends that to Snakemake as well
+                run.terminate()
+
+        signal.signal(signal.SIGINT, stop)
+        signal.signal(signal.SIGTERM, stop)
         code = run.wait()
         stream.seek(0)
         said = stream.read()
+    if code and (reasons := progress.refusals(said)):
+        print("Error:", "\n".join(reasons), file=sys.stderr)
+        raise typer.Exit(code)
     if not any(sign in said for sign in ("Job stats", "Nothing to be done")):
         sys.stderr.write(said)  # it was no run, but a report, say, or a bad option
         raise typer.Exit(code)
@@ -46,6 +56,7 @@ def reproduce(context: typer.Context) -> None:
     _LOG.write_text(said, encoding="utf-8")
     if code:
         lines = progress.failures(began) or said.splitlines()[-25:]
+        lines = ["Stopped. The same command goes on from here."] if stopped.is_set() else lines
         print(*lines, f"Snakemake's own output is in {_LOG}", sep="\n", file=sys.stderr)
     else:
         targets = any(word.startswith("results") for word in context.args)

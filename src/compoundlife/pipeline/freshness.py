@@ -22,7 +22,7 @@ _SECOND = 10**9
 
 
 def source_checksums(jobs: Sequence[Job]) -> dict[str, str]:
-    """A missing source is left for Snakemake to report."""
+    """Empty for one that is missing."""
     paths = dict.fromkeys(path for job in jobs for path in job.sources)
     return {path: files.checksum(path) if os.path.isfile(path) else "" for path in paths}
 

@@ -1,7 +1,9 @@
 """The few lines that a run prints: its stages as they finish, and an ending."""
 
 import csv
+import json
 import os
+import re
 import sys
 import threading
 import time
@@ -10,10 +12,12 @@ from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
-from compoundlife.pipeline.plan import INDEX, STAGES
+from compoundlife.pipeline import verification
+from compoundlife.pipeline.plan import INDEX, MANIFEST, STAGES
 from compoundlife.pipeline.worker import FAILED
 
 WANTED = "COMPOUNDLIFE_PROGRESS"  # the variable by which `reproduce` asks for it
+_REFUSED = "Refused: "
 _over = threading.Event()
 _followers: list[threading.Thread] = []
 
@@ -46,31 +50,60 @@ def finish() -> None:
         follower.join()
 
 
+def refuse(reason: str) -> None:
+    """Mark the reason, so that `reproduce` can find it in Snakemake's output."""
+    if WANTED in os.environ:
+        print(*(_REFUSED + line for line in reason.splitlines()), sep="\n", file=sys.stderr)
+
+
+def refusals(said: str) -> list[str]:
+    """Why a run did not begin, from all that Snakemake said."""
+    own = re.findall(rf"^{_REFUSED}(.*)", said, re.MULTILINE)
+    unknown = re.findall(r"^No rule to produce (.*?)(?: \(if you|$)", said, re.MULTILINE)
+    return list(dict.fromkeys(own or (f"no job makes {path}" for path in unknown)))
+
+
 def ending(since: float, is_whole: bool) -> list[str]:
     """What was built since then, and after a whole run the audit's headline and its page."""
     logs = _logs(since)
     items = [log.name for log in logs if log.parent.name == "render_item"]
     figures = sum("_figure" in name for name in items)
+    counts = {"table": len(items) - figures, "figure": figures}
+    built = " and ".join(_counted(number, kind) for kind, number in counts.items() if number)
     lines = [
-        f"Built in results/ by {len(logs)} jobs: {len(items) - figures} tables, {figures} figures."
-        if logs
-        else "Everything asked for is up to date."
+        f"Ran {_counted(len(logs), 'job')}." if logs else "Everything asked for is up to date."
     ]
-    return lines + (_headline() if is_whole else [])
+    lines[0] += f" Built {built} in results/, the papers' and our additions." * bool(built)
+    lines += [
+        f"Your data: results/datasets/{log.stem}/report.html"
+        for log in logs
+        if log.parent.name == "analyse_dataset"
+    ]
+    return lines + (_headline() if is_whole and os.path.isfile(MANIFEST) else [])
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def _headline() -> list[str]:
-    lines = [f"Open {INDEX}"]
-    if os.path.isfile("results/audit/cells.csv"):
+    manifest, lines = json.loads(Path(MANIFEST).read_bytes()), []
+    if left := verification.unlisted(Path("results"), manifest["outputs"]):
+        more = f" and {_counted(len(left) - 1, 'other file')}" * (len(left) > 1)
+        lines.append(
+            f"This run does not make {left[0]}{more}. `verify` fails until you delete them."
+        )
+    if "audit/cells.csv" in manifest["outputs"]:
         cells, claims = (_verdicts(name) for name in ("cells", "claims"))
         wrong = cells["explained"] + cells["differs"]
-        lines.insert(
-            0,
+        lines.append(
             f"Audit: of {cells.total():,} printed numbers, {cells['reproduced']:,} are reproduced "
             f"and {wrong:,} are not; of {claims.total()} claims, {claims['holds']} hold and "
-            f"{claims['fails']} fail. The rest are undecided.",
+            f"{claims['fails']} fail. The rest are undecided."
+            + " This was a quick run, with few replicates."
+            * manifest["configuration"]["quick"]
         )
-    return lines
+    return [*lines, f"Open {INDEX}"]
 
 
 def _verdicts(name: str) -> Counter[str]:

@@ -39,7 +39,7 @@ class Run:
             else:
                 locking.check_turn()  # before Snakemake clears the job's outputs
         except ValueError as error:
-            raise WorkflowError(str(error)) from None
+            raise _refusal(str(error)) from None
         interpreter.avoid_spaces(".snakemake")
         self._commit = manifest.commit()
         facts = {"commit": self._commit, "code": sources.whole()}
@@ -57,6 +57,9 @@ class Run:
             if execution := self._workflow.execution_settings:  # unset while the Snakefile is read
                 execution.use_threads = True  # or a cluster's group starts a Snakemake a member
             job = self._job(rule, wildcards)
+            for path in job.sources:
+                if not self._checksums[path]:  # Snakemake would keep the job's old results
+                    raise _refusal(f"{path} does not exist, and {rule} reads it")
             marker = [freshness.NOW] if job in self._stale else []
             return [*map(ancient, job.sources), *job.inputs, *marker]
 
@@ -79,7 +82,9 @@ class Run:
         try:
             locking.hold(".snakemake/compoundlife.lock")
         except ValueError as error:
-            raise WorkflowError(str(error)) from None
+            raise _refusal(str(error)) from None
+        if self._workflow.executor_plugin.name == "touch":
+            raise _refusal("--touch cannot make a result current, since only content counts")
         locking.take_turn()
         schedulers.attach(self._workflow)
         dag = self._workflow.dag
@@ -110,4 +115,9 @@ class Run:
             return self._jobs[rule, tuple(wildcards)]
         except KeyError:
             named = ", ".join(wildcards)
-            raise WorkflowError(f"the configuration has no {rule} for {named}") from None
+            raise _refusal(f"the configuration has no {rule} for {named}") from None
+
+
+def _refusal(reason: str) -> Exception:
+    progress.refuse(reason)
+    return WorkflowError(reason)

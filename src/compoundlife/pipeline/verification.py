@@ -4,11 +4,11 @@ import csv
 import itertools
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path
 from typing import Any
 
-from compoundlife.pipeline.files import checksum
+from compoundlife.pipeline.files import checksum, is_edited
 from compoundlife.pipeline.manifest import FORMAT_VERSION
 
 _NEAR_ZERO = 1e-6  # times the tolerance: the absolute difference that is always allowed
@@ -17,23 +17,37 @@ _SHOWN = 5  # differences a file
 
 def check(results: Path) -> tuple[list[str], str]:
     """What differs, and a summary."""
-    listed, problems = _manifest(results)["outputs"], []
-    for name, expected in listed.items():
+    manifest, problems = _manifest(results), []
+    if is_edited(str(results / "manifest.json")):
+        problems.append(f"{results / 'manifest.json'}: it was changed after the run wrote it")
+    for name, expected in manifest["outputs"].items():
         if not (results / name).is_file():
             problems.append(f"{results / name}: missing")
         elif checksum(results / name) != expected:
             problems.append(f"{results / name}: its checksum is not the manifest's")
-    for path in sorted(results.rglob("*")):
-        name = path.relative_to(results)
-        is_working_file = name.parts[0] in ("intermediate", "manifest.json") or any(
-            part[0] == "." for part in name.parts
-        )
-        if path.is_file() and not is_working_file and name.as_posix() not in listed:
-            problems.append(f"{path}: not in the manifest")
-    return (
-        problems,
-        f"Checked {len(listed)} files against the manifest: {len(problems)} problem(s).",
-    )
+    problems += [f"{path}: not in the manifest" for path in unlisted(results, manifest["outputs"])]
+    summary = f"Checked {len(manifest['outputs'])} files against the manifest: "
+    summary += f"{len(problems)} problem(s)."
+    inputs = manifest.get("inputs")
+    changed = [
+        name
+        for name, expected in (inputs.items() if isinstance(inputs, dict) else ())
+        if (results.parent / name).is_file() and checksum(results.parent / name) != expected
+    ]
+    since = f" But these inputs have changed since the run: {', '.join(changed)}."
+    return problems, summary + since * bool(changed)
+
+
+def unlisted(results: Path, listed: Container[str]) -> list[Path]:
+    """Files that are neither results nor working files."""
+    names = (path.relative_to(results) for path in sorted(results.rglob("*")) if path.is_file())
+    return [
+        results / name
+        for name in names
+        if name.parts[0] not in ("intermediate", "manifest.json")
+        and not any(part[0] == "." for part in name.parts)
+        and name.as_posix() not in listed
+    ]
 
 
 def compare(first: Path, second: Path, tolerance: float) -> tuple[list[str], str]:

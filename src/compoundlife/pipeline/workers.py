@@ -5,6 +5,7 @@ import contextlib
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 from typing import IO, cast
@@ -33,6 +34,7 @@ def send(order: Order, is_last: bool = False) -> str:
         cause = pickle.load(answers)
     except (EOFError, BrokenPipeError):
         cause = f"its process ended with status {worker.wait()}; it may have run out of memory"
+        cause = "it was interrupted" if worker.returncode in (0, -signal.SIGINT) else cause
         with contextlib.suppress(OSError), open(order.log, "a", encoding="utf-8") as log:
             print(FAILED + cause, file=log)
     if cause or is_last:
