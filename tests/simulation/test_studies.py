@@ -17,14 +17,14 @@ STUDIES = settings.check(config())["studies"]
 
 def run(folder, paper, samples_per_job, **changes):
     design = STUDIES[paper] | changes
-    study, module = plan.study(paper, design, seed=1), plan.module(paper, "study")
+    study = plan.study(paper, design, seed=1)
     parts = {
         str(folder / f"{samples_per_job}_{job.start}.npy"): job
         for job in study.jobs(samples_per_job)
     }
     for path, job in parts.items():
-        simulate(study, module, design, job, path)
-    summarise(study, module, list(parts), str(folder / "summary.csv"))
+        simulate(paper, design, 1, job, path)
+    summarise(paper, design, 1, list(parts), str(folder / "summary.csv"))
     return folder / "summary.csv"
 
 
