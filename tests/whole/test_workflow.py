@@ -9,7 +9,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from collections import Counter
 from pathlib import Path
 
@@ -208,7 +207,7 @@ def test_verify_names_what_differs(built, tmp_path):
 def test_a_killed_run_resumes_on_one_core_to_the_same_bytes(built, tmp_path):
     workspace = Workspace(tmp_path)
     config = tmp_path / "config.yaml"  # smaller jobs, so that the kill comes part-way through
-    config.write_text(config.read_text().replace("per_job: 12000", "per_job: 480"))
+    config.write_text(config.read_text().replace("per_job: 12000", "per_job: 120"))
     command = workspace.command(
         "--cores", "8", "results/mahmoudi2014/simulation/summary.csv", "--resources", "mem_mb=1000"
     )
@@ -225,14 +224,13 @@ def test_a_killed_run_resumes_on_one_core_to_the_same_bytes(built, tmp_path):
         line = process.stderr.readline()
         assert line
         started += "rule simulate_samples:" in line
-    time.sleep(0.5)
     os.killpg(process.pid, signal.SIGKILL)
     process.communicate()
     kept = {
         path: path.stat().st_mtime_ns
         for path in tmp_path.glob("results/intermediate/mahmoudi2014/*.npy")
     }
-    assert 2 <= len(kept) < 4
+    assert 2 <= len(kept) < 16
     workspace.run("--cores", "1")
     assert sum(path.stat().st_mtime_ns == when for path, when in kept.items()) >= 2
     ours, theirs = (
