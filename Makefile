@@ -35,6 +35,7 @@ benchmark: $(READY)
 	$(BIN)/python benchmarks/rebuild.py
 	$(BIN)/python benchmarks/own_data.py
 	$(BIN)/python benchmarks/predictions.py
+	$(BIN)/python benchmarks/chains.py
 
 lock: $(READY)
 	$(BIN)/uv pip compile pyproject.toml --group dev --universal --python-version 3.11 \

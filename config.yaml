@@ -3,6 +3,10 @@
 quick: false  # true: at most 20 replicates and 4 sample sizes a study
 seed: 1
 
+# Your own models, by their formulas. For example:
+#   bent: {cdf: "G + l*G*(1 - G)", domains: {l: [-1, 1]}}
+models: {}
+
 # Your own data sets, each analysed as `compoundlife fit` would. For example:
 #   pumps: {file: pumps.csv, models: [weibull, wp], at: [1000]}
 datasets: {}

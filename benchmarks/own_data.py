@@ -71,6 +71,7 @@ def commands(folder: str) -> None:
     runs = [
         (100, "filling the cache"),
         (100, "default comparison"),
+        (10**4, "default comparison"),
         (10**6, "weibull"),
         (10**7, "weibull"),
     ]
@@ -80,7 +81,7 @@ def commands(folder: str) -> None:
             stream.write("time,event\n")
             stream.writelines(map("{:.9g},{:d}\n".format, times.tolist(), event.tolist()))
         del times, event
-        models = ["--model", what] if size > 100 else []
+        models = ["--model", what] if size > 10**4 else []
         seconds, memory = measure([COMMAND, "fit", "data.csv", *models], folder, cache)
         print(f"fit, {size:,} rows, {what}: {seconds:.1f} s; {memory:.0f} MB")
 
@@ -89,4 +90,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
         commands(scratch)
         compare(100, 21, scratch)
-        compare(1_000_000, 1, scratch)
+        compare(1_000_000, 3, scratch)

@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 import compoundlife
-from compoundlife.distributions.baselines import BASELINES
+from compoundlife.distributions.tuning import TUNINGS
 
 COUNTS = ("geometric", "poisson", "logarithmic", "binomial5", "lindley")
 ASKED = (
@@ -22,7 +22,7 @@ if __name__ == "__main__":
     rng, times, missing = np.random.default_rng(1), {}, 0
     for asked in ASKED:  # compiles and imports
         compoundlife.predict(compoundlife.fit([10, 20, 40], "gamma"), *asked)
-    for parts in itertools.product(BASELINES, COUNTS, ("", "-parallel", "-k2")):
+    for parts in itertools.product(TUNINGS, COUNTS, ("", "-parallel", "-k2")):
         model, lives = "{}-{}{}".format(*parts), 30 * rng.weibull(rng.uniform(0.8, 3), 100)
         fit = compoundlife.fit(np.minimum(lives, 40), model, event=lives < 40)
         for quantity, at in ASKED if fit.status in ("interior", "boundary") else ():

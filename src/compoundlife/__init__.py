@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from compoundlife.distributions.counts import power_series
+    from compoundlife.distributions.definitions import define
     from compoundlife.distributions.distribution import distribution
-    from compoundlife.estimation.batches import fit_many
-    from compoundlife.estimation.bayes import fit_bayes
-    from compoundlife.estimation.em import fit_em
-    from compoundlife.estimation.fitting import fit
+    from compoundlife.distributions.information import expected_information
+    from compoundlife.estimation.fitting.batches import fit_many
+    from compoundlife.estimation.fitting.bayes import fit_bayes
+    from compoundlife.estimation.fitting.em import fit_em
+    from compoundlife.estimation.fitting.moments import fit_moments
+    from compoundlife.estimation.fitting.single import fit
     from compoundlife.estimation.goodness import goodness_of_fit
-    from compoundlife.estimation.information import expected_information
-    from compoundlife.estimation.moments import fit_moments
     from compoundlife.estimation.ranking import compare
     from compoundlife.estimation.storage import load_fit, save_fit
     from compoundlife.estimation.uncertainty.intervals import confidence_intervals, predict
@@ -30,13 +31,14 @@ _HOMES = {
     "bootstrap_goodness_of_fit": "estimation.uncertainty.resampling",
     "compare": "estimation.ranking",
     "confidence_intervals": "estimation.uncertainty.intervals",
+    "define": "distributions.definitions",
     "distribution": "distributions.distribution",
-    "expected_information": "estimation.information",
-    "fit": "estimation.fitting",
-    "fit_bayes": "estimation.bayes",
-    "fit_em": "estimation.em",
-    "fit_many": "estimation.batches",
-    "fit_moments": "estimation.moments",
+    "expected_information": "distributions.information",
+    "fit": "estimation.fitting.single",
+    "fit_bayes": "estimation.fitting.bayes",
+    "fit_em": "estimation.fitting.em",
+    "fit_many": "estimation.fitting.batches",
+    "fit_moments": "estimation.fitting.moments",
     "goodness_of_fit": "estimation.goodness",
     "likelihood_ratio_test": "estimation.uncertainty.nesting",
     "load_fit": "estimation.storage",
@@ -50,6 +52,7 @@ __all__ = [
     "bootstrap_goodness_of_fit",
     "compare",
     "confidence_intervals",
+    "define",
     "distribution",
     "expected_information",
     "fit",

@@ -146,7 +146,7 @@ def test_audit_of_a_papers_table_needs_no_results(tmp_path):
 def test_models_lists_parameters_and_acronyms():
     listing = run("models").stdout
     assert re.search(r"GEP +genexp-poisson-parallel", listing)
-    assert re.search(r"lognormal +mu in", listing)
+    assert re.search(r"lognormal \(LN\) +cdf = Phi.*; mu in", listing)
 
 
 def test_help_imports_nothing_heavy():
@@ -174,3 +174,22 @@ def test_a_doubtful_column_stops_the_command_until_an_option_settles_it():
     assert "--ignore wt" in run("fit", "-", given=given, code=2).stderr
     options = ("--ignore", "wt", "--event", "note", "--running", "suspended", "--model", "weibull")
     assert "failures: 2; still running: 1" in run("fit", "-", *options, given=given).stdout
+
+
+def test_a_defined_model_joins_the_comparison_and_can_be_audited(tmp_path):
+    times = [3.1, 4.4, 5.0, 6.2, 7.9, 8.3, 11.0, 15.2]
+    (tmp_path / "times.txt").write_text(" ".join(map(str, times)))
+    own = ("--define", "mine: sf = exp(-k*r*x^s)")
+    fits = strict(run("fit", "times.txt", *own, "--json", cwd=tmp_path).stdout)["fits"]
+    weibull, mine = (next(f for f in fits if f["model"] == name) for name in ("weibull", "mine"))
+    assert mine["loglik"] == pytest.approx(weibull["loglik"])
+    shape, scale = weibull["parameters"].values()
+    row = f"{scale**-shape / 7:.4g},7.000,{shape:.3f},{mine['loglik']:.3f}"
+    (tmp_path / "table.csv").write_text(f"Model,k,r,s,logL\nMine,{row}\nGumbel,5.9,2.8,,-21.1")
+    done = run("audit", "table.csv", "times.txt", *own, "--json", cwd=tmp_path, code=1)
+    assert [cell["verdict"] for cell in strict(done.stdout)["cells"]] == [
+        *("inconclusive", "inconclusive", "reproduced", "reproduced"),
+        *["unreadable"] * 3,  # a label alone does not say which Gumbel
+    ]
+    bad = run("fit", "times.txt", "--define", "mine: pdf = exp(-r*x)", cwd=tmp_path, code=2)
+    assert "mine: the pdf integrates to" in bad.stderr

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from compoundlife import distribution, fit, power_series
-from compoundlife.distributions.models import parse
+from compoundlife.distributions.names import parse
 
 
 @pytest.mark.parametrize(

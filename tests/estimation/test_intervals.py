@@ -11,6 +11,7 @@ from scipy import optimize, stats
 
 import compoundlife as cl
 from compoundlife.estimation import nonparametric
+from compoundlife.estimation.fitting.results import solution
 from compoundlife.estimation.ranking import DEFAULT_MODELS
 from compoundlife.lifetimes.record import lifetimes
 
@@ -101,14 +102,17 @@ def test_no_fit_that_the_data_allow_lies_outside_the_profile_limits(model):
     if result.status == "no-maximum":
         assert all(math.isnan(i.lower) and "no estimate" in i.message for i in intervals.values())
         return
-    points = np.tile(result._point, (60, 1))
+    points = np.tile(solution(result).point, (60, 1))
     for _ in range(150):  # a random walk that stays in the likelihood region
         tried = (points + rng.normal(size=points.shape) * 10 ** rng.uniform(-2, 0, (60, 1))).clip(
-            *result._space.box
+            *solution(result).space.box
         )
-        allowed = result._sample.evaluate(result._model, tried)["value"] >= result.loglik - DROP
+        allowed = (
+            solution(result).sample.evaluate(solution(result).model, tried)["value"]
+            >= result.loglik - DROP
+        )
         points[allowed] = tried[allowed]
-    values = result._model.parameters(result._unit, points.T)
+    values = solution(result).model.parameters(solution(result).frame, points.T)
     walked = (
         cl.distribution(model, **dict(zip(values, row, strict=True)))
         for row in zip(*values.values(), strict=True)
@@ -262,6 +266,6 @@ def test_a_saved_fit_opens_whole(tmp_path, model, fixed):
     loaded = cl.load_fit(path)
     assert repr(loaded) == repr(result)
     assert repr(cl.confidence_intervals(loaded)) == repr(cl.confidence_intervals(result))
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": 2}))
-    with pytest.raises(ValueError, match="format version 2"):
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": 3}))
+    with pytest.raises(ValueError, match="format version 3"):
         cl.load_fit(path)

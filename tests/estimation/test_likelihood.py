@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from exact import MODELS
 
-from compoundlife.distributions.distribution import at_parameters, at_point
-from compoundlife.distributions.models import parse
-from compoundlife.estimation import scaled
-from compoundlife.estimation.space import bounds
+from compoundlife.distributions.distribution import at_point
+from compoundlife.distributions.names import parse
+from compoundlife.estimation.fitting import scaled
+from compoundlife.estimation.fitting.space import bounds
 from compoundlife.lifetimes.record import lifetimes
 
 # Exact, right-, left- and interval-censored rows, with counts and late entries.
@@ -22,9 +22,9 @@ DATA = lifetimes(
 @pytest.mark.parametrize("name", MODELS)
 def test_value_gradient_and_hessian(name):
     model, sample = parse(name), scaled.from_lifetimes(DATA)
-    point = np.array(at_parameters(model, MODELS[name])._point(sample.unit[0]), dtype=float)
-    state = sample.evaluate(model, point[None])[0]
-    d = at_point(model, sample.unit[0], point)
+    point = np.array(model.locate(sample.frame, MODELS[name]), dtype=float)
+    state = {key: rows[0] for key, rows in sample.evaluate(model, point[None]).items()}
+    d = at_point(model, sample.frame, point)
     assert d.parameters == pytest.approx(MODELS[name], rel=1e-12)
     exact = DATA.lower == DATA.upper
     with np.errstate(divide="ignore"):
@@ -32,7 +32,7 @@ def test_value_gradient_and_hessian(name):
     assert state["value"] == pytest.approx(DATA.count @ (terms - d.logsf(DATA.entry)), rel=1e-9)
 
     free = np.less(*bounds(model))
-    steps = 1e-5 * np.eye(4)[free]
+    steps = 1e-5 * np.eye(model.size)[free]
     up, down = sample.evaluate(model, point + steps), sample.evaluate(model, point - steps)
     slope, curvature = ((up[key] - down[key]) / 2e-5 for key in ("value", "gradient"))
     np.testing.assert_allclose(state["gradient"][free], slope, rtol=1e-6, atol=1e-6)
@@ -42,17 +42,17 @@ def test_value_gradient_and_hessian(name):
 @pytest.mark.parametrize("count", ["geometric", "poisson", "logarithmic", "binomial5", "lindley"])
 @pytest.mark.parametrize("system", ["", "-parallel", "-k3"])
 def test_derivatives_on_the_edge_are_the_limit_of_those_inside(count, system):
-    points = np.array([[0.1, 0.3, 0, 0], [0.1, 0.3, 0, 1e-9]])
-    on, near = scaled.from_lifetimes(DATA).evaluate(parse(f"lfr-{count}{system}"), points)
-    np.testing.assert_allclose(on["gradient"], near["gradient"], atol=1e-6)
-    np.testing.assert_allclose(on["hessian"], near["hessian"], atol=1e-5)
+    points = np.array([[0.1, 0.3, 0], [0.1, 0.3, 1e-9]])
+    found = scaled.from_lifetimes(DATA).evaluate(parse(f"lfr-{count}{system}"), points)
+    np.testing.assert_allclose(*found["gradient"], atol=1e-6)
+    np.testing.assert_allclose(*found["hessian"], atol=1e-5)
 
 
 @pytest.mark.parametrize("strength", [50, 300, 400, 590])
 def test_derivatives_hold_for_any_number_of_poisson_components(strength):
     model, sample = parse("weibull-poisson"), scaled.from_lifetimes(DATA)
-    point, steps = np.array([-strength, 0.1, 0, strength]), 1e-5 * np.eye(4)[[0, 1, 3]]
+    point, steps = np.array([-strength, 0.1, strength]), 1e-5 * np.eye(3)
     state, up, down = (sample.evaluate(model, point + step) for step in (0 * steps, steps, -steps))
     slope, curvature = ((up[key] - down[key]) / 2e-5 for key in ("value", "gradient"))
-    np.testing.assert_allclose(state["gradient"][0, [0, 1, 3]], slope, rtol=1e-6)
-    np.testing.assert_allclose(state["hessian"][0, [0, 1, 3]], curvature, rtol=1e-6)
+    np.testing.assert_allclose(state["gradient"][0], slope, rtol=1e-6)
+    np.testing.assert_allclose(state["hessian"][0], curvature, rtol=1e-6)

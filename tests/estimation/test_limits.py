@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 import compoundlife as cl
+from compoundlife.estimation.fitting.results import solution
 from compoundlife.estimation.uncertainty import intervals, limits, quantities
 from compoundlife.estimation.uncertainty.surfaces import Expansion, differentiated
 
@@ -139,10 +140,16 @@ def test_an_exponentials_residual_life_has_the_means_limits_at_any_age():
 )
 def test_a_predictions_derivatives_are_those_of_the_distributions_own_value(model, name, at):
     result = cl.fit(LIVES, model)
-    free, quantity = result._space.free, quantities.prediction(result, name, at or math.nan)
-    point, steps = np.array([0.1, 0.4, 0.3, 1.2]) * free, 1e-4 * np.eye(4)[free]
+    free, quantity = (
+        solution(result).space.free,
+        quantities.prediction(result, name, at or math.nan),
+    )
+    point, steps = (
+        np.array([*[0.1, 0.4, 0.3][: free.size - 1], 1.2]) * free,
+        1e-4 * np.eye(free.size)[free],
+    )
     here, up, down = (quantity.surface(point + step) for step in (0 * steps[:1], steps, -steps))
-    fitted = cl.distribution(model, **result._model.values(result._unit, point))
+    fitted = cl.distribution(model, **solution(result).model.values(solution(result).frame, point))
     assert quantity.undo(here.value[0]) == pytest.approx(
         intervals.PREDICTIONS[name][1](fitted, at), abs=1e-8
     )

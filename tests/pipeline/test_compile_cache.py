@@ -37,8 +37,12 @@ def test_a_full_disk_and_an_empty_index_only_cost_a_compilation(tmp_path):
     assert indexes
     for index in indexes:
         index.write_bytes(b"")
+    (formula,) = tmp_path.rglob("formulas-*/*")
+    whole = formula.read_bytes()
+    formula.write_bytes(whole[:200])
     together((CALL, cache))
     assert all(index.stat().st_size for index in indexes)
+    assert formula.read_bytes() == whole
 
 
 def test_different_processors_share_no_index(tmp_path):

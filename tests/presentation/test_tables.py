@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from compoundlife.presentation.mathematics import Expression
+from compoundlife.formulas.typesetting import Expression
 from compoundlife.presentation.tables import Column, Table, number
 
 HOSTILE = r"=1+1 | <b>50%</b> & $x_1$ \input{x}"

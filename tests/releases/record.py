@@ -45,8 +45,8 @@ def save_fits(folder):
 def record(release, source):
     import surface
 
-    from compoundlife.distributions.baselines import BASELINES
-    from compoundlife.distributions.models import ACRONYMS
+    from compoundlife.distributions.catalogue import BASELINES, GENERATORS
+    from compoundlife.distributions.names import ACRONYMS
 
     build = ["snakemake", "--cores", "2", "--quiet", "all", "--config", "quick=true"]
     subprocess.run([sys.executable, "-m", *build], cwd=source, check=True)
@@ -55,7 +55,15 @@ def record(release, source):
         shutil.copy(source / "results" / name, release / "results" / name)
     shutil.copy(source / "config.yaml", release)
     save_fits(release / "fits")
-    names = [*BASELINES, *(name for name in ACRONYMS if name != "lfrb"), "LFRB5", "EGTL-k3"]
+    generators = {part.name for part in GENERATORS}
+    names = [
+        *(part.name for part in BASELINES),
+        *(f"{name}-weibull" for name in sorted(generators)),
+    ]
+    names += [
+        short for short, name in ACRONYMS.items() if name not in {"lfr-binomial", *generators}
+    ]
+    names += ["LFRB5", "EGTL-k3"]
     names += [
         f"lfr-{count}{system}"
         for count in ("geometric", "poisson", "logarithmic", "binomial4", "lindley")

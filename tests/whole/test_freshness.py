@@ -59,6 +59,17 @@ def test_a_missing_data_file_is_named_although_its_results_exist(built):
     assert (built.folder / FITS).exists()
 
 
+def test_a_model_in_the_configuration_is_fitted_again_when_its_formula_changes(built):
+    for power, rate in ((1, 4 / 15), (2, 4 / 85)):
+        (built.folder / "mine.yaml").write_text(
+            f"models: {{own: {{sf: 'exp(-r*x^{power})', domains: {{r: [0, .inf]}}}}}}\n"
+            "datasets: {mine: {file: a.txt, models: [own]}}"
+        )
+        built.run(FIT, *TARGETS[3:])
+        (fit,) = json.loads((built.folder / FIT).read_text())["fits"]
+        assert fit["parameters"]["r"] == pytest.approx(rate)
+
+
 def test_a_new_seed_is_noticed_without_snakemakes_records(built):
     before = (built.folder / SUMMARY).read_text()
     shutil.rmtree(built.folder / ".snakemake")

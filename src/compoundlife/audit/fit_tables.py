@@ -20,7 +20,8 @@ from compoundlife.audit.vocabulary import (
     UNKNOWN,
     UPPER,
 )
-from compoundlife.distributions.models import Model, parse
+from compoundlife.distributions.models import Model
+from compoundlife.distributions.names import parse
 from compoundlife.lifetimes import numerals
 from compoundlife.lifetimes.sheets import read_sheet
 

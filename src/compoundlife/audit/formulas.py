@@ -4,10 +4,12 @@ The papers are read as extracted text, so a wrong formula may be the extraction'
 paper's only if something else confirms that it is printed so.
 """
 
+import ast
 import functools
 import itertools
 import math
-from collections.abc import Callable, Mapping
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,8 +18,10 @@ from scipy import integrate, optimize, special
 
 from compoundlife.audit.verdicts import FAILS, HOLDS, INCONCLUSIVE
 from compoundlife.distributions.distribution import distribution
+from compoundlife.formulas.arithmetic import Evaluator
 
 _AGREEMENT = 1e-5  # relative; second differences are good to about 1e-7
+_RELATIONS = {ast.Lt: operator.lt, ast.Gt: operator.gt}
 OTHER_TEXT = "a second extraction of the paper"
 
 
@@ -30,7 +34,7 @@ class Restated(NamedTuple):
 
 @dataclass(frozen=True)
 class Formula:
-    """Python expressions, so that the text which is reported is the text which was evaluated."""
+    """Expressions, so that the text which is reported is the text which was evaluated."""
 
     where: str
     name: str
@@ -48,7 +52,9 @@ def check(
 
     def evaluate(expression: str) -> float:
         with np.errstate(all="ignore"):
-            return float(eval(expression, {**_FUNCTIONS, **names}))  # only this package's own text
+            return float(
+                _Analyst({**_FUNCTIONS, **names}).value(ast.parse(expression, mode="eval").body)
+            )
 
     value, reference = evaluate(formula.printed), evaluate(formula.reference)
     record: dict[str, Any] = {"where": formula.where, "formula": formula.name, "verdict": HOLDS}
@@ -86,6 +92,49 @@ def check(
     }
 
 
+class _Analyst(Evaluator):
+    """The formula language, with what checks also need: sums, integrands and methods."""
+
+    def number(self, value: float) -> float:
+        return value  # a whole number may count a sum's terms
+
+    def value(self, node: ast.expr) -> Any:
+        match node:
+            case ast.Call():
+                keywords = {str(one.arg): self.value(one.value) for one in node.keywords}
+                return self.value(node.func)(*map(self.value, node.args), **keywords)
+            case ast.Attribute() if not node.attr.startswith("_"):
+                return getattr(self.value(node.value), node.attr)
+            case ast.Subscript():
+                return self.value(node.value)[self.value(node.slice)]
+            case ast.Constant(value=str(text)):
+                return text
+            case ast.List() | ast.Tuple():
+                return tuple(map(self.value, node.elts))
+            case ast.Compare():
+                pairs = itertools.pairwise(map(self.value, (node.left, *node.comparators)))
+                tests = zip(node.ops, pairs, strict=True)
+                return functools.reduce(
+                    operator.and_, (_RELATIONS[type(op)](*p) for op, p in tests)
+                )
+            case ast.Lambda():
+                names = [one.arg for one in node.args.args]
+                bound = list(map(self.value, node.args.defaults))
+                return lambda *values: self.given(names, [*values, *bound]).value(node.body)
+            case ast.GeneratorExp():
+                return self.terms(node.elt, node.generators)
+        return super().value(node)
+
+    def given(self, names: Sequence[str], values: Sequence[Any]) -> "_Analyst":
+        return _Analyst({**self.names, **dict(zip(names, values, strict=True))})
+
+    def terms(self, term: ast.expr, loops: list[ast.comprehension]) -> Iterator[Any]:
+        for value in self.value(loops[0].iter):
+            inner = self.given([ast.unparse(loops[0].target)], [value])
+            if all(map(inner.value, loops[0].ifs)):
+                yield from inner.terms(term, loops[1:]) if loops[1:] else [inner.value(term)]
+
+
 def _agree(first: float, second: float) -> bool:
     return math.isclose(first, second, rel_tol=_AGREEMENT)
 
@@ -115,7 +164,7 @@ def root(function: Callable[[float], float], low: float = 1e-9, high: float = 1e
 
 
 _FUNCTIONS: dict[str, Any] = {
-    "__builtins__": {"range": range, "min": min, "max": max, "all": all},
+    **{function.__name__: function for function in (range, min, max, all)},
     "exp": np.exp,
     "ln": np.log,
     "sqrt": np.sqrt,

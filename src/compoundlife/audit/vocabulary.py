@@ -4,7 +4,9 @@ import contextlib
 import re
 import unicodedata
 
-from compoundlife.distributions.models import Model, parse
+from compoundlife.distributions.models import Model
+from compoundlife.distributions.names import DEFINED, parse
+from compoundlife.distributions.tuning import TUNINGS
 
 ESTIMATE, SE, INTERVAL, LOWER, UPPER = "estimate", "se", "interval", "lower", "upper"
 MODEL, SYMBOL, UNKNOWN = "model", "symbol", "unknown"
@@ -106,6 +108,14 @@ def quantity(heading: str, previous: str) -> str:
     return kinds[0] if kinds else quantity(bare, previous) if "" != bare != heading else UNKNOWN
 
 
+def _is_unambiguous(model: Model, label: str) -> bool:
+    """Authors write most models in several ways, so for those a label alone is no guide."""
+    is_usual = model.baseline.name in TUNINGS and not model.generators
+    return (is_usual and label not in ("ln", "ee", "exp")) or any(
+        part.name in DEFINED for part in model.parts
+    )
+
+
 def model_named(label: str) -> Model | None:
     """A label may add its parameters or an acronym in brackets, as in EPL(β, θ)."""
     text = re.sub(r"[ᵃᵇᶜᵈ*†‡]", "", label).casefold()
@@ -115,5 +125,6 @@ def model_named(label: str) -> Model | None:
         for phrase, short in _PHRASES:
             name = re.sub(phrase, short, name)
         with contextlib.suppress(ValueError):
-            return parse(name.replace(" ", "-"))
+            if _is_unambiguous(model := parse(name.replace(" ", "-")), name):
+                return model
     return None

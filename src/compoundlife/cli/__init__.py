@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from compoundlife import __version__
-from compoundlife.cli import auditing, fitting, pipeline
+from compoundlife.cli import auditing, fitting, listing, pipeline
 from compoundlife.cli.terminal import warn
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(fitting.fit)
-app.command()(fitting.models)
+app.command()(listing.models)
 app.command()(auditing.audit)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
     pipeline.reproduce
@@ -42,7 +42,7 @@ def options(
 
 
 def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices here are 4 by 4
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices here are small
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

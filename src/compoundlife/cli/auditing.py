@@ -34,6 +34,7 @@ def audit(
     model: Annotated[
         list[str] | None, Option(metavar="LABEL=NAME", help="Say which model a row is.")
     ] = None,
+    define: options.Define = None,
     column: Annotated[
         list[str] | None,
         Option(
@@ -83,6 +84,7 @@ def audit(
         from compoundlife.audit.checking.fits import audit_fits
         from compoundlife.audit.fit_tables import read_table
 
+        options.define(define)
         models, columns = terminal.pairs("--model", model), terminal.pairs("--column", column)
         fits, reading = (
             read_table(printed, models, columns, table_sheet, encoding),

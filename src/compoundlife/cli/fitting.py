@@ -1,4 +1,4 @@
-"""`compoundlife fit` and `compoundlife models`."""
+"""`compoundlife fit`."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -18,6 +18,7 @@ def fit(
         list[str] | None,
         Option(metavar="NAME", help="A model to fit; repeat for more. Without it, a default set."),
     ] = None,
+    define: options.Define = None,
     fix: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="Hold a parameter at a value.")
     ] = None,
@@ -73,6 +74,7 @@ def fit(
         for value in values or ():
             if not (0 < value < top or (name == "--at" and value == 0)):
                 raise ValueError(f"{name} must be between 0 and {top:g}; got {value:g}")
+    defined = options.define(define)
     reading = options.read(file, context.params)
 
     from compoundlife.estimation.storage import save_fit
@@ -81,7 +83,9 @@ def fit(
     quantiles = quantile or Request.quantiles
     analysis = Analysis(
         reading,
-        Request(model or (), fixed, interval, level, at or (), quantiles, gof, replicates, seed),
+        Request(
+            model or (), fixed, interval, level, at or (), quantiles, gof, replicates, seed, defined
+        ),
     )
     if report:
         report.write_text(analysis.page(), encoding="utf-8")
@@ -111,39 +115,3 @@ def _number(name: str, text: str) -> float:
         return float(text) if (value := from_gap_text(text)) is text else value
     except ValueError:
         raise ValueError(f"--fix {name}: {text!r} is not a number") from None
-
-
-def models() -> None:
-    """List the models, their parameters and their acronyms."""
-    from compoundlife.distributions.baselines import BASELINES
-    from compoundlife.distributions.counts import count_law, count_names
-    from compoundlife.distributions.models import ACRONYMS
-    from compoundlife.estimation.ranking import DEFAULT_MODELS
-
-    terminal.say(
-        "A model's name is baseline[-count][-parallel | -kK], or an acronym. A system fails at "
-        "the first failure of a component, the last (-parallel) or the K-th."
-    )
-    print()
-    rows = [
-        [name, ", ".join(f"{p} in {d}" for p, d in family.domains.items())]
-        for name, family in BASELINES.items()
-    ]
-    terminal.table(["Baseline", "Parameters"], rows, left=(0, 1))
-    print()
-    laws = {name: count_law(name.replace("M", "2")) for name in count_names()}
-    terminal.table(
-        ["Count", "Parameter"],
-        [[name, f"theta in {law.domain}"] for name, law in laws.items() if law],
-        left=(0, 1),
-    )
-    print()
-    hints = {"lfrb": "M (write LFRB5 for M = 5)", "egtl": "-kK (write EGTL-k3 for K = 3)"}
-    named = {"lfr": "lfr", "glfr": "glfr", **ACRONYMS}
-    terminal.table(
-        ["Acronym", "Model"],
-        [[a.upper(), name + hints.get(a, "")] for a, name in named.items()],
-        left=(0, 1),
-    )
-    print()
-    terminal.say(f"Without --model, fit tries: {', '.join(DEFAULT_MODELS)}.")

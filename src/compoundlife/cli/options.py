@@ -14,6 +14,14 @@ def _column(meaning: str) -> Any:
     )
 
 
+Define = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="'NAME: cdf = ...'",
+        help="Add a model by its cdf, sf, cumhazard or pdf in x, or a generator in G. Domains "
+        "follow, as in '; l in (-1, 1)'. Repeat for more.",
+    ),
+]
 Time = Annotated[
     str | None,
     typer.Option(metavar="COLUMN", help="The column of times: a heading, a number from 1, or all."),
@@ -58,3 +66,12 @@ def read(path: str, given: dict[str, Any]) -> "Reading":
     from compoundlife.lifetimes.vocabulary import NAMES
 
     return read_lifetimes(path, Options.of({role: given[role] for role in NAMES}, given))
+
+
+def define(texts: list[str] | None) -> list[str]:
+    """The names of the models that can now be fitted as they stand."""
+    if not texts:
+        return []
+    from compoundlife.distributions.definitions import define_from_text
+
+    return [part.name for part in map(define_from_text, texts) if not part.is_generator]

@@ -36,6 +36,11 @@ class CountLaw:
     # The series system's log u and log s from its log F and log S, where there is a closed form.
     inverse: Callable[[float, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]] | None = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.log_coefficients and not self.name.startswith("binomial"):
+            return tabulated, (self.name, list(self.log_coefficients), self.domain.upper)
+        return count_law, (self.name,)
+
     @property
     def is_whole_range(self) -> bool:
         """Whether `strongest` is the end of theta's domain, as it is for a series that was cut."""

@@ -1,18 +1,24 @@
 """A model with values for its parameters."""
 
+import dataclasses
+import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
-from compoundlife.distributions.baselines import Position
+from compoundlife.distributions import components
+from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.counts import LINDLEY
 from compoundlife.distributions.domains import whole_number
 from compoundlife.distributions.lifetime import Lifetime
-from compoundlife.distributions.models import Model, parse
-from compoundlife.distributions.order_statistics import OrderStatistic
-from compoundlife.kernels.block import DENSITY
+from compoundlife.distributions.models import STRENGTH, Model
+from compoundlife.distributions.names import parse
+from compoundlife.distributions.order_statistics import order_statistic
+from compoundlife.distributions.parts import HALF_LINE
+from compoundlife.distributions.supports import OtherSupport
+from compoundlife.kernels.block import DENSITY, DISTRIBUTION, HAZARD, LOG_ZERO
 from compoundlife.kernels.evaluation import evaluate
 
 
@@ -27,27 +33,45 @@ def distribution(model: str, **parameters: float) -> "Distribution":
 
 
 def at_parameters(model: Model, parameters: Mapping[str, object]) -> "Distribution":
-    checked = model.check(parameters)
-    position = model.baseline.locate({name: checked[name] for name in model.baseline.domains})
-    strength = model.count.strength(checked["theta"]) if model.count else 0.0
-    return Distribution(model, checked, position, strength)
+    checked, model = model.check(parameters), model.holding(model.domains)
+    frame = Frame(_own_unit(model, checked))
+    return _make(model, checked, frame, np.array(model.locate(frame, checked), float))
 
 
-def at_point(model: Model, unit: float, point: np.ndarray) -> "Distribution":
+def at_point(model: Model, frame: Frame, point: np.ndarray) -> "Distribution":
     """From the kernels' coordinates, which stay exact where theta itself rounds to 1."""
-    parameters = model.values(unit, point)
-    c, second, third, strength = map(float, point)
-    return Distribution(model, parameters, Position(unit, c, second, third, 1 - second), strength)
+    return _make(model, model.values(frame, point), frame, np.array(point, float))
+
+
+def _make(
+    model: Model, parameters: dict[str, float], frame: Frame, point: np.ndarray
+) -> "Distribution":
+    is_usual = all(part.support == HALF_LINE for part in model.parts)
+    is_usual = is_usual or model.support(parameters) == HALF_LINE
+    return (Distribution if is_usual else _OnOtherSupport)(model, parameters, frame, point)
+
+
+def _own_unit(model: Model, parameters: Mapping[str, float]) -> float:
+    """The shortest time that any parameter stands for."""
+    times = []
+    for name, (power, shift) in model.chart.powers.items():
+        value = parameters[name]
+        if shift.data:
+            times.append(math.exp(min(max(value / shift.data, -600.0), 600.0)))
+        elif power.data and value > 0 and model.domains[name].lower == 0:
+            log_time = math.log(value) / power.data
+            times.append(value ** (1 / power.data) if abs(log_time) < 690 else 1.0)
+    return min(times, default=1.0)
 
 
 class Distribution(Lifetime):
     """What `distribution` returns. It cannot be changed."""
 
     def __init__(
-        self, model: Model, parameters: dict[str, float], position: Position, strength: float
+        self, model: Model, parameters: dict[str, float], frame: Frame, point: np.ndarray
     ) -> None:
         self._model, self._parameters = model, parameters
-        self._position, self._strength, self._unit = position, strength, position.unit
+        self._frame, self._point, self._unit = frame, point, frame.unit
 
     @property
     def model(self) -> str:
@@ -58,17 +82,17 @@ class Distribution(Lifetime):
         return dict(self._parameters)
 
     def __repr__(self) -> str:
-        values = ", ".join(f"{name}={value!r}" for name, value in self._parameters.items())
-        return f"distribution({self.model!r}, {values})"
+        values = "".join(f", {name}={value!r}" for name, value in self._parameters.items())
+        return f"distribution({self.model!r}{values})"
 
     def order_statistic(self, i: int, n: int) -> Lifetime:
         """The distribution of the i-th shortest of n such lifetimes."""
         n = whole_number("n", n, 1)
-        return OrderStatistic(self, whole_number("i", i, 1, n), n)
+        return order_statistic(self, whole_number("i", i, 1, n), n)
 
     def mean_components(self) -> float:
         """E N, given N >= k in a k-th failure system."""
-        count, k, strength = self._model.count, self._model.k, self._strength
+        count, k, strength = self._model.count, self._model.k, float(self._point[STRENGTH])
         if count is None:
             return 1.0
         with np.errstate(over="ignore"):
@@ -82,45 +106,96 @@ class Distribution(Lifetime):
         # In a power series d log P(N = k) / d log theta = k - E N, and P(N = k) is the weight of
         # the density in the far tail.
         series = Model(parse("exponential").baseline, count, k=k)
-        slope = Distribution(series, {}, Position(1.0, 0.0), strength)._scores(np.array([1e9]))[
-            3, 0
-        ]
+        far = Distribution(series, {}, Frame(1.0), np.array([0.0, strength]))
+        slope = far._scores(np.array([1e9]))[STRENGTH, 0]
         return float(k - slope * (odds if count.domain.upper == 1 else odds / (1 + odds)))
 
-    def _point(self, unit: Any) -> tuple[Any, ...]:
-        """The kernels' four coordinates, for time counted in `unit`, which may be an array."""
-        return (*self._model.baseline.rescale(self._position, unit / self._unit), self._strength)
-
     def _run(self, term: int, time: np.ndarray, y: np.ndarray, rows: int) -> np.ndarray:
-        blocks, out = self._model.block(), np.empty((rows, time.size))
-        _, *point, rest = self._position
-        blocks["point"], blocks["rest"], blocks["term"] = [*point, self._strength], rest, term
-        evaluate(blocks, time.flatten(), y.flatten(), out)
+        blocks = self._model.block(components.JETS if rows > 1 else components.VALUES, self._frame)
+        blocks["point"][0, : self._point.size], blocks["term"] = self._point, term
+        evaluate(blocks, time.flatten(), y.flatten(), out := np.empty((rows, time.size)))
         return out
 
     def _term(self, term: int, time: np.ndarray, y: np.ndarray) -> np.ndarray:
         return self._run(term, time, y, 1).reshape(time.shape)
 
     def _scores(self, time: np.ndarray) -> np.ndarray:
-        """The gradient of log f in the four coordinates, at scaled times."""
-        return self._run(DENSITY, time, np.log(time), 5)[1:]
+        """The gradient of log f in the coordinates, at scaled times."""
+        with np.errstate(all="ignore"):
+            return self._run(DENSITY, time, np.log(time), 1 + self._point.size)[1:]
 
+    def _of_component(self, term: int, y: list[float]) -> list[float]:
+        alone = dataclasses.replace(self._model, count=None, parallel=False, k=1)
+        one = Distribution(alone, {}, self._frame, np.append(self._point[:STRENGTH], 0.0))
+        return one._in_log_time(term, np.array(y)).tolist()
+
+    @functools.cached_property
     def _onset(self) -> float:
-        return self._model.baseline.onset(self._parameters) * self._model.first_failures
+        farthest, far, middle = self._of_component(DISTRIBUTION, [-700.0, -500.0, -300.0])
+        if not (farthest > LOG_ZERO and far - farthest < 1.3 * (middle - far)):
+            return math.inf
+        return round((far - farthest) / 200, 12) * self._model.first_failures
 
+    @functools.cached_property
     def _final_hazard(self) -> float:
-        model = self._model
+        model, logs = self._model, self._of_component(HAZARD, [50.0, 100.0, 350.0, 700.0])
+        far, farthest = logs[2:] if logs[-1] < math.inf else logs[:2]
+        if not abs(farthest - far) < 1e-9:
+            return 0.0 if farthest < far else math.inf
         spare = model.count.least(model.k) - model.k if model.count and not model.parallel else 0
-        return model.baseline.final_hazard(self._parameters) * (1 + spare)
+        return float(f"{math.exp(far) / self._unit * (1 + spare):.12g}")
 
     def _invert(self, log_cdf: np.ndarray, log_sf: np.ndarray) -> np.ndarray:
         model, tails = self._model, (log_cdf, log_sf)
-        if model.baseline.quantile is None:
+        quantile = None if model.generators else _QUANTILES.get(model.baseline.name)
+        if quantile is None or (model.count and (model.count.inverse is None or model.k > 1)):
             return super()._invert(*tails)
-        if model.count is not None:
-            if model.count.inverse is None or model.k > 1:
-                return super()._invert(*tails)
+        if model.count and model.count.inverse:
             order = -1 if model.parallel else 1
-            first, second = model.count.inverse(self._strength, *tails[::order])[::order]
+            first, second = model.count.inverse(self._point[STRENGTH], *tails[::order])[::order]
             tails = first, second
-        return model.baseline.quantile(self._position, *tails)
+        scaled = model.parameters(self._frame._replace(unit=1.0), self._point)
+        if not all(map(math.isfinite, scaled.values())) or scaled.get("scale") == 0:
+            return super()._invert(log_cdf, log_sf)
+        return quantile(scaled, *tails)
+
+
+class _OnOtherSupport(OtherSupport, Distribution):
+    def support(self) -> tuple[float, float]:
+        return self._model.support(self._parameters)
+
+
+def onset(model: Model, point: np.ndarray) -> float:
+    """The power of x that F is proportional to near 0."""
+    return Distribution(model, {}, Frame(1.0), point)._onset
+
+
+def scaled_terms(model: Model, frame: Frame, point: np.ndarray) -> Callable[..., np.ndarray]:
+    """A function of a term, scaled times and their logs, which rounds as the likelihood does."""
+    return Distribution(model, {}, frame, point)._term
+
+
+def model_of(fitted: Distribution) -> Model:
+    return fitted._model.holding(())
+
+
+def _linear_quantile(p: Mapping[str, Any], _: np.ndarray, log_sf: np.ndarray) -> np.ndarray:
+    a, b = p.get("a", p.get("rate", 0.0)), p.get("b", 0.0)
+    return -2 * log_sf / (a + np.hypot(a, np.sqrt(-2 * b * log_sf)))
+
+
+def _lognormal_quantile(
+    p: Mapping[str, Any], log_cdf: np.ndarray, log_sf: np.ndarray
+) -> np.ndarray:
+    from scipy.special import ndtri_exp
+
+    z = np.where(log_cdf < log_sf, ndtri_exp(log_cdf), -ndtri_exp(log_sf))
+    return np.exp(p["mu"] + p["sigma"] * z)
+
+
+# Closed forms, since simulations draw from these by the million. Others are solved for.
+_QUANTILES = {
+    **dict.fromkeys(("exponential", "rayleigh", "lfr"), _linear_quantile),
+    "weibull": lambda p, _, log_sf: np.exp(np.log(-log_sf) / p["shape"] + np.log(p["scale"])),
+    "lognormal": _lognormal_quantile,
+}

@@ -59,9 +59,15 @@ class Domain:
     lower: float
     upper: float
     includes_lower: bool = False
+    includes_upper: bool = False
 
     def __str__(self) -> str:
-        return f"{'[' if self.includes_lower else '('}{self.lower:g}, {self.upper:g})"
+        opening, closing = "[" if self.includes_lower else "(", "]" if self.includes_upper else ")"
+        return f"{opening}{self.lower:g}, {self.upper:g}{closing}"
+
+    def has_edge(self, value: float) -> bool:
+        is_lower = self.includes_lower and value == self.lower
+        return is_lower or (self.includes_upper and value == self.upper)
 
     def check(self, name: str, value: object) -> float:
         """Return the value as a float, or raise an error that names it and this domain."""
@@ -73,7 +79,7 @@ class Domain:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise ValueError(f"{name} must be a single number in {self}; got {value!r}")
         number = float(value)
-        if not (self.lower < number < self.upper or (self.includes_lower and number == self.lower)):
+        if not (self.lower < number < self.upper or self.has_edge(number)):
             raise ValueError(f"{name} must be in {self}; got {number!r}")
         return number
 

@@ -34,10 +34,12 @@ class Lifetime(abc.ABC):
     def _term(self, term: int, time: np.ndarray, y: np.ndarray) -> np.ndarray:
         """log f, log S, log F or log h at positive, finite, scaled times."""
 
+    @property
     @abc.abstractmethod
     def _onset(self) -> float:
         """The power of x that F is proportional to near 0."""
 
+    @property
     @abc.abstractmethod
     def _final_hazard(self) -> float: ...
 
@@ -89,7 +91,7 @@ class Lifetime(abc.ABC):
             out[inside] = self._term(term, np.clip(time, 5e-324, 1e308), y) - per_time
             if not inside.all():
                 out[x <= 0] = 0.0 if term == SURVIVAL else -np.inf
-                last = {DISTRIBUTION: 0.0, HAZARD: np.log(self._final_hazard())}
+                last = {DISTRIBUTION: 0.0, HAZARD: np.log(self._final_hazard)}
                 out[x == np.inf] = last.get(term, -np.inf)
                 if term in (DENSITY, HAZARD):
                     out[x == 0] = self._log_density_at_zero() - per_time
@@ -100,9 +102,9 @@ class Lifetime(abc.ABC):
         return self._term(term, np.exp(y), y)
 
     def _log_density_at_zero(self) -> float:
-        if math.isclose(self._onset(), 1.0, rel_tol=1e-15):
+        if math.isclose(self._onset, 1.0, rel_tol=1e-11):
             return float(self._in_log_time(DENSITY, np.array([-700.0]))[0])
-        return math.inf if self._onset() < 1 else -math.inf
+        return math.inf if self._onset < 1 else -math.inf
 
     # Quantiles and draws.
 
@@ -195,21 +197,24 @@ class Lifetime(abc.ABC):
     def moment(self, order: float) -> float:
         """E X^order, for any real order; inf where it diverges."""
         r = REAL.check("order", order)
-        if r <= -self._onset():
+        if r <= -self._onset:
             return math.inf
         return float(_exp(self._rule(lambda y: r * y).log_total + r * math.log(self._unit)))
 
     def mean(self) -> float:
         return self.moment(1)
 
-    def _relative_moment(self, r: int) -> float:
-        """E (X / mean - 1)^r, integrated as it stands so that a small variance keeps its digits."""
+    def _central_moment(self, r: int) -> tuple[float, float]:
+        """E ((X - mean) / size)^r and that size, such that a small variance keeps its digits."""
         centre = self._rule(lambda y: y).log_total
+        if centre == math.inf:
+            return math.inf, 1.0
         y, log_terms = self._rule(lambda y: r * np.logaddexp(0.0, y - centre))
-        return float(_exp(log_terms) @ np.tanh((y - centre) / 2) ** r)
+        return float(_exp(log_terms) @ np.tanh((y - centre) / 2) ** r), self.mean()
 
     def std(self) -> float:
-        return self.mean() * math.sqrt(self._relative_moment(2))
+        relative, size = self._central_moment(2)
+        return size * math.sqrt(relative)
 
     def var(self) -> float:
         deviation = self.std()
@@ -220,8 +225,8 @@ class Lifetime(abc.ABC):
         known = {
             "m": self.mean,
             "v": self.var,
-            "s": lambda: self._relative_moment(3) / self._relative_moment(2) ** 1.5,
-            "k": lambda: self._relative_moment(4) / self._relative_moment(2) ** 2 - 3,
+            "s": lambda: self._central_moment(3)[0] / self._central_moment(2)[0] ** 1.5,
+            "k": lambda: self._central_moment(4)[0] / self._central_moment(2)[0] ** 2 - 3,
         }
         if not moments or set(moments) - set(known):
             raise ValueError(f"moments must be made of the letters m, v, s, k; got {moments!r}")
@@ -234,11 +239,14 @@ class Lifetime(abc.ABC):
         def one(at: float) -> float:
             if at == 0 or math.isnan(at):
                 return 1.0 + at
-            if at >= self._final_hazard():
-                return math.inf
-            return _exp(self._rule(lambda y: at * self._unit * np.exp(y)).log_total)
+            return _exp(self._log_mgf(at))
 
-        return _each(one, t)
+        return each(one, t)
+
+    def _log_mgf(self, at: float) -> float:
+        if at >= self._final_hazard * (1 - 1e-11):
+            return math.inf
+        return self._rule(lambda y: at * self._unit * np.exp(y)).log_total
 
     def entropy(self) -> float:
         """Shannon's differential entropy, in nats."""
@@ -251,7 +259,7 @@ class Lifetime(abc.ABC):
         excess = POSITIVE.check("alpha", alpha) - 1
         if excess == 0:
             return self.entropy()
-        if alpha * (1 - self._onset()) >= 1:
+        if alpha * (1 - self._onset) >= 1:
             return -math.inf
         powered = quadrature.rule(lambda y: alpha * self._in_log_time(DENSITY, y) + y, self._knots)
         log_total = powered.log_total
@@ -265,10 +273,10 @@ class Lifetime(abc.ABC):
 
         def one(age: float) -> float:
             if age == math.inf:
-                return 1 / self._final_hazard() if self._final_hazard() else math.inf
+                return 1 / self._final_hazard if self._final_hazard else math.inf
             return self._residual_life(age) if age > 0 else self.mean() - age
 
-        return _each(one, x)
+        return each(one, x)
 
     def _residual_life(self, age: float) -> float:
         spent = self.cumhazard(age)
@@ -313,6 +321,6 @@ class Lifetime(abc.ABC):
         return math.exp(peak) * self._unit
 
 
-def _each(function: Any, arguments: ArrayLike) -> Values:
+def each(function: Any, arguments: ArrayLike) -> Values:
     array = np.asarray(arguments, dtype=float)
     return np.reshape([function(float(value)) for value in array.flat], array.shape)[()]

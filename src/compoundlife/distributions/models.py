@@ -1,67 +1,93 @@
-"""A model is a baseline, a count law and a system. This module reads their names."""
+"""A model is a baseline, any generators, a count law and a system."""
 
-import difflib
-import re
-from collections.abc import Mapping
+import dataclasses
+import functools
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from compoundlife.distributions.baselines import BASELINES, Baseline
-from compoundlife.distributions.counts import LINDLEY, POISSON, CountLaw, count_law, count_names
-from compoundlife.distributions.domains import Domain, whole_number
+from compoundlife.distributions import components
+from compoundlife.distributions.charts import Chart, Frame
+from compoundlife.distributions.counts import LINDLEY, POISSON, CountLaw
+from compoundlife.distributions.domains import Domain
+from compoundlife.distributions.parts import Part
+from compoundlife.formulas import arithmetic
 from compoundlife.kernels import block, systems
 from compoundlife.kernels.compilation import compile_pass
 
-LARGEST_K = 100
-
-ACRONYMS = {
-    "lfrg": "lfr-geometric",
-    "lfrp": "lfr-poisson",
-    "lfrb": "lfr-binomial",
-    "lfrl": "lfr-logarithmic",
-    "eg": "exponential-geometric",
-    "ep": "exponential-poisson",
-    "el": "exponential-logarithmic",
-    "epl": "exponential-lindley",
-    "egtl": "exponential-logarithmic",
-    "rg": "rayleigh-geometric",
-    "wg": "weibull-geometric",
-    "wp": "weibull-poisson",
-    "wl": "weibull-logarithmic",
-    "ge": "genexp",
-    "geg": "genexp-geometric-parallel",
-    "gep": "genexp-poisson-parallel",
-    "gel": "genexp-logarithmic-parallel",
-}
+STRENGTH = -1  # the count law's place in a point. It is there, as 0, in a model that has none
+MOST_PARAMETERS = block.MOST_COORDINATES - 1  # besides theta
 
 
 @dataclass(frozen=True)
 class Model:
-    baseline: Baseline
+    baseline: Part
     count: CountLaw | None = None
     parallel: bool = False
     k: int = 1
+    generators: tuple[Part, ...] = ()  # from the baseline outwards
+    held: frozenset[str] = frozenset()  # see `Chart`; it changes the coordinates alone
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return parse, (self.name,)  # the families hold lambdas, which cannot be pickled
+        return Model, tuple(getattr(self, own.name) for own in dataclasses.fields(self))
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        return self.baseline, *self.generators
+
+    @property
+    def component_name(self) -> str:
+        return "-".join(part.name for part in reversed(self.parts))
 
     @property
     def name(self) -> str:
         if self.count is None:
-            return self.baseline.name
+            return self.component_name
         system = "-parallel" if self.parallel else f"-k{self.k}" if self.k > 1 else ""
-        return f"{self.baseline.name}-{self.count.name}{system}"
+        return f"{self.component_name}-{self.count.name}{system}"
 
-    @property
+    @functools.cached_property
+    def names(self) -> list[dict[str, str]]:
+        """Each part's parameters. A name that is taken already gets the part's before it."""
+        taken = {"theta"} if self.count else set()
+        found: list[dict[str, str]] = []
+        for part in self.parts:
+            found.append({})
+            for name in part.domains:
+                more = (f"{part.name}{i}_{name}" for i in ("", *range(2, 99)))
+                found[-1][name] = next(one for one in (name, *more) if one not in taken)
+                taken.add(found[-1][name])
+        return found
+
+    @functools.cached_property
     def domains(self) -> dict[str, Domain]:
-        return {**self.baseline.domains, **({"theta": self.count.domain} if self.count else {})}
+        pairs = zip(self.parts, self.names, strict=True)
+        own = {full: part.domains[name] for part, names in pairs for name, full in names.items()}
+        return own | ({"theta": self.count.domain} if self.count else {})
+
+    @functools.cached_property
+    def chart(self) -> Chart:
+        return _chart(self.parts, tuple(tuple(names.items()) for names in self.names), self.held)
+
+    @functools.cached_property
+    def size(self) -> int:
+        """Of a point."""
+        return len(self.domains) + (self.count is None)
 
     @property
     def first_failures(self) -> int:
         """How few failures of components can stop the system."""
         return self.count.least(1) if self.count and self.parallel else self.k
+
+    def holding(self, names: Iterable[str]) -> "Model":
+        held = frozenset(names) - ({"theta"} if self.count else set())
+        return self if held == self.held else self._variant(held)
+
+    @functools.cached_property
+    def _variant(self) -> Callable[[frozenset[str]], "Model"]:
+        return functools.cache(lambda held: dataclasses.replace(self, held=held))
 
     def check(self, parameters: Mapping[str, object], partial: bool = False) -> dict[str, float]:
         """The parameters as floats, in the model's order."""
@@ -83,44 +109,73 @@ class Model:
                 value = parameters[name]
                 negative = name == "theta" and isinstance(value, int | float) and value < 0
                 hint = ""
-                if negative and self.count is not LINDLEY and not self.parallel and self.k == 1:
+                is_series = self.count not in (None, LINDLEY) and not self.parallel and self.k == 1
+                if negative and is_series:
                     hint = f". Papers that allow a negative theta mean {self.name}-parallel"
                 raise ValueError(f"{self.name}: {error}{hint}") from None
+        if self.baseline.name in ("lfr", "glfr") and checked.get("a") == checked.get("b") == 0:
+            raise ValueError("a and b must each be in [0, inf), and cannot both be 0")
         return checked
 
-    def parameters(self, unit: Any, point: np.ndarray) -> dict[str, Any]:
-        """The named parameters at a point, whose first axis is the four coordinates."""
+    def parameters(self, frame: Frame, point: np.ndarray) -> dict[str, Any]:
+        """The named parameters at a point, whose first axis is the coordinates."""
+        named = self.chart.parameters(frame, point)
         with np.errstate(all="ignore"):  # a limit is 0 or inf
-            named = self.baseline.parameters(unit, *point[:3])
-            return {**named, **({"theta": self.count.theta(point[3])} if self.count else {})}
+            return named | ({"theta": self.count.theta(point[STRENGTH])} if self.count else {})
 
-    def values(self, unit: float, point: np.ndarray) -> dict[str, float]:
+    def values(self, frame: Frame, point: np.ndarray) -> dict[str, float]:
         """The parameters at one point, from which the model can be built again."""
-        named = {name: float(value) for name, value in self.parameters(unit, point).items()}
-        return named | ({"theta": self.count.theta_at(point[3])} if self.count else {})
+        named = {name: float(value) for name, value in self.chart.parameters(frame, point).items()}
+        return named | ({"theta": self.count.theta_at(point[STRENGTH])} if self.count else {})
 
-    def jacobian(self, unit: float, point: np.ndarray) -> np.ndarray:
+    def locate(self, frame: Frame, parameters: Mapping[str, float]) -> list[Any]:
+        """The point with these parameters; nan for any coordinate that they leave open."""
+        strength = 0.0
+        if self.count:
+            strength = self.count.strength(parameters["theta"]) if "theta" in parameters else np.nan
+        return [*self.chart.locate(frame, parameters), strength]
+
+    def jacobian(self, frame: Frame, point: np.ndarray) -> np.ndarray:
         """d parameter (row) / d coordinate (column), by the complex step."""
         step = 1e-20
-        moved = self.parameters(unit, point[:, None] + 1j * step * np.eye(4))
-        return np.array([value.imag / step for value in moved.values()])
+        moved = self.parameters(frame, point[:, None] + 1j * step * np.eye(self.size))
+        return np.reshape([value.imag / step for value in moved.values()], (-1, self.size))
 
-    def block(self) -> np.ndarray:
-        """A new block for the kernels, set up for this model."""
+    def support(self, parameters: Mapping[str, float]) -> tuple[float, float]:
+        own = [{name: parameters[full] for name, full in names.items()} for names in self.names]
+        ends = [own[0][end] if isinstance(end, str) else end for end in self.baseline.support]
+        for part, values in zip(self.parts, own, strict=True):
+            if part.changes_time:
+                ends = arithmetic.evaluate(part.trees["back"], values | {"x": ends})
+                ends = ends[::-1] if part.reverses else ends
+        return float(ends[0]), float(ends[1])
+
+    def block(self, use: str = "", frame: Frame | None = None) -> np.ndarray:
+        """A new block for the kernels: for the likelihood, or for a use in `components`."""
+        if not use and self.count is None:
+            use = components.ALONE
+        elif not use:
+            use = (
+                components.WITH_U if self.count is POISSON and self.k == 1 else components.WITH_LOGS
+            )
         blocks = block.allocate()
+        components.compiled(self.chart, use).install(blocks)
         record = blocks[0]
         count_pass = self.count.kernel if self.count else systems.single
-        record["baseline_pass"] = compile_pass(self.baseline.kernel, block.TYPE).address
         record["count_pass"] = compile_pass(count_pass, block.TYPE).address
-        record["k"], record["parallel"] = self.k, self.parallel
-        record["compound"] = self.count is not None
-        record["weighs_log_u"] = self.k > 1 or self.count not in (None, POISSON)
-        record["settles"] = self.count is POISSON
-        record["uses_third"] = self.baseline.bounds[2] != (0.0, 0.0)
+        record["k"], record["parallel"], record["last"] = self.k, self.parallel, self.size - 1
+        record["compound"], record["settles"] = self.count is not None, self.count is POISSON
+        if frame:
+            record["frame"] = *frame, np.log(frame.unit)
         if self.count and self.count.log_coefficients:
             logs = self.count.log_coefficients
             record["log_coefficient"][: len(logs)], record["degree"] = logs, len(logs) - 1
         return blocks
+
+
+@functools.cache
+def _chart(parts: tuple[Part, ...], names: tuple[Any, ...], held: frozenset[str]) -> Chart:
+    return Chart(parts, [dict(pairs) for pairs in names], held)
 
 
 def by_name(parameters: Any) -> dict[str, Any]:
@@ -133,36 +188,3 @@ def by_name(parameters: Any) -> dict[str, Any]:
     if len(found) < len(parameters):
         raise ValueError("a parameter is given twice")
     return found
-
-
-def parse(name: str) -> Model:
-    """Read `baseline[-count][-parallel | -kK]`, or an acronym in place of the first two parts."""
-    if not isinstance(name, str):
-        raise TypeError(f"a model is given by its name, such as 'lfr-poisson'; got {name!r}")
-    head, *rest = name.strip().lower().split("-")
-    head = re.sub(r"^lfrb(\d+)$", r"lfr-binomial\1", ACRONYMS.get(head, head))
-    first, *parts = [*head.split("-"), *rest]
-    if first not in BASELINES:
-        raise ValueError(_unknown(name, "baseline", first, list(BASELINES), list(ACRONYMS)))
-    if not parts:
-        return Model(BASELINES[first])
-    count = count_law(parts[0])
-    if count is None:
-        raise ValueError(_unknown(name, "count law", parts[0], count_names(), []))
-    system = "-".join(parts[1:])
-    if len(parts) == 1 or system == "parallel":
-        return Model(BASELINES[first], count, parallel=system == "parallel")
-    if not re.fullmatch(r"k\d+", system):
-        raise ValueError(
-            f"model {name!r}: the count law may be followed by -parallel or by -kK, "
-            f"as in -k3; got -{system}"
-        )
-    k = whole_number(f"model {name!r}: k", int(system[1:]), 1, LARGEST_K)
-    count.least(k)
-    return Model(BASELINES[first], count, k=k)
-
-
-def _unknown(name: str, kind: str, part: str, known: list[str], also: list[str]) -> str:
-    close = difflib.get_close_matches(part, known + also, n=1)
-    guess = f" Did you mean {close[0]!r}?" if close else ""
-    return f"model {name!r}: {part!r} is not a {kind}.{guess} Choose from {', '.join(known)}"

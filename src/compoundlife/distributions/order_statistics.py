@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from compoundlife.distributions.lifetime import Lifetime
+from compoundlife.distributions.supports import OtherSupport
 from compoundlife.kernels.block import DENSITY, DISTRIBUTION, HAZARD, SURVIVAL
 
 
@@ -16,11 +17,13 @@ class OrderStatistic(Lifetime):
     def __repr__(self) -> str:
         return f"{self._parent!r}.order_statistic({self._i}, {self._n})"
 
+    @property
     def _onset(self) -> float:
-        return self._parent._onset() * self._i
+        return self._parent._onset * self._i
 
+    @property
     def _final_hazard(self) -> float:
-        return self._parent._final_hazard() * (self._n - self._i + 1)
+        return self._parent._final_hazard * (self._n - self._i + 1)
 
     def _term(self, term: int, time: np.ndarray, y: np.ndarray) -> np.ndarray:
         a, b = self._i, self._n - self._i + 1
@@ -37,6 +40,15 @@ class OrderStatistic(Lifetime):
         if term == SURVIVAL:
             return log_tail
         return self._parent._term(HAZARD, time, y) - log_cdf - log_ratio
+
+
+class _OnOtherSupport(OtherSupport, OrderStatistic):
+    def support(self) -> tuple[float, float]:
+        return self._parent.support()
+
+
+def order_statistic(parent: Lifetime, i: int, n: int) -> Lifetime:
+    return (_OnOtherSupport if isinstance(parent, OtherSupport) else OrderStatistic)(parent, i, n)
 
 
 def _log_beta_tail(

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from compoundlife.distributions.counts import LINDLEY
-from compoundlife.distributions.models import Model, by_name, parse
-from compoundlife.estimation import scaled
-from compoundlife.estimation.batches import portions
-from compoundlife.estimation.fitting import Fit, FrozenDict, assemble, fit_record
-from compoundlife.estimation.maximiser import FAILED, NO_MAXIMUM
-from compoundlife.estimation.space import restricted
+from compoundlife.distributions.models import STRENGTH, Model, by_name
+from compoundlife.distributions.names import parse
+from compoundlife.estimation.fitting import scaled
+from compoundlife.estimation.fitting.batches import portions
+from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
+from compoundlife.estimation.fitting.results import Fit, FrozenDict, assemble, solution
+from compoundlife.estimation.fitting.single import fit_record
+from compoundlife.estimation.fitting.space import restricted
 from compoundlife.lifetimes.record import Lifetimes, lifetimes
 
 DEFAULT_MODELS = (
@@ -98,16 +100,20 @@ def _attempt(
         )
     except ValueError as error:
         space = restricted(model, sample, {})
-        return assemble(data, sample, space, {}, np.full(4, np.nan), math.nan, FAILED, str(error))
+        return assemble(
+            data, sample, space, {}, np.full(model.size, np.nan), math.nan, FAILED, str(error)
+        )
 
 
 def has_collapsed(fit: Fit) -> bool:
     """Whether the best system has a single component."""
-    model = fit._model
-    is_single = bool(model.count and model.count.least(model.k) == 1 and fit._point[3] == 0)
+    model = solution(fit).model
+    is_single = bool(
+        model.count and model.count.least(model.k) == 1 and solution(fit).point[STRENGTH] == 0
+    )
     return (
         is_single
-        and "theta" not in fit.fixed
+        and "theta" not in (*fit.fixed, *solution(fit).space.confounded)
         and (fit.status != NO_MAXIMUM or model.count is LINDLEY)
     )
 

@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from compoundlife.distributions import counts
+from compoundlife.distributions import counts, definitions
+from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.domains import NearOne, gap_text
-from compoundlife.distributions.models import parse
-from compoundlife.estimation import scaled
-from compoundlife.estimation.fitting import Fit, assemble
-from compoundlife.estimation.maximiser import STATUSES
-from compoundlife.estimation.space import restricted
+from compoundlife.distributions.models import Model
+from compoundlife.distributions.names import BUILT_IN, DEFINED, parse
+from compoundlife.estimation.fitting import confounding, scaled
+from compoundlife.estimation.fitting.climbs import STATUSES
+from compoundlife.estimation.fitting.results import Fit, assemble, solution
+from compoundlife.estimation.fitting.space import Space, restricted
 from compoundlife.lifetimes.record import lifetimes
 
-FORMAT, FORMAT_VERSION = "compoundlife-fit", 1
+FORMAT, FORMAT_VERSION = "compoundlife-fit", 2
 
 
 def plain(value: Any) -> Any:
@@ -58,30 +60,33 @@ def save_fit(fit: Fit, path: str | Path) -> None:
 
 def to_record(fit: Fit) -> dict[str, Any]:
     record = {"format": FORMAT, "format_version": FORMAT_VERSION, **summary(fit)}
-    record["coordinates"] = {"unit": fit._unit, "point": fit._point}
-    law = fit._model.count
+    own = solution(fit)
+    record["coordinates"] = {"unit": own.frame.unit, "point": own.point}
+    law = own.model.count
     if law is not None and counts.is_added(law):
         record["count_law"] = {
             "name": law.name,
             "log_coefficients": law.log_coefficients,
             "largest_theta": law.domain.upper,
         }
-    record["data"] = vars(fit._data)
+    if defined := [part for part in own.model.parts if BUILT_IN.get(part.name) is not part]:
+        record["definitions"] = {part.name: definitions.as_record(part) for part in defined}
+    record["data"] = vars(own.data)
     return plain(record)
 
 
 def load_fit(path: str | Path) -> Fit:
-    """Read what `save_fit` wrote. A count law from `power_series` is added again if absent."""
+    """Read what `save_fit` wrote. What `define` and `power_series` added is added if absent."""
     try:
         record = json.loads(Path(path).read_bytes())
     except ValueError as error:
         raise ValueError(f"{path} is not valid JSON: {error}") from None
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise ValueError(f"{path} is not a fit saved by compoundlife")
-    if record.get("format_version") != FORMAT_VERSION:
+    if record.get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise ValueError(
             f"{path} has format version {record.get('format_version')!r}, and this release reads "
-            f"version {FORMAT_VERSION}; upgrade compoundlife"
+            f"up to version {FORMAT_VERSION}; upgrade compoundlife"
         )
     try:
         return from_record(record)
@@ -96,7 +101,11 @@ def from_record(record: dict[str, Any]) -> Fit:
         law = counts.tabulated(saved["name"], logs, saved["largest_theta"] or math.inf)
         if counts.count_law(law.name) is None:
             counts.add(law)
-    model = parse(record["model"])
+    parts = {
+        name: definitions.from_record(name, saved)
+        for name, saved in {**record.get("definitions", {})}.items()
+    }
+    model = parse(record["model"], parts)
     model = dataclasses.replace(model, count=law) if law else model
     columns = {name: np.array(values, dtype=float) for name, values in record["data"].items()}
     data = lifetimes(columns["lower"], None, columns["count"], columns["upper"], columns["entry"])
@@ -107,11 +116,24 @@ def from_record(record: dict[str, Any]) -> Fit:
         sample.unit[0], record["coordinates"]["unit"]
     ):
         raise ValueError("its status or its data do not belong to this fit")
-    point = np.array(record["coordinates"]["point"], dtype=float).reshape(4)
     loglik = math.nan if record["loglik"] is None else float(record["loglik"])
-    space = restricted(model, sample, fixed)
+    space, point = restricted(model, sample, fixed), np.array(record["coordinates"]["point"], float)
+    if record["format_version"] == 1:
+        point = _from_version_1(point.reshape(4), model, space, sample.frame)
+    space = confounding.reduced(space, sample.frame, point.reshape(model.size))
     fit = assemble(data, sample, space, fixed, point, loglik, record["status"], record["message"])
     for name, value in record["parameters"].items():
         if value is not None and not math.isclose(value, fit.parameters[name], rel_tol=1e-9):
             raise ValueError(f"{name} does not agree with the saved coordinates")
+    for name, part in parts.items():
+        DEFINED.setdefault(name, part)
     return fit
+
+
+def _from_version_1(old: np.ndarray, model: Model, space: Space, frame: Frame) -> np.ndarray:
+    """It had four coordinates whatever the model, and the same ones whatever was fixed."""
+    used = [0, 2] if model.baseline.name == "genexp" else range(model.size - 1)
+    point = old[[*used, 3]]
+    if space.model.held:
+        point[:-1] = space.model.chart.locate(frame, model.values(frame, point))
+    return np.where(space.free, point, space.box[0] + 0 * point)

@@ -1,7 +1,7 @@
-"""The record through which a baseline's pass, a count law's pass and their callers talk.
+"""The record through which a component's passes, a count law's pass and their callers talk.
 
 Every row has a fixed length and offset, so the compiler knows that no two overlap.
-Throughout, u and s are the baseline's distribution and survival functions, and t = log(u / s).
+Throughout, u and s are the component's distribution and survival functions, and t = log(u / s).
 """
 
 from typing import Any, TypeAlias
@@ -16,8 +16,11 @@ Block: TypeAlias = Any
 
 WIDTH = 128
 LANES = 8  # sizes are rounded up to this, so that no loop ends in scalar code
+NODES = 2 * LANES  # of a panel of an integral
+MOST_COORDINATES = 13  # the component's, then the count law's strength
 MOST_COMPONENTS = 1000  # of a tabulated power series
 LOG_ZERO = -1e300  # stands for log 0, so that 0 * log 0 is 0
+ROWS = (MOST_COORDINATES + 1) * (MOST_COORDINATES + 2) // 2  # of a jet; see `second`
 
 # What the count law's pass writes to `outer`.
 DENSITY = 0  # log(f / f0)
@@ -25,18 +28,13 @@ SURVIVAL = 1  # log S
 DISTRIBUTION = 2  # log F
 HAZARD = 3  # log(h / h0)
 
-# Holding a parameter fixed may tie c to the second coordinate y, as c = tie[0] + tie[1] f(y).
-UNTIED, TIE_EXP, TIE_LINEAR, TIE_LOG, TIE_LOG_REST = range(5)  # f: exp y, y, log y, log(1 - y)
-
 DTYPE = np.dtype(
     [
         # From the caller.
         ("time", "f8", WIDTH),
         ("log_time", "f8", WIDTH),
         ("weight", "f8", WIDTH),
-        # From the baseline; the jets are in its coordinates.
-        ("log_density", "f8", (10, WIDTH)),
-        ("logit", "f8", (10, WIDTH)),
+        # From the component.
         ("log_hazard", "f8", WIDTH),
         ("u", "f8", WIDTH),
         ("s", "f8", WIDTH),
@@ -44,23 +42,39 @@ DTYPE = np.dtype(
         ("log_s", "f8", WIDTH),
         # From the count law; a jet in t and the strength.
         ("outer", "f8", (6, WIDTH)),
+        # Jets in the component's coordinates, row by row; and in all, summed lane by lane.
+        ("logit", "f8", (ROWS, WIDTH)),
+        ("log_density", "f8", (ROWS, WIDTH)),
+        ("totals", "f8", (ROWS, LANES)),
+        # For the routines in `integrals`.
+        ("arguments", "f8", (MOST_COORDINATES, LANES)),
+        ("results", "f8", (ROWS, LANES)),
+        ("nodes", "f8", NODES),
+        ("heights", "f8", (ROWS, NODES)),
+        ("pending", "f8", (ROWS, LANES)),
+        ("limits", "f8", LANES),
+        ("moments", "f8", ROWS),
+        ("shapes", "f8", MOST_COORDINATES),
+        ("routines", "i8", 8),
+        ("integrand", "i8"),
+        ("option", "i8"),
         # The model and its parameters.
-        ("log_coefficient", "f8", MOST_COMPONENTS + 1),
-        ("point", "f8", 4),  # three coordinates of the baseline, then the count law's strength
-        ("rest", "f8"),  # 1 - point[1], given apart so that it can be tiny
-        ("tie", "f8", 2),
-        ("tie_kind", "i8"),
-        ("baseline_pass", "i8"),
+        ("point", "f8", MOST_COORDINATES),
+        ("frame", "f8", 4),  # see `charts.Frame`
+        ("last", "i8"),  # the strength's place in a point, and so the component's size
+        ("row_pass", "i8"),  # fills in the component's rows
+        ("density_pass", "i8"),  # adds log f0 to the totals, and fills in what the count needs
         ("count_pass", "i8"),
+        ("outer_pass", "i8"),  # adds the count law's term to the totals
         ("degree", "i8"),
         ("k", "i8"),
         ("size", "i8"),
         ("term", "i8"),
         ("parallel", "?"),
         ("compound", "?"),
-        ("uses_third", "?"),
-        ("weighs_log_u", "?"),  # whether the density needs log u
+        ("is_loaded", "?"),  # whether the rows hold all of a short, complete sample already
         ("settles", "?"),  # whether a profile that levels off exponentially stays level
+        ("log_coefficient", "f8", MOST_COMPONENTS + 1),
     ],
     align=True,
 )
@@ -68,10 +82,27 @@ TYPE = numba.from_dtype(DTYPE)
 
 
 def allocate() -> np.ndarray:
-    """An array of one zeroed block that starts on a cache line."""
-    memory = np.zeros(DTYPE.itemsize + 64, np.uint8)
+    """An array of one block that starts on a cache line. Its settings are 0, and its rows not."""
+    memory = np.empty(DTYPE.itemsize + 64, np.uint8)
     start = -memory.ctypes.data % 64
+    memory[start + _SETTINGS[0] : start + _SETTINGS[1]] = 0
     return memory[start : start + DTYPE.itemsize].view(DTYPE)
+
+
+def offset(field: str, row: int = 0) -> int:
+    """In bytes."""
+    kind = DTYPE[field]
+    start: int = DTYPE.fields[field][1]  # type: ignore[index]
+    return start + row * 8 * (kind.shape[1] if kind.ndim == 2 else 1)
+
+
+_SETTINGS = offset("routines"), offset("log_coefficient")
+
+
+@inlined
+def second(size: int, j: int, k: int) -> int:
+    """The row of d2/dj dk, for j <= k, in a jet: the value, the gradient, and then these."""
+    return 1 + size + k * (k + 1) // 2 + j
 
 
 @expanded
@@ -84,14 +115,3 @@ def each(block: Block) -> range:
 def store(rows: np.ndarray, i: int, a: Jet) -> None:
     rows[0, i], rows[1, i], rows[2, i] = a.value, a.x, a.y
     rows[3, i], rows[4, i], rows[5, i] = a.xx, a.xy, a.yy
-
-
-@inlined
-def store_third(rows: np.ndarray, i: int, a: Jet) -> None:
-    rows[6, i], rows[7, i], rows[8, i], rows[9, i] = a.z, a.xz, a.yz, a.zz
-
-
-@inlined
-def load(r: np.ndarray, i: int, third: bool) -> Jet:
-    z, xz, yz, zz = (r[6, i], r[7, i], r[8, i], r[9, i]) if third else (0.0, 0.0, 0.0, 0.0)
-    return Jet(r[0, i], r[1, i], r[2, i], z, r[3, i], r[4, i], r[5, i], xz, yz, zz)

@@ -5,6 +5,7 @@ import functools
 import hashlib
 import os
 import re
+import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -36,9 +37,7 @@ def cache_for(function: Callable[..., Any]) -> Any:
     with different processors that shared an index could give their code the same file name.
     """
     module = function.__module__.rpartition(".")[2]
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "compoundlife", _processor())
-    folder = root / f"{module}-{_fingerprint(module)[:16]}"
+    folder = _root() / f"{module}-{_fingerprint(module)[:16]}"
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -49,12 +48,46 @@ def cache_for(function: Callable[..., Any]) -> Any:
         numba.config.CACHE_DIR = previous
 
 
+def stored(key: str, build: Callable[[], bytes]) -> bytes:
+    """A compiled formula. Its file starts with its checksum, since damaged code would crash."""
+    path = _root() / f"formulas-{_compiler()[:16]}" / hashlib.sha256(key.encode()).hexdigest()
+    with contextlib.suppress(OSError):
+        content = path.read_bytes()
+        if content[:32] == hashlib.sha256(content[32:]).digest():
+            return content[32:]
+    content, partial = build(), path.with_name(uuid.uuid4().hex)
+    with contextlib.suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_bytes(hashlib.sha256(content).digest() + content)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    return content
+
+
 @functools.cache
-def _processor() -> str:
-    name = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
-    features = numba.config.CPU_FEATURES
+def processor() -> tuple[str, str]:
+    """Its name and its features."""
+    name, features = numba.config.CPU_NAME, numba.config.CPU_FEATURES
     features = get_host_cpu_features() if features is None else features
-    return f"{name}-{hashlib.sha256((features + numba.__version__).encode()).hexdigest()[:8]}"
+    return name or llvmlite.binding.get_host_cpu_name(), features
+
+
+def _root() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    name, features = processor()
+    kind = f"{name}-{hashlib.sha256((features + numba.__version__).encode()).hexdigest()[:8]}"
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or home, "compoundlife", kind)
+
+
+@functools.cache
+def _compiler() -> str:
+    """A digest of all the source that turns a formula into code."""
+    package = Path(__file__).parents[1]
+    folders = (package / name for name in ("formulas", "distributions", "kernels"))
+    paths = sorted(path for folder in folders for path in folder.glob("*.py"))
+    return hashlib.sha256(b"".join(map(Path.read_bytes, paths))).hexdigest()
 
 
 @functools.cache

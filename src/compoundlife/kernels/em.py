@@ -42,7 +42,7 @@ def spare_moments(scheme: Scheme, theta: float) -> tuple[float, float]:
     if theta < 1e-8:
         mean = theta * scheme.kappa / (scheme.k + 1)
         return mean, mean
-    z = exp(variables(elementary.log(theta), 0.0, 0.0)[0])
+    z = exp(variables(elementary.log(theta), 0.0)[0])
     if scheme.law == POISSON:
         cumulant = z + log_poisson_tail(scheme.k, z)
     elif scheme.law == BINOMIAL:

@@ -1,4 +1,4 @@
-"""Numbers that carry their first and second derivatives in up to three variables.
+"""Numbers that carry their first and second derivatives in two variables.
 
 A formula written once on jets gives the value, the score and the information. The compiler
 removes whichever derivatives a caller does not read.
@@ -11,20 +11,16 @@ from typing import Any, NamedTuple
 from numba.extending import overload
 
 from compoundlife.kernels import elementary
-from compoundlife.kernels.compilation import ARITHMETIC, arithmetic, inlined, summing
+from compoundlife.kernels.compilation import ARITHMETIC, arithmetic, inlined
 
 
 class Jet(NamedTuple):
     value: float
     x: float
     y: float
-    z: float
     xx: float
     xy: float
     yy: float
-    xz: float
-    yz: float
-    zz: float
 
     # Compiled code uses the overloads below; these give type checkers the same operators.
 
@@ -43,33 +39,25 @@ class Jet(NamedTuple):
 
 @arithmetic
 def constant(value: float) -> Jet:
-    return Jet(value, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    return Jet(value, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @arithmetic
-def variables(x: float, y: float, z: float) -> tuple[Jet, Jet, Jet]:
-    return (
-        Jet(x, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0),
-        Jet(y, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0),
-        Jet(z, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0),
-    )
+def variables(x: float, y: float) -> tuple[Jet, Jet]:
+    return Jet(x, 1.0, 0.0, 0.0, 0.0, 0.0), Jet(y, 0.0, 1.0, 0.0, 0.0, 0.0)
 
 
 @arithmetic
 def chain(a: Jet, value: float, first: float, second: float) -> Jet:
     """f(a), given f, f' and f'' at a's value."""
-    x, y, z = second * a.x, second * a.y, second * a.z
+    x, y = second * a.x, second * a.y
     return Jet(
         value,
         first * a.x,
         first * a.y,
-        first * a.z,
         first * a.xx + x * a.x,
         first * a.xy + x * a.y,
         first * a.yy + y * a.y,
-        first * a.xz + x * a.z,
-        first * a.yz + y * a.z,
-        first * a.zz + z * a.z,
     )
 
 
@@ -78,13 +66,9 @@ def _sum(a: Jet, b: Jet) -> Jet:
         a.value + b.value,
         a.x + b.x,
         a.y + b.y,
-        a.z + b.z,
         a.xx + b.xx,
         a.xy + b.xy,
         a.yy + b.yy,
-        a.xz + b.xz,
-        a.yz + b.yz,
-        a.zz + b.zz,
     )
 
 
@@ -94,17 +78,10 @@ def _product(a: Jet, b: Jet) -> Jet:
         p * q,
         p * b.x + q * a.x,
         p * b.y + q * a.y,
-        p * b.z + q * a.z,
         p * b.xx + q * a.xx + 2.0 * a.x * b.x,
         p * b.xy + q * a.xy + a.x * b.y + a.y * b.x,
         p * b.yy + q * a.yy + 2.0 * a.y * b.y,
-        p * b.xz + q * a.xz + a.x * b.z + a.z * b.x,
-        p * b.yz + q * a.yz + a.y * b.z + a.z * b.y,
-        p * b.zz + q * a.zz + 2.0 * a.z * b.z,
     )
-
-
-accumulate = summing(_sum)
 
 
 def _is_jet(kind: Any) -> bool:

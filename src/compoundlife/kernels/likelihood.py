@@ -9,33 +9,29 @@ from compoundlife.kernels.block import (
     DENSITY,
     DISTRIBUTION,
     LANES,
+    MOST_COORDINATES,
     SURVIVAL,
-    TIE_EXP,
-    TIE_LINEAR,
-    TIE_LOG,
-    UNTIED,
     WIDTH,
     Block,
-    each,
-    load,
+    second,
 )
 from compoundlife.kernels.compilation import called, entry, inlined, run_pass
-from compoundlife.kernels.jets import Jet, accumulate, chain, constant
 
 State: TypeAlias = Any
 
 STATE = np.dtype(
     [
-        ("point", "f8", 4),
+        ("point", "f8", MOST_COORDINATES),
         ("value", "f8"),
-        ("gradient", "f8", 4),
-        ("hessian", "f8", (4, 4)),  # upper triangle
+        ("gradient", "f8", MOST_COORDINATES),
+        ("hessian", "f8", (MOST_COORDINATES, MOST_COORDINATES)),  # upper triangle
         # Written by `newton.plan`.
-        ("step", "f8", 4),
+        ("step", "f8", MOST_COORDINATES),
         ("gain", "f8"),
         ("slope", "f8"),
-        ("tangent", "f8", 4),
-        ("factor", "f8", (4, 5)),
+        ("looseness", "f8"),  # the largest variance of a free coordinate, given the later ones
+        ("tangent", "f8", MOST_COORDINATES),
+        ("factor", "f8", (MOST_COORDINATES, MOST_COORDINATES + 1)),
     ],
     align=True,
 )
@@ -57,74 +53,45 @@ class Rows(NamedTuple):
 def copy(source: State, to: State) -> None:
     """Copy what outlives a step. Assigning the record whole takes seconds to compile."""
     to.value, to.gain, to.slope = source.value, source.gain, source.slope
-    for i in range(4):
-        to.point[i], to.gradient[i] = source.point[i], source.gradient[i]
-        to.step[i], to.tangent[i] = source.step[i], source.tangent[i]
-        for j in range(4):
-            to.hessian[i, j] = source.hessian[i, j]
+    to.looseness = source.looseness
+    for i in range(MOST_COORDINATES):  # a fixed length takes a few instructions, and no branch
+        to.point[i] = source.point[i]
+    for i in range(MOST_COORDINATES):
+        to.step[i] = source.step[i]
+    for i in range(MOST_COORDINATES):
+        to.tangent[i] = source.tangent[i]
 
 
 @inlined
-def _add_jet(state: State, a: Jet) -> None:
-    g, h = state.gradient, state.hessian
-    state.value += a.value
-    g[0], g[1], g[2] = g[0] + a.x, g[1] + a.y, g[2] + a.z
-    h[0, 0], h[0, 1], h[0, 2] = h[0, 0] + a.xx, h[0, 1] + a.xy, h[0, 2] + a.xz
-    h[1, 1], h[1, 2], h[2, 2] = h[1, 1] + a.yy, h[1, 2] + a.yz, h[2, 2] + a.zz
-
-
-@inlined
-def _add_rows(block: Block, state: State, density: bool, outer: bool, third: bool) -> None:
-    """The chain rule, summed. Constant flags give each caller a loop with no branch."""
-    total, mixed = constant(0.0), constant(0.0)
-    for i in each(block):
-        weight, term = block.weight[i], constant(0.0)
-        if density:
-            term = load(block.log_density, i, third)
-        if outer:
-            o, t = load(block.outer, i, False), load(block.logit, i, third)
-            term = term + chain(t, o.value, o.x, o.xx)
-            # Borrowed fields: d/dL, d2/dL dx, d2/dL dy, d2/dL dz and d2/dL2.
-            by_strength = Jet(
-                o.y, o.xy * t.x, o.xy * t.y, o.xy * t.z, o.yy, 0.0, 0.0, 0.0, 0.0, 0.0
-            )
-            mixed = accumulate(mixed, by_strength * weight)
-        total = accumulate(total, term * weight)
-    _add_jet(state, total)
-    h = state.hessian
-    state.gradient[3] += mixed.value
-    h[0, 3], h[1, 3] = h[0, 3] + mixed.x, h[1, 3] + mixed.y
-    h[2, 3], h[3, 3] = h[2, 3] + mixed.z, h[3, 3] + mixed.xx
+def coordinates(block: Block) -> Any:
+    """Unsigned, and known to be few, so that loops over them stay plain."""
+    return min(np.uint64(block.last + 1), np.uint64(MOST_COORDINATES))
 
 
 @called
-def _add_block(block: Block, state: State) -> None:
-    if block.term != DENSITY:
-        _add_rows(block, state, False, True, True)
-    elif not block.compound:
-        _add_rows(block, state, True, False, True)
-    elif block.uses_third:
-        _add_rows(block, state, True, True, True)
-    else:
-        _add_rows(block, state, True, True, False)
-
-
-@called
-def _weigh_intervals(block: Block, state: State, size: int) -> None:
+def _weigh_intervals(block: Block, size: int) -> None:
     """Turn log(S(a) - S(b)) into weights on log S(a) and log S(b), and add what is left over."""
+    last, outer, apart = block.last, block.outer, block.moments
     for a in range(0, size, 2):
         b, count = a + 1, block.weight[a]
-        drop = block.outer[0, b] - block.outer[0, a]
+        drop = outer[0, b] - outer[0, a]
         odds = 1.0 / math.expm1(-drop)
-        state.value += count * (block.outer[0, a] + math.log(-math.expm1(drop)))
-        block.outer[0, a] = block.outer[0, b] = 0.0
+        block.totals[0, 0] += count * (outer[0, a] + math.log(-math.expm1(drop)))
+        outer[0, a] = outer[0, b] = 0.0
         block.weight[a], block.weight[b] = count * (1.0 + odds), -count * odds
-        ta, tb = load(block.logit, a, True), load(block.logit, b, True)
-        apart = ta * block.outer[1, a] - tb * block.outer[1, b]
-        d = (apart.x, apart.y, apart.z, block.outer[2, a] - block.outer[2, b])
-        for i in range(4):
-            for j in range(i, 4):
-                state.hessian[i, j] -= count * (odds * d[i]) * ((1.0 + odds) * d[j])
+        for j in range(last):
+            apart[j] = block.logit[1 + j, a] * outer[1, a] - block.logit[1 + j, b] * outer[1, b]
+        apart[last] = outer[2, a] - outer[2, b]
+        for k in range(last + 1):
+            for j in range(k + 1):
+                curve = count * (odds * apart[j]) * ((1.0 + odds) * apart[k])
+                block.totals[second(last + 1, j, k), 0] -= curve
+
+
+@inlined
+def _total(block: Block, row: Any) -> float:
+    t = block.totals[np.uint64(row)]
+    return ((t[0] + t[1]) + (t[2] + t[3])) + ((t[4] + t[5]) + (t[6] + t[7]))
 
 
 @inlined
@@ -139,61 +106,48 @@ def _load(block: Block, rows: Rows, start: int, size: int) -> None:
 
 
 @called
-def _tie(block: Block, state: State) -> tuple[float, float]:
-    """Set c from the second coordinate, to which it is tied. Return its two derivatives."""
-    y, kind, factor = state.point[1], block.tie_kind, block.tie[1]
-    if kind == TIE_EXP:
-        f = first = second = math.exp(y)
-    elif kind == TIE_LINEAR:
-        f, first, second = y, 1.0, 0.0
-    else:
-        f, first = (math.log(y), 1.0 / y) if kind == TIE_LOG else (math.log1p(-y), 1.0 / (y - 1.0))
-        second = -first * first
-    state.point[0] = block.tie[0] + factor * f
-    return factor * first, factor * second
-
-
-@called
 def evaluate(block: Block, rows: Rows, state: State) -> None:
-    """Fill in the state at its point. The value is -inf wherever anything is not finite."""
-    first, second = _tie(block, state) if block.tie_kind != UNTIED else (0.0, 0.0)
-    state.value = 0.0
-    for i in range(4):
-        block.point[i], state.gradient[i] = state.point[i], 0.0
-        for j in range(4):
-            state.hessian[i, j] = 0.0
-    block.rest = 1.0 - state.point[1]
-    cancelled = False
+    """Fill in the state at its point. The value is -inf wherever anything is not finite.
+
+    A caller that turns to other rows must clear the block's `is_loaded`.
+    """
+    n, cancelled = block.last + 1, False
+    for j in range(MOST_COORDINATES):
+        block.point[j] = state.point[j]
+    for row in range(np.uint64(second(n, 0, n))):
+        for lane in range(LANES):
+            block.totals[row, lane] = 0.0
     for run in range(5):
         block.term = DENSITY if run == EXACT else DISTRIBUTION if run == LEFT else SURVIVAL
         for start in range(rows.starts[run], rows.starts[run + 1], WIDTH):
             size = min(WIDTH, rows.starts[run + 1] - start)
-            _load(block, rows, start, size)
-            run_pass(block.baseline_pass, block)
-            if block.compound or run != EXACT:
-                run_pass(block.count_pass, block)
+            if not block.is_loaded:
+                _load(block, rows, start, size)
+                block.is_loaded = run == EXACT and size == rows.time.size
+            run_pass(block.density_pass if run == EXACT else block.row_pass, block)
+            if run == EXACT and not block.compound:
+                continue
+            run_pass(block.count_pass, block)
             if run == INTERVAL:
-                _weigh_intervals(block, state, size)
+                _weigh_intervals(block, size)
             for i in range(size if run == ENTRY else 0):
                 # Dividing by so small a survival leaves rounding error, which a search would climb.
                 cancelled |= block.outer[0, i] < -1e7
-            _add_block(block, state)
-    if block.tie_kind != UNTIED:
-        g, h = state.gradient, state.hessian
-        h[1, 1] += first * (2.0 * h[0, 1] + first * h[0, 0]) + second * g[0]
-        h[1, 2], h[1, 3], g[1] = (
-            h[1, 2] + first * h[0, 2],
-            h[1, 3] + first * h[0, 3],
-            g[1] + first * g[0],
-        )
-    check = state.value
-    for i in range(4):
-        check += state.gradient[i] + state.hessian[i, i]
+            run_pass(block.outer_pass, block)
+    state.value = check = _total(block, 0)
+    row = 1 + n
+    for k in range(coordinates(block)):
+        state.gradient[k] = _total(block, 1 + np.int64(k))
+        for j in range(k + np.uint64(1)):
+            state.hessian[j, k] = _total(block, row)
+            row += 1
+        check += state.gradient[k] + state.hessian[k, k]
     if cancelled or not abs(check) < 1e290:
         state.value = -math.inf
 
 
 @entry
 def evaluate_each(blocks: np.ndarray, rows: Rows, states: np.ndarray) -> None:
+    blocks[0].is_loaded = False
     for i in range(states.size):
         evaluate(blocks[0], rows, states[i])

@@ -37,7 +37,7 @@ class Target(NamedTuple):
 def _height(target: Target, v: float, cell: int) -> float:
     """The log posterior density of (v, c), up to a constant."""
     c, strength = cell * target.grid.spacing, math.expm1(v)
-    target.state.point[0], target.state.point[3] = c, strength
+    target.state.point[0], target.state.point[1] = c, strength
     evaluate(target.block, target.rows, target.state)
     prior = target.grid.prior_shape * c - target.prior_rate * math.exp(c) + v - strength
     return target.state.value + prior
@@ -117,6 +117,7 @@ def integrate(
     """
     for row in range(frames.shape[0]):
         rows = Rows(samples.time[row], samples.log_time[row], samples.weight, samples.starts)
+        blocks[0].is_loaded = False
         target = Target(blocks[0], rows, states[0], grid, prior_rates[row])
         total = prior_rates[row]
         for i in range(rows.time.size):

@@ -6,21 +6,14 @@ Time is scaled, and y is its log. A row of output is the value, the gradient and
 import math
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from compoundlife.kernels.block import DENSITY, LANES, SURVIVAL, Block, load
+from compoundlife.kernels.block import DENSITY, LANES, NODES, SURVIVAL, Block, second
 from compoundlife.kernels.compilation import called, entry, run_pass
-from compoundlife.kernels.jets import chain
+from compoundlife.kernels.integrals import ABSCISSAE, LAST_TERMS, WEIGHTS
 
-ROW = 21
 FARTHEST = 700.0  # in log time
 
-# Clenshaw-Curtis panels have nodes at both ends, so no fall of a survival function slips between.
-_NODES = chebyshev.chebpts2(2 * LANES)
-_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _NODES.size - 1))
-_WEIGHTS = chebyshev.chebint(_SERIES, lbnd=-1).sum(axis=0)  # every Chebyshev polynomial ends at 1
-_LAST_TERMS = _SERIES[-2:].copy()
-_CUTS = np.sinh(np.linspace(-1, 1, _NODES.size) * math.asinh(FARTHEST))
+_CUTS = np.sinh(np.linspace(-1, 1, NODES) * math.asinh(FARTHEST))
 _ACCURACY = 1e-9
 _MOST_PANELS = 2000
 PENDING = (80, 2)  # working space: the ends of the panels still to do
@@ -28,40 +21,40 @@ PENDING = (80, 2)  # working space: the ends of the panels still to do
 
 @called
 def _prepare(block: Block, point: np.ndarray, term: int, size: int) -> None:
-    for j in range(4):
+    for j in range(point.size):
         block.point[j] = point[j]
-    block.rest, block.term, block.size = 1.0 - point[1], term, size
+    block.term, block.size = term, size
 
 
 @called
-def _run(block: Block) -> None:
+def _run(block: Block, sign: float) -> None:
     for i in range(block.size):
-        block.time[i] = math.exp(min(max(block.log_time[i], -745.0), 709.0))
-    run_pass(block.baseline_pass, block)
+        block.time[i] = sign * math.exp(min(max(block.log_time[i], -745.0), 709.0))
+    run_pass(block.row_pass, block)
     run_pass(block.count_pass, block)
 
 
 @called
 def _add(block: Block, i: int, weight: float, products: float, row: np.ndarray) -> None:
     """Add the derivatives of the i-th term, and `products` times its gradient's outer product."""
-    o, t = load(block.outer, i, False), load(block.logit, i, True)
-    a = chain(t, o.value, o.x, o.xx)
-    if block.term == DENSITY:
-        a = a + load(block.log_density, i, True)
-    gradient = (a.x, a.y, a.z, o.y)
-    hessian = (
-        (a.xx, a.xy, a.xz, o.xy * t.x),
-        (a.xy, a.yy, a.yz, o.xy * t.y),
-        (a.xz, a.yz, a.zz, o.xy * t.z),
-        (o.xy * t.x, o.xy * t.y, o.xy * t.z, o.yy),
-    )
-    row[0] += weight * (1.0 if products else a.value)
-    for j in range(4):
-        row[1 + j] += weight * gradient[j]
-        for k in range(4):
-            row[5 + 4 * j + k] += weight * hessian[j][k]
-            if products:
-                row[5 + 4 * j + k] += weight * gradient[j] * gradient[k]
+    last, o, t, own = block.last, block.outer, block.logit, block.log_density
+    n, gradient, is_density = last + 1, block.moments, block.term == DENSITY
+    row[0] += weight * (1.0 if products else o[0, i] + (own[0, i] if is_density else 0.0))
+    for k in range(n):
+        gradient[k] = o[2, i]
+        if k < last:
+            gradient[k] = o[1, i] * t[1 + k, i] + (own[1 + k, i] if is_density else 0.0)
+        row[1 + k] += weight * gradient[k]
+        for j in range(k + 1):
+            if k < last:
+                at = second(last, j, k)
+                curve = o[1, i] * t[at, i] + o[3, i] * t[1 + j, i] * t[1 + k, i]
+                curve += own[at, i] if is_density else 0.0
+            else:
+                curve = o[4, i] * t[1 + j, i] if j < last else o[5, i]
+            curve = weight * curve + (weight * gradient[j] * gradient[k] if products else 0.0)
+            row[1 + n + n * j + k] += curve
+            row[1 + n + n * k + j] += curve if j < k else 0.0
 
 
 @entry
@@ -74,7 +67,7 @@ def terms(
         _prepare(block, points[i], term, (y.shape[0] + LANES - 1) // LANES * LANES)
         for k in range(block.size):
             block.log_time[k] = y[min(k, y.shape[0] - 1), i]
-        _run(block)
+        _run(block, 1.0)
         for k in range(y.shape[0]):
             _add(block, k, 1.0, 0.0, out[k, i])
 
@@ -91,7 +84,7 @@ def quantiles(
         while True:
             for k in range(LANES):
                 block.log_time[k] = low + (high - low) * k / (LANES - 1)
-            _run(block)
+            _run(block, 1.0)
             k = 0
             while k < LANES and sign * (block.outer[0, k] - goal) < 0.0:
                 k += 1
@@ -112,7 +105,7 @@ def _survive(block: Block, log_age: float) -> None:
     for k in range(block.size):
         z = block.weight[k]
         block.log_time[k] = max(z, log_age) + math.log1p(math.exp(-abs(z - log_age)))
-    _run(block)
+    _run(block, 1.0 if block.term == SURVIVAL else -1.0)
     for k in range(block.size):
         log_s = block.outer[0, k]
         block.weight[k] += -math.inf if math.isnan(log_s) else log_s
@@ -121,16 +114,20 @@ def _survive(block: Block, log_age: float) -> None:
 @entry
 def survival_integrals(
     blocks: np.ndarray,
+    term: int,
     log_age: float,
     points: np.ndarray,
     pending: np.ndarray,
     log_factors: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """The integral of S from an age to exp(FARTHEST) beyond it is exp(log_factors[i]) out[i]."""
-    block, size = blocks[0], _NODES.size
+    """The integral of S from an age to exp(FARTHEST) beyond it is exp(log_factors[i]) out[i].
+
+    If the term is DISTRIBUTION, it is that of F at the negatives of those times.
+    """
+    block, size = blocks[0], NODES
     for i in range(points.shape[0]):
-        _prepare(block, points[i], SURVIVAL, size)
+        _prepare(block, points[i], term, size)
         for k in range(size):
             block.weight[k] = _CUTS[k]
         _survive(block, log_age)
@@ -150,14 +147,14 @@ def survival_integrals(
             left, right = pending[waiting, 0], pending[waiting, 1]
             half = 0.5 * (right - left)
             for k in range(size):
-                block.weight[k] = left + half * (1.0 + _NODES[k])
+                block.weight[k] = left + half * (1.0 + ABSCISSAE[k])
             _survive(block, log_age)
             odd, even = 0.0, 0.0
             for k in range(size):
                 block.weight[k] = math.exp(block.weight[k] - factor)
                 least = max(least, block.weight[k])
-                odd += _LAST_TERMS[0, k] * block.weight[k]
-                even += _LAST_TERMS[1, k] * block.weight[k]
+                odd += LAST_TERMS[0, k] * block.weight[k]
+                even += LAST_TERMS[1, k] * block.weight[k]
             error = half * (abs(odd) + abs(even))
             if half > 8.0:  # the integrand could peak unseen between two nodes
                 error = math.exp(right + block.outer[0, 0] - factor)
@@ -168,6 +165,6 @@ def survival_integrals(
                 continue
             for k in range(size):
                 if block.weight[k] > 1e-18 * least:
-                    _add(block, k, half * _WEIGHTS[k] * block.weight[k], 1.0, out[i])
+                    _add(block, k, half * WEIGHTS[k] * block.weight[k], 1.0, out[i])
         if waiting:
             log_factors[i] = math.nan

@@ -5,10 +5,16 @@ SciPy's have no derivatives in the shape, and underflow where these do not.
 
 import math
 
+import numpy as np
+
+from compoundlife.kernels import elementary
 from compoundlife.kernels.compilation import called, inlined
 from compoundlife.kernels.jets import Jet, constant, exp, expm1, log, log1p, reciprocal
 
 _MOST_TERMS = 1_000_000
+_LARGE_SHAPE = 50.0  # a series takes about 9 sqrt(shape) terms
+_NODES, _WEIGHTS = (part / 2 for part in np.polynomial.legendre.leggauss(32))
+_NODES += 0.5
 
 
 @called
@@ -19,19 +25,17 @@ def _is_negligible(term: Jet, total: Jet) -> bool:
 
 
 @called
-def normal_hazard(z: float) -> tuple[float, float, float, float]:
-    """The standard normal's survival function, its log, the log hazard, and hazard - z."""
+def normal_hazard(z: float) -> tuple[float, float, float]:
+    """The standard normal's survival function, its log, and the log hazard, for z >= 0."""
     log_density = -0.5 * z * z - 0.5 * math.log(2 * math.pi)
     if z < 20.0:
-        tail = 0.5 * math.erfc(abs(z) / math.sqrt(2.0))
-        survival, log_survival = (tail, math.log(tail)) if z > 0 else (1 - tail, math.log1p(-tail))
-        log_hazard = log_density - log_survival
-        return survival, log_survival, log_hazard, math.exp(log_hazard) - z
+        survival = 0.5 * math.erfc(z / math.sqrt(2.0))
+        return survival, math.log(survival), log_density - math.log(survival)
     excess = 0.0
     for n in range(12, 0, -1):  # Laplace's continued fraction
         excess = n / (z + excess)
     log_hazard = math.log(z + excess)
-    return math.exp(log_density - log_hazard), log_density - log_hazard, log_hazard, excess
+    return math.exp(log_density - log_hazard), log_density - log_hazard, log_hazard
 
 
 @called
@@ -49,9 +53,46 @@ def stirling_error(a: Jet) -> Jet:
     return total + series * r
 
 
+@inlined
+def _changes(w: float, u: float, s: float) -> tuple[float, float]:
+    """The factors of a and of b in the change of a log density, when v moves by w.
+
+    For a gamma, s is negative and b stands for z. For a beta, v is the logit of u = 1 - s.
+    """
+    if s < 0.0:
+        return w, -elementary.expm1(w)
+    by_a = -elementary.log1p(s * elementary.expm1(-w))
+    return by_a, -elementary.log1p(u * elementary.expm1(w))
+
+
+@called
+def _log_tail_by_quadrature(a: Jet, b: Jet, v: float, is_beta: np.bool_) -> Jet:
+    """The smaller tail over the density at v. With large shapes it is near a normal one."""
+    u, s = (1.0 / (1.0 + math.exp(-v)), 1.0 / (1.0 + math.exp(v))) if is_beta else (0.0, -1.0)
+    slope = a.value * s - b.value * u if is_beta else a.value - b.value
+    bend = (a.value + b.value) * u * s if is_beta else b.value
+    width = 80.0 / (abs(slope) + math.hypot(slope, math.sqrt(80.0 * bend)))  # to exp(-40)
+    width *= -1.3 if slope > 0.0 else 1.3
+    total = first = second = firsts = both = seconds = 0.0
+    for k in range(_NODES.size):
+        by_a, by_b = _changes(width * _NODES[k], u, s)
+        weight = _WEIGHTS[k] * elementary.exp(a.value * by_a + b.value * by_b)
+        total, first, second = total + weight, first + weight * by_a, second + weight * by_b
+        firsts, both = firsts + weight * by_a * by_a, both + weight * by_a * by_b
+        seconds += weight * by_b * by_b
+    da, db = a - a.value, b - b.value
+    linear = da * (first / total) + db * (second / total)
+    square = (
+        da * da * (firsts / total) + da * db * (2.0 * both / total) + db * db * (seconds / total)
+    )
+    return linear + (square - linear * linear) * 0.5 + math.log(total * abs(width))
+
+
 @called
 def log_gamma_tail(a: Jet, z: Jet) -> tuple[bool, Jet]:
     """Whether z is in the lower tail, and log(that tail's integral / (z^a exp(-z)))."""
+    if a.value > _LARGE_SHAPE:
+        return z.value < a.value, _log_tail_by_quadrature(a, z, 0.0, np.False_)
     if z.value < a.value + 1.0:
         term = total = reciprocal(a)
         for n in range(1, _MOST_TERMS):
@@ -70,6 +111,29 @@ def log_gamma_tail(a: Jet, z: Jet) -> tuple[bool, Jet]:
         if _is_negligible(term, total):
             break
     return False, log(total)
+
+
+@called
+def log_beta_tail(a: Jet, b: Jet, v: float) -> tuple[bool, Jet]:
+    """Whether z is in the lower tail, and log(that tail's integral / (z^a (1 - z)^b)); v = logit z.
+
+    The continued fraction is DLMF 8.17.22, summed as the differences between its convergents.
+    """
+    if min(a.value, b.value) > _LARGE_SHAPE:
+        return v < math.log(a.value / b.value), _log_tail_by_quadrature(a, b, v, np.True_)
+    is_lower = v < math.log((a.value + 1.0) / (b.value + 1.0))
+    a, b, z = (a, b, 1.0 / (1.0 + math.exp(-v))) if is_lower else (b, a, 1.0 / (1.0 + math.exp(v)))
+    ratio = term = total = constant(1.0)
+    for n in range(1, _MOST_TERMS):
+        m = float(n // 2)
+        above = -((a + m) * (a + b + m)) if n % 2 else (b - m) * m
+        carried = above * reciprocal((a + (n - 1.0)) * (a + float(n))) * ratio * z
+        ratio = reciprocal(carried + 1.0)
+        before, term = term, -(term * carried * ratio)
+        total = total + term
+        if _is_negligible(term, total) and _is_negligible(before, total):
+            break
+    return is_lower, log(total) - log(a)
 
 
 @inlined

@@ -13,14 +13,14 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from compoundlife.kernels.block import DENSITY, DISTRIBUTION, HAZARD, Block, each, store
-from compoundlife.kernels.compilation import expanded, inlined
+from compoundlife.kernels.compilation import choose, expanded, inlined
 from compoundlife.kernels.jets import Jet, chain, log_complement, variables
 
 Law = TypeVar("Law")
 
 
 class Component(NamedTuple):
-    """The baseline at one time, as jets in t."""
+    """The component at one time, as jets in t."""
 
     u: Jet
     s: Jet
@@ -33,15 +33,15 @@ class Component(NamedTuple):
 @inlined
 def strength(block: Block) -> Jet:
     """The count law's coordinate: 0 where N is always k, and rising with the mean of N."""
-    return variables(0.0, block.point[3], 0.0)[1]
+    return variables(0.0, block.point[block.last])[1]
 
 
 @inlined
 def _component(block: Block, i: int, parallel: bool, shared: float) -> Component:
-    t = variables(0.0, 0.0, 0.0)[0]
-    u, s, log_u, log_s, sign = block.u[i], block.s[i], block.log_u[i], block.log_s[i], 1.0
-    if parallel:
-        u, s, log_u, log_s, sign = s, u, log_s, log_u, -1.0
+    t = variables(0.0, 0.0)[0]
+    u, s, log_u, log_s = block.u[i], block.s[i], block.log_u[i], block.log_s[i]
+    u, s, sign = choose(parallel, s, u), choose(parallel, u, s), choose(parallel, -1.0, 1.0)
+    log_u, log_s = choose(parallel, log_s, log_u), choose(parallel, log_u, log_s)
     spread = u * s
     return Component(
         chain(t, u, sign * spread, spread * (s - u)),

@@ -15,11 +15,11 @@ from compoundlife.audit.fit_tables import read_table
 from compoundlife.audit.formulas import check
 from compoundlife.audit.grids import Grid
 from compoundlife.audit.verdicts import Audit, Finding
+from compoundlife.formulas.typesetting import to_latex
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.lifetimes.record import lifetimes
 from compoundlife.lifetimes.sheets import read_sheet
 from compoundlife.papers.fitted import fit_of
-from compoundlife.presentation.mathematics import to_latex
 from compoundlife.presentation.tables import Row
 
 NOT_SIMULATED = Expected(

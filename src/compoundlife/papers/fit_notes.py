@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from compoundlife.estimation.fitting import Fit
-from compoundlife.estimation.maximiser import BOUNDARY, FAILED, NO_MAXIMUM
+from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, NO_MAXIMUM
+from compoundlife.estimation.fitting.results import Fit
 
 
 def status_notes(fits: Iterable[tuple[str, Fit]]) -> list[str]:

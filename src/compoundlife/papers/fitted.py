@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from compoundlife.distributions.models import parse
+from compoundlife.distributions.names import parse
 from compoundlife.estimation import storage
-from compoundlife.estimation.fitting import Fit, fit
+from compoundlife.estimation.fitting.results import Fit
+from compoundlife.estimation.fitting.single import fit
 from compoundlife.lifetimes.datasets import Dataset
 
 FORMAT, FORMAT_VERSION = "compoundlife-fits", 1

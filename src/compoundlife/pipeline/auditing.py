@@ -8,6 +8,7 @@ from typing import Any
 
 from compoundlife.audit.checking.fits import audit_fits
 from compoundlife.audit.fit_tables import read_table
+from compoundlife.distributions.definitions import define_all
 from compoundlife.estimation.storage import plain
 from compoundlife.lifetimes.files import read_described
 from compoundlife.papers.audited import Sources, audit_paper
@@ -31,7 +32,8 @@ def audit_shipped(
     write(output, json.dumps(plain(audit_paper(paper, sources))))
 
 
-def audit_added(paper: dict[str, Any], output: str) -> None:
+def audit_added(paper: dict[str, Any], models: dict[str, Any], output: str) -> None:
+    define_all(models)
     tables = []
     for name, table in paper["tables"].items():
         printed = read_table(table["printed"], table["models"], table["columns"], table["sheet"])

@@ -115,6 +115,10 @@ class Plan:
         size = max(self.settings["studies"][paper]["sizes"])
         return 5 + math.ceil(5 * samples * size * _SECONDS_A_VALUE[paper] / 60)
 
+    @property
+    def _defined(self) -> dict[str, Any]:
+        return {"models": self.settings["models"]}
+
     def _design(self, paper: str) -> dict[str, Any]:
         """A study's settings, less the split into jobs, on which no result depends."""
         return {k: v for k, v in self.settings["studies"][paper].items() if k != "samples_per_job"}
@@ -164,7 +168,12 @@ class Plan:
                 rule="analyse_dataset",
                 wildcards=(name,),
                 function="analysing.analyse",
-                arguments={"dataset": dataset, "seed": self.settings["seed"], **made},
+                arguments={
+                    "dataset": dataset,
+                    "seed": self.settings["seed"],
+                    **self._defined,
+                    **made,
+                },
                 sources=[dataset["file"]],
                 inputs=list(KERNELS.values()),
                 outputs=list(made.values()),
@@ -251,7 +260,7 @@ class Plan:
                 rule="audit_added_paper",
                 wildcards=(name,),
                 function="auditing.audit_added",
-                arguments={"paper": added, "output": audits[-1]},
+                arguments={"paper": added, **self._defined, "output": audits[-1]},
                 sources=[path for one in tables for path in (one["printed"], one["data"]["file"])],
                 inputs=list(KERNELS.values()),
                 outputs=audits[-1:],

@@ -215,10 +215,23 @@ def _as_file(given: Any) -> Any:
 
 
 def _is_model(name: str) -> str:
-    from compoundlife.distributions.models import parse
+    from compoundlife.distributions.names import parse
 
     parse(name)
     return name
+
+
+def _are_defined(models: dict[str, "Definition"]) -> dict[str, "Definition"]:
+    if models:
+        from compoundlife.distributions.definitions import define_all
+
+        define_all({name: model.model_dump() for name, model in models.items()})
+    return models
+
+
+def _as_text(ends: Any) -> Any:
+    """JSON has no infinity."""
+    return f"({', '.join(map(str, ends))})" if isinstance(ends, list | tuple) else ends
 
 
 def _is_new(name: str) -> str:
@@ -255,11 +268,20 @@ class AddedPaper(Closed):
     tables: Annotated[dict[str, PrintedTable], Field(min_length=1)]
 
 
+class Definition(Closed):
+    cdf: str | None = None
+    sf: str | None = None
+    cumhazard: str | None = None
+    pdf: str | None = None
+    domains: dict[str, Annotated[Any, AfterValidator(_as_text)]] = {}
+
+
 class Settings(Closed):
     quick: bool
     seed: Annotated[Whole, Field(ge=0)]
     studies: Studies
     curves: AllCurves
+    models: Annotated[dict[str, Definition], AfterValidator(_are_defined)] = {}  # before its users
     datasets: dict[Name, Annotated[OwnDataset, BeforeValidator(_as_file)]] = {}
     papers: dict[Annotated[Name, AfterValidator(_is_new)], AddedPaper] = {}
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from compoundlife.distributions.models import STRENGTH
 from compoundlife.estimation import storage
-from compoundlife.estimation.fitting import Fit
-from compoundlife.estimation.maximiser import FAILED
-from compoundlife.estimation.ranking import has_collapsed, rank
+from compoundlife.estimation.fitting.climbs import FAILED
+from compoundlife.estimation.fitting.results import Fit, solution
+from compoundlife.estimation.ranking import DEFAULT_MODELS, has_collapsed, rank
 from compoundlife.estimation.uncertainty.intervals import Interval, Uncertainty
 from compoundlife.estimation.uncertainty.resampling import BootstrapTest, bootstrap_goodness_of_fit
 from compoundlife.lifetimes.files import Reading
@@ -37,6 +38,7 @@ class Request:
     test: bool = False
     replicates: int = 999
     seed: int = 0
+    besides: Sequence[str] = ()  # to add to the default models
 
 
 class Section(NamedTuple):
@@ -51,7 +53,9 @@ class Analysis:
 
     def __init__(self, reading: Reading, request: Request) -> None:
         self.reading, self.request = reading, request
-        self.ranking = rank(reading.data, request.models, request.fixed)
+        self.ranking = rank(
+            reading.data, request.models or [*DEFAULT_MODELS, *request.besides], request.fixed
+        )
         self.best = self.ranking.fits[0]
         if self.best.status == FAILED:
             raise ValueError("; ".join(dict.fromkeys(fit.message for fit in self.ranking.fits)))
@@ -135,7 +139,8 @@ class Analysis:
         label = f"{100 * asked.level:g}% {_METHODS[asked.interval]} interval"
         found += [
             self._parameters(fit, label)
-            for fit in (ranking.fits if asked.models else [best])
+            for fit in ranking.fits
+            if asked.models or fit is best or fit.model in asked.besides
             if fit.status != FAILED
         ]
         if self.predictions:
@@ -169,7 +174,7 @@ class Analysis:
                 name,
                 text,
                 brief(fit.standard_errors[name], 3),
-                estimates.span(intervals[name], _is_fraction(fit, name))
+                estimates.span(intervals[name], estimates.is_fraction(fit, name))
                 if name in intervals
                 else "fixed",
             ]
@@ -215,7 +220,12 @@ class Analysis:
             else "Time"
         )
         compound = next(
-            (f for f in self.ranking.fits if f._space.free[3] and f.status != FAILED), None
+            (
+                f
+                for f in self.ranking.fits
+                if solution(f).space.free[STRENGTH] and f.status != FAILED
+            ),
+            None,
         )
         for kind, caption in diagnostics.CAPTIONS.items():
             if fit := (compound if kind == "profile" else self.best):
@@ -226,10 +236,6 @@ class Analysis:
 
 def _fixed(value: float, decimals: int) -> str:
     return f"{value:.{decimals}f}" if math.isfinite(value) else "—"
-
-
-def _is_fraction(fit: Fit, name: str) -> bool:
-    return fit._model.domains[name].upper == 1
 
 
 def _remarks(intervals: Sequence[Interval]) -> list[str]:

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
+from compoundlife.distributions.models import STRENGTH
 from compoundlife.estimation import nonparametric
-from compoundlife.estimation.fitting import Fit
+from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.estimation.nonparametric import Steps
-from compoundlife.estimation.space import STRENGTH
 from compoundlife.estimation.uncertainty import regions
 from compoundlife.presentation.figures import (
     COLOURS,
@@ -45,9 +45,9 @@ def plot(fit: Fit, kind: str = "survival", time_label: str = "Time") -> Figure:
     """A matplotlib figure: survival, hazard, density, probability, qq, ttt or profile."""
     if kind not in CAPTIONS:
         raise ValueError(f"kind must be one of {', '.join(CAPTIONS)}; got {kind!r}")
-    if kind == "profile" and not fit._space.free[3]:
+    if kind == "profile" and not solution(fit).space.free[STRENGTH]:
         raise ValueError(f"{fit.model} has no free theta to profile")
-    return draw(fit, kind, time_label, nonparametric.estimate(fit._data))
+    return draw(fit, kind, time_label, nonparametric.estimate(solution(fit).data))
 
 
 def draw(fit: Fit, kind: str, time_label: str, steps: Steps) -> Figure:
@@ -62,7 +62,7 @@ def draw(fit: Fit, kind: str, time_label: str, steps: Steps) -> Figure:
 class _View:
     def __init__(self, fit: Fit, steps: Steps, axes: Axes, time_label: str) -> None:
         self.fit, self.fitted, self.axes, self.label = fit, fit.distribution, axes, time_label
-        data = fit._data
+        data = solution(fit).data
         self.first = float(data.entry[data.count > 0].min())
         self.last = float(max(data.lower.max(), steps.end.max()))
         self.x = np.linspace(self.first, self.last + 0.05 * (self.last - self.first), 400)
@@ -188,7 +188,7 @@ class _View:
             floor - fit.loglik, color=GREY, dashes=(4, 2), linewidth=0.8, label="95% limit"
         )
         ticks = np.expm1(np.linspace(np.log1p(strengths[0]), np.log1p(strengths[-1]), 5))
-        law = fit._model.count
+        law = solution(fit).model.count
         assert law is not None
         labels = [
             f"1−{np.exp(-at):.0e}"

@@ -5,9 +5,8 @@ import math
 
 import numpy as np
 
-from compoundlife.distributions.distribution import at_parameters
-from compoundlife.distributions.domains import NearOne, from_gap_text, gap_text
-from compoundlife.estimation.fitting import Fit
+from compoundlife.distributions.domains import FRACTION, NearOne, from_gap_text, gap_text
+from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.estimation.uncertainty.intervals import Interval
 from compoundlife.presentation.pages import brief
 
@@ -18,15 +17,32 @@ def printed(fit: Fit) -> dict[str, str]:
     """The parameters, from which the model can be built again with its likelihood to 0.005."""
     for digits in _DIGITS[1:]:
         texts = {
-            name: _number(value, digits, fit._model.domains[name].upper == 1)
+            name: _number(value, digits, is_fraction(fit, name))
             for name, value in fit.parameters.items()
         }
         with contextlib.suppress(ValueError), np.errstate(all="ignore"):
             values = {name: _read(text) for name, text in texts.items()}
-            point = np.array([at_parameters(fit._model, values)._point(fit._unit)], dtype=float)
-            if abs(fit._sample.evaluate(fit._model, point)["value"][0] - fit.loglik) < 0.005:
+            point = np.array(
+                [
+                    solution(fit).model.locate(
+                        solution(fit).frame, solution(fit).model.check(values)
+                    )
+                ],
+                float,
+            )
+            if (
+                abs(
+                    solution(fit).sample.evaluate(solution(fit).model, point)["value"][0]
+                    - fit.loglik
+                )
+                < 0.005
+            ):
                 break
     return texts
+
+
+def is_fraction(fit: Fit, name: str) -> bool:
+    return solution(fit).model.domains[name] is FRACTION
 
 
 def span(interval: Interval, is_fraction: bool) -> str:

@@ -2,7 +2,7 @@
 
 import re
 
-from compoundlife.presentation.mathematics import Expression, to_latex
+from compoundlife.formulas.typesetting import Expression, to_latex
 
 RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LOWERED = "₀₁₂₃₄₅₆₇₈₉"

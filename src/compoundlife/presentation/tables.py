@@ -15,8 +15,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from compoundlife.formulas.typesetting import Expression, to_latex
 from compoundlife.presentation import latex
-from compoundlife.presentation.mathematics import Expression, to_latex
 
 Row = Mapping[str, Any]
 MISSING = "—"

@@ -17,7 +17,7 @@ from compoundlife.audit.fit_tables import Cell, FitRow
 from compoundlife.audit.verdicts import Error
 from compoundlife.audit.vocabulary import ESTIMATE
 from compoundlife.distributions.models import Model
-from compoundlife.estimation.fitting import edges
+from compoundlife.estimation.fitting.messages import edges
 
 SHORT, ROUNDED, LOWER_PEAK = "short-of-maximum", "rounded-estimates", "lower-peak"
 RESCALED, PARALLEL, SERIES = "rescaled-time", "parallel-for-series", "series-for-parallel"

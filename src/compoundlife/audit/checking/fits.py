@@ -16,6 +16,7 @@ from compoundlife.audit.checking.variants import ASYMPTOTIC_P, EXACT_P, variants
 from compoundlife.audit.fit_tables import Cell, FitRow, FitTable
 from compoundlife.audit.verdicts import (
     EXPLAINED,
+    INCONCLUSIVE,
     REPRODUCED,
     UNREADABLE,
     Audit,
@@ -24,9 +25,10 @@ from compoundlife.audit.verdicts import (
     RowFit,
 )
 from compoundlife.audit.vocabulary import LIKELIHOODS, LOWER, UPPER
-from compoundlife.estimation.fitting import Fit
+from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.lifetimes.record import Lifetimes
 
+_MOST_PARAMETERS = 6  # every order of them is tried
 _WORDS = ("shape", "scale", "rate")
 
 
@@ -74,6 +76,8 @@ def audit_fits(
 def _case(row: FitRow, sample: Sample) -> Case:
     if row.model is None:
         raise ValueError("the model is not known; --model says what it is")
+    if len(row.model.domains) > _MOST_PARAMETERS:
+        raise ValueError(f"estimates are matched to at most {_MOST_PARAMETERS} parameters")
     return case_of(row, row.model, sample)
 
 
@@ -90,6 +94,10 @@ def _as_stated(cell: Cell, case: Case) -> Finding | None:
     if cell.quantity in ("ks", "ks_p", "ad", "cm") and stated.point.sample.times is None:
         detail = "This statistic is defined here for complete data only."
         return cell.finding(UNREADABLE, detail=detail)
+    confounded = solution(cast(Fit, stated.point.fit)).space.confounded
+    if cell.slot >= 0 and stated.slots[cell.slot][0] in confounded:
+        detail = f"No data can tell {' and '.join(confounded)} apart, so many values are right."
+        return cell.finding(INCONCLUSIVE, detail=detail)
     variant = next((v for v in variants(cell, stated) if v.gives(cell) and not v.cause), None)
     if variant is None:
         return None

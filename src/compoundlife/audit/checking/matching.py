@@ -29,8 +29,8 @@ from compoundlife.audit.printed import Span
 from compoundlife.audit.vocabulary import LIKELIHOODS, SE
 from compoundlife.distributions.distribution import at_parameters
 from compoundlife.distributions.models import Model
-from compoundlife.estimation.fitting import Fit
-from compoundlife.estimation.space import bounds
+from compoundlife.estimation.fitting.results import Fit, solution
+from compoundlife.estimation.fitting.space import bounds
 
 _UNITS = (7, 12, 24, 30, 52, 60, 365, 365.25, 3600, *(10**power for power in range(1, 7)))
 FACTORS = (1.0, *(float(unit) ** sign for unit in _UNITS for sign in (1, -1)))
@@ -60,7 +60,7 @@ def closest(row: FitRow, maxima: Sequence[Point]) -> Reading:
         if _is_settled(row, options[-1]):
             break
         options += [_weigh(row, top, 1.0, slots, cost) for slots in _every_way(row, top.model)]
-        for factor in FACTORS[1:]:
+        for factor in FACTORS[1:] if top.model.chart.is_scaled else ():
             slots, hits = _best_at_maximum(row, top, factor)
             if hits:
                 options.append(_weigh(row, top, factor, slots, cost + _UNIT_COST))
@@ -127,9 +127,11 @@ def _distance_digits(row: FitRow, point: Point) -> float:
 def _written(top: Point, factor: float) -> tuple[dict[Slot, tuple[float, float]], float]:
     """In another unit: each way to write each estimate, with its error; and the log-likelihood."""
     fit, data = cast(Fit, top.fit), top.sample.data
-    model, unit = top.model, fit._unit * factor
-    parameters = {name: float(value) for name, value in model.parameters(unit, fit._point).items()}
-    root = model.jacobian(unit, fit._point) @ fit._root
+    model, frame = top.model, solution(fit).frame._replace(unit=solution(fit).frame.unit * factor)
+    parameters = {
+        name: float(value) for name, value in model.parameters(frame, solution(fit).point).items()
+    }
+    root = model.jacobian(frame, solution(fit).point) @ solution(fit).root
     written = {
         (name, form): (
             float(form.forward(np.float64(value), parameters)),

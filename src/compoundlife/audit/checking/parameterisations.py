@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from compoundlife.distributions.models import Model
+from compoundlife.distributions.names import BUILT_IN
 
 Map = Callable[[Any, Mapping[str, Any]], Any]  # of a value, and of the other parameters
 
@@ -61,7 +62,8 @@ _BY_BASELINE = {
 
 
 def forms(model: Model, name: str) -> list[Form]:
-    found = [PLAIN, *_BY_NAME.get(name, ())]
+    is_known = name in model.baseline.domains and model.baseline.name in BUILT_IN
+    found = [PLAIN, *(_BY_NAME.get(name, ()) if is_known else ())]
     found += (
         [_BY_BASELINE[model.baseline.name, name]]
         if (model.baseline.name, name) in _BY_BASELINE

@@ -11,13 +11,14 @@ from scipy import special
 
 from compoundlife.audit.checking.parameterisations import Form
 from compoundlife.audit.printed import Span
-from compoundlife.distributions.distribution import Distribution
+from compoundlife.distributions.distribution import Distribution, model_of
 from compoundlife.distributions.models import Model
-from compoundlife.estimation import scaled
-from compoundlife.estimation.fitting import Fit, fit_record
+from compoundlife.estimation.fitting import scaled
+from compoundlife.estimation.fitting.climbs import NO_MAXIMUM
+from compoundlife.estimation.fitting.results import Fit, solution
+from compoundlife.estimation.fitting.single import fit_record
+from compoundlife.estimation.fitting.space import bounds
 from compoundlife.estimation.goodness import distances
-from compoundlife.estimation.maximiser import NO_MAXIMUM
-from compoundlife.estimation.space import bounds
 from compoundlife.lifetimes.record import Lifetimes
 
 Z = NormalDist().inv_cdf(0.975)
@@ -55,15 +56,18 @@ class Point:
 
     def __init__(self, fitted: Distribution, sample: Sample, fit: Fit | None = None) -> None:
         self.distribution, self.sample, self.fit = fitted, sample, fit
-        self.model, self.parameters = fitted._model, fitted.parameters
+        self.model, self.parameters = model_of(fitted), fitted.parameters
 
     @functools.cached_property
     def coordinates(self) -> np.ndarray:
-        return np.array(self.distribution._point(self.sample.scaled.unit[0]), float)
+        if self.fit:
+            return solution(self.fit).point
+        return np.array(self.model.locate(self.sample.scaled.frame, self.parameters), float)
 
     @functools.cached_property
-    def _state(self) -> np.ndarray:
-        return self.sample.scaled.evaluate(self.model, self.coordinates[None])[0]
+    def _state(self) -> dict[str, np.ndarray]:
+        found = self.sample.scaled.evaluate(self.model, self.coordinates[None])
+        return {name: rows[0] for name, rows in found.items()}
 
     @property
     def loglik(self) -> float:
@@ -81,17 +85,21 @@ class Point:
     @functools.cached_property
     def information(self) -> np.ndarray:
         """Minus the Hessian in the named parameters, which away from a peak involves the score."""
-        free, unit, at = np.less(*bounds(self.model)), self.sample.scaled.unit[0], self.coordinates
+        free, frame, at = (
+            np.less(*bounds(self.model)),
+            self.sample.scaled.frame,
+            self.coordinates,
+        )
         try:
-            inverse = np.linalg.inv(self.model.jacobian(unit, at)[:, free])
+            inverse = np.linalg.inv(self.model.jacobian(frame, at)[:, free])
         except np.linalg.LinAlgError:
             return np.full((free.sum(), free.sum()), np.nan)
         score = self._state["gradient"][free] @ inverse
         bending = [
             score
-            @ (self.model.jacobian(unit, at + h) - self.model.jacobian(unit, at - h))[:, free]
+            @ (self.model.jacobian(frame, at + h) - self.model.jacobian(frame, at - h))[:, free]
             / 2e-5
-            for h in 1e-5 * np.eye(4)[free]
+            for h in 1e-5 * np.eye(at.size)[free]
         ]
         return inverse.T @ (np.array(bending) - self._state["hessian"][free][:, free]) @ inverse
 

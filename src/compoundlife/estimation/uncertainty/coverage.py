@@ -1,7 +1,7 @@
 """Where each kind of interval is known to fall short. docs/intervals.md has the measurements."""
 
-from compoundlife.estimation.fitting import Fit
-from compoundlife.estimation.space import STRENGTH
+from compoundlife.distributions.models import STRENGTH
+from compoundlife.estimation.fitting.results import Fit, solution
 
 _NAMES = {"profile": "profile-likelihood", "wald": "Wald", "bootstrap": "bootstrap"}
 _ENOUGH_FAILURES = {"profile": 15, "wald": 50, "bootstrap": 50}
@@ -11,7 +11,7 @@ def doubts(fit: Fit, method: str) -> list[str]:
     advice = ", and profile-likelihood ones do better" * (method != "profile")
     if not fit._size:
         return []
-    if method == "wald" and fit._space.free[STRENGTH]:
+    if method == "wald" and solution(fit).space.free[STRENGTH]:
         return [f"Wald intervals are often far too narrow when theta is estimated{advice}"]
     if fit.failures < _ENOUGH_FAILURES[method]:
         few = f"with only {fit.failures} failure{'s' * (fit.failures > 1)}"

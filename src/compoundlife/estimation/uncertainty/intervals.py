@@ -11,12 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from compoundlife.distributions.distribution import Distribution, at_point
+from compoundlife.distributions.distribution import Distribution, at_point, onset
 from compoundlife.distributions.domains import NON_NEGATIVE, Domain, NearOne, fraction, whole_number
-from compoundlife.estimation.batches import portions, result
-from compoundlife.estimation.fitting import Fit, fit_record
-from compoundlife.estimation.maximiser import FAILED, NO_MAXIMUM
-from compoundlife.estimation.space import STRENGTH
+from compoundlife.distributions.models import STRENGTH
+from compoundlife.distributions.tuning import TUNINGS
+from compoundlife.estimation.fitting.batches import portions, result
+from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
+from compoundlife.estimation.fitting.results import Fit, solution
+from compoundlife.estimation.fitting.single import fit_record, takes_zero
 from compoundlife.estimation.uncertainty import coverage, limits, quantities, regions
 from compoundlife.estimation.uncertainty.surfaces import Surface
 from compoundlife.lifetimes.record import Lifetimes, numbers
@@ -27,8 +29,8 @@ _PROBABILITY = Domain(0.0, 1.0)
 PREDICTIONS: dict[str, tuple[Domain | None, Callable[[Distribution, float], float]]] = {
     "survival": (NON_NEGATIVE, lambda d, t: d.logcumhazard(t)),
     "hazard": (NON_NEGATIVE, lambda d, t: d.loghazard(t)),
-    "quantile": (_PROBABILITY, lambda d, q: np.log(d.ppf(q))),
-    "mean": (None, lambda d, _: np.log(d.mean())),
+    "quantile": (_PROBABILITY, lambda d, q: np.log(np.maximum(d.ppf(q), 0))),
+    "mean": (None, lambda d, _: np.log(np.maximum(d.mean(), 0))),
     "mean_residual_life": (NON_NEGATIVE, lambda d, t: np.log(d.mean_residual_life(t))),
     "mean_components": (None, lambda d, _: np.log(d.mean_components())),
 }
@@ -100,6 +102,7 @@ class Uncertainty:
         if method not in METHODS:
             raise ValueError(f"method must be one of {', '.join(METHODS)}; got {method!r}")
         self.fit, self.method, self.level = fit, method, _PROBABILITY.check("level", level)
+        self.own, self.model = solution(fit), solution(fit).model
         self.z = NormalDist().inv_cdf((1 + self.level) / 2)
         self.exists = fit.status not in (FAILED, NO_MAXIMUM)
         if not self.exists:
@@ -119,10 +122,16 @@ class Uncertainty:
 
     @np.errstate(all="ignore")
     def _parameter(self, name: str) -> Interval:
-        fit, domain, law = self.fit, self.fit._model.domains[name], self.fit._model.count
+        fit, domain, law = (
+            self.fit,
+            self.model.domains[name],
+            self.model.count,
+        )
         value, ends = fit.parameters[name], [_End(), _End()]
         if not self.exists:
             pass
+        elif name in self.own.space.confounded:
+            ends = _CONFOUNDED
         elif self.method == "profile" and name == "theta" and law:
             ends = _mapped(self._strengths, lambda at: min(law.theta_at(at), domain.upper))
         elif self.method == "profile":
@@ -131,14 +140,14 @@ class Uncertainty:
             ends = self._percentiles([d.parameters[name] for d in self.resamples], domain)
         else:
             half = self.z * fit.standard_errors[name] * np.array([-1, 1])
-            if domain.lower < 0:
-                pair = value + half
-            elif name == "theta" and domain.upper == 1:
-                gap = np.exp(-fit._point[STRENGTH])
+            if name == "theta" and law and domain.upper == 1:
+                gap = np.exp(-self.own.point[STRENGTH])
                 logits = np.log(value / gap) + half / (value * gap)
                 pair = [fraction(-np.logaddexp(0, logit)) for logit in logits]
-            else:
+            elif domain.lower == 0 and (domain.upper == math.inf or name == "theta"):
                 pair = value * np.exp(half / value)
+            else:
+                pair = np.clip(value + half, domain.lower, domain.upper)
             ends = _ends(pair, domain, "there is no standard error here, and `profile` needs none")
         return self._interval(value, ends)
 
@@ -156,9 +165,22 @@ class Uncertainty:
             return float(function(fitted, where))
 
         centre = log_value(fit.distribution)
+        is_signed = self.model.baseline.takes_negatives and quantity in (
+            "quantile",
+            "mean",
+        )
+        if is_signed and centre == -math.inf:
+            value = fit.distribution.mean() if quantity == "mean" else fit.distribution.ppf(where)
+            return self._interval(float(value), [_End(reason=_NEGATIVE)] * 2)
         if not self.exists:
             pass
-        elif quantity == "survival" and where == 0:
+        elif (
+            quantity == "mean_components"
+            and self.model.count
+            and "theta" in self.own.space.confounded
+        ):
+            ends = _CONFOUNDED
+        elif quantity == "survival" and where == 0 and not self.model.baseline.takes_negatives:
             ends = [_End(centre)] * 2
         elif self.method == "bootstrap":
             ends = self._percentiles([log_value(d) for d in self.resamples], logs)
@@ -172,6 +194,8 @@ class Uncertainty:
             ends = self._hazard_at_zero()
         else:
             ends = self._profile(quantities.prediction(fit, quantity, where))
+        if is_signed and ends[0].value == -math.inf:
+            ends[0] = _End(reason=_NEGATIVE)
         if quantity == "survival":
             return self._interval(_survival(centre), _mapped(ends[::-1], _survival))
         return self._interval(float(np.exp(centre)), _mapped(ends, lambda log: float(np.exp(log))))
@@ -188,32 +212,32 @@ class Uncertainty:
 
     @functools.cached_property
     def _strengths(self) -> list[_End]:
-        if not self.fit._space.free[STRENGTH]:
-            return [_End(self.fit._point[STRENGTH])] * 2
+        if not self.own.space.free[STRENGTH]:
+            return [_End(self.own.point[STRENGTH])] * 2
         ends = self._profile(quantities.strength(self.fit))
         return [end._replace(value=max(end.value, 0.0)) for end in ends]
 
     def _log_components(self, strength: float) -> float:
         """The mean count rises with the strength and depends on nothing else."""
-        fit, law = self.fit, self.fit._model.count
+        law = self.model.count
         if math.isnan(strength) or (strength > 700 and not (law and law.log_coefficients)):
             return strength * math.inf
-        point = np.append(fit._point[:STRENGTH], min(strength, fit._space.box[1, STRENGTH]))
-        return float(np.log(at_point(fit._model, fit._unit, point).mean_components()))
+        point = np.append(self.own.point[:STRENGTH], min(strength, self.own.space.box[1, STRENGTH]))
+        return float(np.log(at_point(self.model, self.own.frame, point).mean_components()))
 
     def _hazard_at_zero(self) -> list[_End]:
         """It is 0 or infinite, unless the distribution function starts in proportion to time."""
         fit = self.fit
-        model, shape = fit._model, fit.parameters.get("shape")
+        model, shape = self.model.holding(()), fit.parameters.get("shape")
+        if takes_zero(model):
+            return self._profile(quantities.prediction(fit, "hazard", 0.0))
+        if model.component_name not in TUNINGS.keys() - {"glfr"}:
+            reason = f"{model.component_name}'s hazard jumps at time 0, so ask for a time after it"
+            return [_End(reason=reason)] * 2
         shapes = [_End(shape or 1.0)] * 2
         if shape is not None and "shape" not in fit.fixed:
             shapes = self._profile(quantities.parameter(fit, "shape"))
-        if model.baseline.name == "glfr":
-            return [_End(reason="glfr's hazard jumps at time 0, so ask for a time after it")] * 2
-        onsets = [
-            model.baseline.onset({"a": 1.0, "shape": end.value}) * model.first_failures
-            for end in shapes
-        ]
+        onsets = [onset(model, np.zeros(model.size)) * end.value for end in shapes]
         if onsets == [1, 1]:
             return self._profile(quantities.prediction(fit, "hazard", 0.0))
         logs = [(1 - onset) * math.inf for onset in reversed(onsets)]
@@ -241,7 +265,7 @@ class Uncertainty:
         return _ends([ordered[place], ordered[-1 - place]], domain, "no resample could be fitted")
 
     def _resample(self, replicates: int, seed: int) -> None:
-        fit, rng, data = self.fit, np.random.default_rng(seed), self.fit._data.grouped()
+        fit, rng, data = self.fit, np.random.default_rng(seed), self.own.data.grouped()
         self.resamples: list[Distribution] = []
         endless = 0
         for _ in portions(replicates, 1, f"Bootstrap for {fit.model}"):
@@ -249,7 +273,7 @@ class Uncertainty:
             with contextlib.suppress(ValueError):  # counted below
                 refit = fit_record(
                     Lifetimes(data.lower, data.upper, count, data.entry),
-                    fit._model,
+                    self.model,
                     None,
                     fit.fixed,
                 )
@@ -262,6 +286,8 @@ class Uncertainty:
             )
 
 
+_NEGATIVE = "the model puts it below time 0"
+_CONFOUNDED = [_End(reason="no data can tell this from the other parameters")] * 2
 _HIGHER = "some fits within these limits have a higher likelihood than this one"
 
 

@@ -6,25 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.distribution import at_point
+from compoundlife.distributions.information import score_products
 from compoundlife.distributions.models import Model
-from compoundlife.estimation.fitting import Fit, edges
-from compoundlife.estimation.information import score_products
-from compoundlife.estimation.maximiser import FAILED
+from compoundlife.distributions.names import BUILT_IN
+from compoundlife.distributions.parts import Part
+from compoundlife.distributions.validity import vanishing
+from compoundlife.estimation.fitting.climbs import FAILED
+from compoundlife.estimation.fitting.messages import edges
+from compoundlife.estimation.fitting.results import Fit, solution
 
-# (smaller, larger): how many restrictions are inside the domain, and how many on an edge.
-_BASELINES = {
-    ("exponential", "lfr"): (0, 1),
-    ("rayleigh", "lfr"): (0, 1),
-    ("exponential", "weibull"): (1, 0),
-    ("rayleigh", "weibull"): (1, 0),
-    ("exponential", "gamma"): (1, 0),
-    ("exponential", "genexp"): (1, 0),
-    ("exponential", "glfr"): (1, 1),
-    ("rayleigh", "glfr"): (1, 1),
-    ("lfr", "glfr"): (1, 0),
-    ("genexp", "glfr"): (0, 1),
-}
+_POWERED = {"genexp": "exponential", "glfr": "lfr"}  # each is the other, exponentiated
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,15 +38,26 @@ def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatio:
             raise ValueError(
                 f"the {result.model} fit has fixed parameters; test those by their intervals"
             )
-    first, second = (vars(result._data.grouped()).values() for result in (null, alternative))
+    first, second = (
+        vars(solution(result).data.grouped()).values() for result in (null, alternative)
+    )
     if not all(map(np.array_equal, first, second)):
         raise ValueError("the two fits are to different data")
-    inside, on_edge = _restrictions(null._model, alternative._model)
-    correlation = _edge_correlation(null._model, alternative._model) if on_edge == 2 else 0.0
+    inside, on_edge = _restrictions(solution(null).model, solution(alternative).model)
+    if solution(alternative).space.confounded or on_edge > 2:
+        why = "has parameters that cannot be told apart" if on_edge <= 2 else "has too many edges"
+        raise ValueError(f"{alternative.model} {why}, so the test's null distribution is not known")
+    correlation = (
+        _edge_correlation(solution(null).model, solution(alternative).model)
+        if on_edge == 2
+        else 0.0
+    )
     doubts = []
-    if nuisance := edges(null._model, null.parameters):
+    if nuisance := edges(solution(null).model, null.parameters):
         doubts.append(f"{' and '.join(nuisance)} = 0 under the null, on an edge too")
-    if on_edge == 2 and not null._data.is_complete:
+    if solution(alternative).model.chart.is_anchored:
+        doubts.append("a threshold is not a regular parameter")
+    if on_edge == 2 and not solution(null).data.is_complete:
         doubts.append("the weights are those for complete data")
     message = f"the p-value is approximate: {'; '.join(doubts)}" if doubts else ""
     return ratio_test(null.loglik, alternative.loglik, inside, on_edge, correlation, message)
@@ -81,22 +85,51 @@ def ratio_test(
 
 
 def _restrictions(small: Model, large: Model) -> tuple[int, int]:
-    pair = small.baseline.name, large.baseline.name
-    counts = (0, 0) if pair[0] == pair[1] else _BASELINES.get(pair)
-    if counts is not None and small.name != large.name:
-        if (small.count, small.parallel, small.k) == (large.count, large.parallel, large.k):
-            return counts
+    """How many are inside the domain, and how many on an edge."""
+    held = _specialised(_chain(small), _chain(large))
+    if held is not None and small.name != large.name:
         if small.count is None and large.count and large.count.least(large.k) == 1:
-            return counts[0], counts[1] + 1
+            held = [*held, True]
+        elif (small.count, small.parallel, small.k) != (large.count, large.parallel, large.k):
+            held = []
+        if held:
+            return held.count(False), held.count(True)
     raise ValueError(f"{small.name} is not a special case of {large.name}; compare them by AIC")
+
+
+def _chain(model: Model) -> list[Part]:
+    if plain := _POWERED.get(model.baseline.name):
+        return [BUILT_IN[plain], BUILT_IN["exponentiated"], *model.generators]
+    return list(model.parts)
+
+
+def _specialised(small: list[Part], large: list[Part]) -> list[bool] | None:
+    """For each parameter that must be held to make one chain the other, whether on an edge."""
+    if not large:
+        return None if small else []
+    part, *rest = large
+    ways: list[tuple[list[bool], list[Part], list[Part]]] = []
+    if small and part.key == small[0].key:
+        ways.append(([], small[1:], rest))
+    for name, values in part.contains.items():
+        held = [part.domains[own].has_edge(value) for own, value in values.items()]
+        ways.append((held, small, [BUILT_IN[name], *rest]))
+    if values := vanishing(part):
+        ways.append(([part.domains[own].has_edge(at) for own, at in values.items()], small, rest))
+    found = ((held, _specialised(*chains)) for held, *chains in ways)
+    return next(([*held, *more] for held, more in found if more is not None), None)
 
 
 def _edge_correlation(small: Model, large: Model) -> float:
     """Between the estimates of theta and of the vanishing hazard coefficient, under the null."""
+    if large.component_name not in ("lfr", "glfr"):
+        return 1.0  # this weight gives the largest p-value
     if small.baseline.name == "rayleigh":
         return 0.0  # the information on a is infinite at a = 0
-    used = [0, 1, 3, 2] if large.baseline.name == "glfr" else [0, 1, 3]
-    information = score_products(at_point(large, 1.0, np.zeros(4)), np.eye(4)[used])
+    used = [0, 1, 3, 2] if large.baseline.name == "glfr" else [0, 1, 2]
+    information = score_products(
+        at_point(large, Frame(1.0), np.zeros(large.size)), np.eye(large.size)[used]
+    )
     if np.linalg.cond(information) > 1e10:
         return 1.0  # theta has no score of its own at 0; this weight gives the largest p-value
     covariance = np.linalg.inv(information)

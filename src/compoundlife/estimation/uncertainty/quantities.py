@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from compoundlife.estimation.fitting import Fit
-from compoundlife.estimation.space import STRENGTH
-from compoundlife.estimation.uncertainty.regions import tied
+from compoundlife.distributions import components
+from compoundlife.distributions.models import STRENGTH
+from compoundlife.estimation.fitting.results import Fit, solution
+from compoundlife.estimation.uncertainty.regions import within
 from compoundlife.estimation.uncertainty.surfaces import Expansion, Surface, differentiated, outer
+from compoundlife.formulas.dimensions import Dimension
 from compoundlife.kernels import predictions
 from compoundlife.kernels.block import DENSITY, DISTRIBUTION, LOG_ZERO, SURVIVAL
 from compoundlife.kernels.predictions import FARTHEST
@@ -25,28 +27,50 @@ class Quantity(NamedTuple):
 
 
 def strength(fit: Fit) -> Quantity:
-    surface = differentiated(lambda points: np.log1p(points[..., STRENGTH]), fit._space.box)
-    return Quantity(surface, np.expm1, (0.0, np.log1p(fit._space.box[1, STRENGTH])))
+    surface = differentiated(
+        lambda points: np.log1p(points[..., STRENGTH]), solution(fit).space.box
+    )
+    return Quantity(surface, np.expm1, (0.0, np.log1p(solution(fit).space.box[1, STRENGTH])))
 
 
 def parameter(fit: Fit, name: str) -> Quantity:
-    """One of the baseline's."""
-    is_real, centre = fit._model.domains[name].lower < 0, math.log(fit._unit)
+    """One of the component's."""
+    model, frame, domain = (
+        solution(fit).model,
+        solution(fit).frame,
+        solution(fit).model.domains[name],
+    )
+    power, shift = (part.data for part in model.chart.powers.get(name, Dimension()))
+    centre, size = shift * math.log(frame.unit), frame.unit**power
+    forward, undo, ends = {
+        (True, False): (
+            lambda value: np.log(value - domain.lower),
+            lambda at: np.exp(at) + domain.lower,
+            (-600.0, 600.0),  # the complex step underflows sooner than a float
+        ),
+        (True, True): (
+            lambda value: (value - domain.lower) / (domain.upper - domain.lower),
+            lambda at: domain.lower + (domain.upper - domain.lower) * np.clip(at, 0, 1),
+            (1e-9, 1 - 1e-9),
+        ),
+    }.get((math.isfinite(domain.lower), math.isfinite(domain.upper))) or (
+        lambda value: np.arcsinh((value - centre) / size),
+        lambda at: min(np.sinh(at) * size + centre, domain.upper),
+        Quantity._field_defaults["ends"],
+    )
 
     def scaled(points: np.ndarray) -> np.ndarray:
-        values = fit._model.parameters(fit._unit, np.moveaxis(points, -1, 0))[name]
-        return np.arcsinh(values - centre) if is_real else np.log(values)
+        return forward(model.parameters(frame, np.moveaxis(points, -1, 0))[name])
 
-    surface = tied(fit._space, differentiated(scaled, fit._space.box))
-    if is_real:
-        return Quantity(surface, lambda value: np.sinh(value) + centre)
-    return Quantity(surface, np.exp, (-600.0, 600.0))  # the complex step underflows sooner
+    return Quantity(
+        within(solution(fit).space, differentiated(scaled, solution(fit).space.box)), undo, ends
+    )
 
 
 def prediction(fit: Fit, name: str, at: float) -> Quantity:
     """Its log. Survival stands for the cumulative hazard."""
-    curves, log_unit = _Curves(fit), math.log(fit._unit)
-    y = math.log(at) - log_unit if at > 0 else -math.inf
+    curves, log_unit = _Curves(fit), math.log(solution(fit).frame.unit)
+    y = math.log(at) - log_unit if at > 0 else -FARTHEST if curves.is_signed else -math.inf
     surface, shift = {
         "survival": (lambda points: curves.log_cumhazard(points, y), 0.0),
         "hazard": (lambda points: curves.log_hazard(points, max(y, -FARTHEST)), -log_unit),
@@ -54,18 +78,20 @@ def prediction(fit: Fit, name: str, at: float) -> Quantity:
         "mean": (lambda points: curves.log_residual_life(points, -math.inf), log_unit),
         "mean_residual_life": (lambda points: curves.log_residual_life(points, y), log_unit),
     }[name]
-    return Quantity(tied(fit._space, surface), lambda value: value + shift)
+    return Quantity(within(solution(fit).space, surface), lambda value: value + shift)
 
 
 class _Curves:
     """In the fit's unit of time; y is the log of a time."""
 
     def __init__(self, fit: Fit) -> None:
-        self.blocks = fit._model.block()
+        self.blocks = solution(fit).model.block(components.JETS, solution(fit).frame)
+        self.is_signed = solution(fit).model.baseline.takes_negatives
+        self.row = 1 + solution(fit).model.size * (1 + solution(fit).model.size)
 
     def terms(self, term: int, points: np.ndarray, *y: Any) -> list[Expansion]:
         out, times = (
-            np.zeros((len(y), len(points), predictions.ROW)),
+            np.zeros((len(y), len(points), self.row)),
             np.empty((len(y), len(points))),
         )
         for row, values in zip(times, y, strict=True):
@@ -104,11 +130,21 @@ class _Curves:
         mixed = outer(density.gradient - tail.gradient + gradient * bend[:, None] / 2, gradient)
         return Expansion.of(y, gradient, -tail.hessian / rise[:, None, None] - mixed - mixed.mT)
 
-    def log_residual_life(self, points: np.ndarray, y: float) -> Expansion:
-        out, log_factors = np.zeros((len(points), predictions.ROW)), np.empty(len(points))
+    def _log_integral(self, term: int, points: np.ndarray, y: float) -> Expansion:
+        out, log_factors = np.zeros((len(points), self.row)), np.empty(len(points))
         pending = np.empty(predictions.PENDING)
-        predictions.survival_integrals(self.blocks, y, points, pending, log_factors, out)
-        found = self._with_power_tail(points, Expansion(out).log().plus(log_factors))
+        predictions.survival_integrals(self.blocks, term, y, points, pending, log_factors, out)
+        return Expansion(out).log().plus(log_factors)
+
+    def log_residual_life(self, points: np.ndarray, y: float) -> Expansion:
+        found = self._with_power_tail(points, self._log_integral(SURVIVAL, points, y))
+        if y == -math.inf and self.is_signed:  # the mean is less by the integral of F below 0
+            below = self._log_integral(DISTRIBUTION, points, y) - found
+            odds = 1 / np.expm1(-below.value)
+            less = below.chain(
+                np.log1p(-np.exp(below.value).clip(max=1)), -odds, -odds * (1 + odds)
+            )
+            return found.replaced(below.value > -40, found + less)
         if y == -math.inf:
             return found
         (log_sf,) = self.terms(SURVIVAL, points, y)

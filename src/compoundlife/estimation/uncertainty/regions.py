@@ -5,12 +5,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from compoundlife.estimation import maximiser
-from compoundlife.estimation.fitting import Fit
-from compoundlife.estimation.space import STRENGTH, Space, edges_of_domain
+from compoundlife.distributions import axes
+from compoundlife.distributions.models import STRENGTH
+from compoundlife.estimation.fitting import maximiser
+from compoundlife.estimation.fitting.climbs import BOUNDARY, INTERIOR, climb
+from compoundlife.estimation.fitting.results import Fit, solution
+from compoundlife.estimation.fitting.space import Space, edges_of_domain
 from compoundlife.estimation.uncertainty.limits import Region, Trail
 from compoundlife.estimation.uncertainty.surfaces import Expansion, Surface
 
+_STRENGTH = "strength"
 _WEAK, _STRONG = (
     np.arange(0, 4.1, 0.5),
     1.5 ** np.arange(-30, 1.0),
@@ -24,72 +28,82 @@ _NEAR = 1.0  # a trail this little below the floor may be above it between two p
 
 
 def region(fit: Fit, floor: float) -> Region:
-    space, trails = fit._space, []
+    _, sample, space, estimate, _ = solution(fit)
+    model, trails = space.model, []
     escapes: list[np.ndarray] = []
-    walls = ~edges_of_domain(fit._model) & space.free
-    if fit._model.count and fit._model.count.is_whole_range:
+    walls = ~edges_of_domain(model) & space.free
+    if model.count and model.count.is_whole_range:
         walls[1, STRENGTH] = False
     walls[0, STRENGTH] = False  # the Lindley law's limit is a point like any other
-    # The first coordinate sets the scale of time, which has one best value for any shape.
-    for coordinate in np.flatnonzero(space.free[1:]) + 1:
-        found = trail(fit, int(coordinate), floor)
+    for coordinate in np.flatnonzero(space.free).tolist():
+        if _kind(fit, coordinate) == axes.SCALE:
+            continue
+        found = trail(fit, coordinate, floor)
         escapes += _escapes(found, walls[:, coordinate], floor)
         near = found.logliks >= floor - _NEAR
         if near.sum() > 1:
             trails.append(Trail(found.coordinate, found.points[near], found.logliks[near]))
 
     def loglik(points: np.ndarray) -> Expansion:
-        states = fit._sample.evaluate(fit._model, points, blocks)
+        states = sample.evaluate(model, points, blocks)
         return Expansion.of(states["value"], states["gradient"], states["hessian"])
 
-    blocks = fit._model.block()
+    blocks = model.block(frame=sample.frame)
     return Region(
-        tied(space, loglik), fit._point, fit.loglik, floor, space.box, walls, trails, escapes
+        within(space, loglik),
+        estimate,
+        fit.loglik,
+        floor,
+        space.box,
+        walls,
+        trails,
+        escapes,
     )
 
 
-def tied(space: Space, surface: Surface) -> Surface:
-    """The surface as a function of the free coordinates alone."""
+def within(space: Space, surface: Surface) -> Surface:
+    """A fixed coordinate's derivatives may be infinite, and are of no use, so they become 0."""
 
-    def folded(points: np.ndarray) -> Expansion:
-        found = surface(space.complete(points))
-        gradient, hessian = found.gradient.copy(), found.hessian.copy()
-        if space.is_tied:
-            first, second = space.slope(points)[:, None], space.bend(points)
-            hessian[:, 1] += first * hessian[:, 0]
-            hessian[:, :, 1] += first * hessian[:, :, 0]
-            hessian[:, 1, 1] += second * gradient[:, 0]
-            gradient[:, 1] += first[:, 0] * gradient[:, 0]
-        # A fixed coordinate's derivatives may be infinite, and are of no use.
-        gradient[:, fixed] = hessian[:, fixed] = hessian[:, :, fixed] = 0.0
-        return Expansion.of(found.value, gradient, hessian)
+    def restricted(points: np.ndarray) -> Expansion:
+        found = surface(points)
+        found.gradient[:, fixed] = found.hessian[:, fixed] = found.hessian[:, :, fixed] = 0.0
+        return found
 
     fixed = ~space.free
-    return folded
+    return restricted
 
 
 def trail(fit: Fit, coordinate: int, floor: float) -> Trail:
     """Walk both ways from the estimate, until the likelihood levels off or has sunk for good."""
-    centre, (low, high) = fit._point[coordinate], fit._space.box[:, coordinate]
-    if coordinate == STRENGTH:
+    centre, (low, high) = solution(fit).point[coordinate], solution(fit).space.box[:, coordinate]
+    if (kind := _kind(fit, coordinate)) == _STRENGTH:
         grid = np.union1d([*_WEAK, high], (high * _STRONG)[high * _STRONG > 4.5])
-    elif coordinate == 1 and fit._model.baseline.has_share:
-        grid = _SHARES
+    elif kind == axes.SHARE:
+        grid = low + (high - low) * _SHARES
     else:
         grid = centre + np.concatenate([-_LOG_STEPS[::-1], _LOG_STEPS])
+        grid = np.union1d(grid, [0.0] if low == 0 else [])
     grid = grid[(low <= grid) & (grid <= high)]
     down, up = (
         list(_walk(fit, coordinate, values, floor))
         for values in (grid[grid < centre][::-1], grid[grid > centre])
     )
-    points, logliks = zip(*down[::-1], (fit._point, fit.loglik), *up, strict=True)
+    points, logliks = zip(*down[::-1], (solution(fit).point, fit.loglik), *up, strict=True)
     return Trail(coordinate, np.array(points), np.array(logliks))
+
+
+def _kind(fit: Fit, coordinate: int) -> str:
+    return [*(own.kind for own in solution(fit).model.chart.coordinates), _STRENGTH][coordinate]
 
 
 def _walk(
     fit: Fit, coordinate: int, values: np.ndarray, floor: float
 ) -> Iterator[tuple[np.ndarray, float]]:
-    centre, path, logliks = fit._point[coordinate], [fit._point] * 2, [fit.loglik] * 2
+    centre, path, logliks = (
+        solution(fit).point[coordinate],
+        [solution(fit).point] * 2,
+        [fit.loglik] * 2,
+    )
     for value in values:
         loglik = _reach(fit, coordinate, value, path)
         if math.isnan(loglik):
@@ -97,7 +111,7 @@ def _walk(
         yield path[-1], loglik
         logliks = [*logliks[-2:], loglik]
         is_level, remaining = abs(loglik - logliks[-2]) < _LEVEL, _remaining(logliks)
-        if coordinate == STRENGTH:
+        if _kind(fit, coordinate) == _STRENGTH:
             # Quantities settle more slowly than the likelihood, so a level ridge is followed on.
             has_sunk = value > max(10, centre) and loglik < floor - 20 - fit.n
             is_far = value > max(100, 4 * centre)
@@ -136,14 +150,14 @@ def best_holding(
 
     `rescan` also searches afresh, in case another ridge has become the higher.
     """
-    space = fit._space.holding(coordinate, value)
+    sample, space = solution(fit).sample, solution(fit).space.holding(coordinate, value)
     for start in starts:
-        found = maximiser.climb(fit._sample, space, [start])
-        if found.status[0] in (maximiser.INTERIOR, maximiser.BOUNDARY):
+        found = climb(sample, space, [start])
+        if found.status[0] in (INTERIOR, BOUNDARY):
             break
-    is_small = fit._sample.rows.weight.size <= _MOST_ROWS_TO_RESCAN
+    is_small = sample.rows.weight.size <= _MOST_ROWS_TO_RESCAN
     if math.isnan(found.loglik[0]) or (rescan and is_small and space.free[1:].any()):
-        other = maximiser.maximise(fit._model, fit._sample, None, space)
+        other = maximiser.another(sample, space)
         found = found if found.loglik[0] >= np.nan_to_num(other.loglik[0], nan=-np.inf) else other
     return found.point[0], float(found.loglik[0])
 

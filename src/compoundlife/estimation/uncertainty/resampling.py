@@ -8,9 +8,10 @@ import numpy as np
 
 from compoundlife.distributions.distribution import Distribution
 from compoundlife.distributions.domains import whole_number
-from compoundlife.estimation.batches import portions
-from compoundlife.estimation.fitting import Fit, FrozenDict, fit_record
-from compoundlife.estimation.maximiser import FAILED, NO_MAXIMUM
+from compoundlife.estimation.fitting.batches import portions
+from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
+from compoundlife.estimation.fitting.results import Fit, FrozenDict, solution
+from compoundlife.estimation.fitting.single import fit_record
 from compoundlife.estimation.nonparametric import product_limit
 from compoundlife.estimation.uncertainty import rounding
 from compoundlife.lifetimes.record import Lifetimes, lifetimes
@@ -36,7 +37,7 @@ def bootstrap_goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0)
     from the Kaplan-Meier estimate of the censoring times beyond its failure (Davison and Hinkley
     1997, section 3.5).
     """
-    data, replicates = fit._data.grouped(), whole_number("replicates", replicates, 1)
+    data, replicates = solution(fit).data.grouped(), whole_number("replicates", replicates, 1)
     if fit.status in (FAILED, NO_MAXIMUM):
         raise ValueError(f"{fit.model} has no fit to test: {fit.message}")
     if not data.is_right_censored or data.entry.any():
@@ -77,7 +78,7 @@ class _Exact:
 
     def simulated(self, lives: np.ndarray, stops: np.ndarray) -> np.ndarray:
         sample = lifetimes(np.minimum(lives, stops), lives <= stops).grouped()
-        refit = fit_record(sample, self.fit._model, None, self.fit.fixed)
+        refit = fit_record(sample, solution(self.fit).model, None, self.fit.fixed)
         return _statistics(sample, refit.distribution)
 
 
@@ -118,7 +119,7 @@ class _Rounded:
                 columns = (lower, stops), (upper, stops + np.inf), (failures, survivors)
                 first, last, count = (np.concatenate(pair).astype(float) for pair in columns)
                 sample = Lifetimes(first, last, count, np.zeros(count.size))
-                fits[way] = fit_record(sample, self.fit._model, None, self.fit.fixed)
+                fits[way] = fit_record(sample, solution(self.fit).model, None, self.fit.fixed)
         usable = [way for way, fit in fits.items() if fit.status != FAILED]
         if not usable:
             raise ValueError(f"{self.fit.model} could not be fitted to the times as intervals")

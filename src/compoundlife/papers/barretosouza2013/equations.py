@@ -4,7 +4,7 @@ import numpy as np
 
 from compoundlife.audit.formulas import Formula, Restated, derivatives
 from compoundlife.distributions.distribution import distribution
-from compoundlife.estimation.information import expected_information
+from compoundlife.distributions.information import expected_information
 from compoundlife.papers.barretosouza2013.tables import truncated_series
 
 beta, theta, x, t, alpha = 0.7, 1.5, 0.9, 0.3, 2.0

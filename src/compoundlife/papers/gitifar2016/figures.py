@@ -3,7 +3,7 @@
 from typing import Any
 
 from compoundlife.distributions.distribution import distribution
-from compoundlife.estimation.maximiser import NO_MAXIMUM
+from compoundlife.estimation.fitting.climbs import NO_MAXIMUM
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.fitted import fit_of
 from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED

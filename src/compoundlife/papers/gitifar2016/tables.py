@@ -6,8 +6,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from compoundlife.estimation.fitting import Fit
-from compoundlife.estimation.maximiser import NO_MAXIMUM
+from compoundlife.estimation.fitting.climbs import NO_MAXIMUM
+from compoundlife.estimation.fitting.results import Fit
 from compoundlife.estimation.uncertainty.nesting import likelihood_ratio_test
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.fit_notes import estimates, status_notes

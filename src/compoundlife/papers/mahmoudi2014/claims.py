@@ -9,7 +9,7 @@ import numpy as np
 from compoundlife.audit.claims import Claim, agreed, at_most, figures, listed
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.empirical import total_time_on_test
-from compoundlife.estimation.maximiser import NO_MAXIMUM
+from compoundlife.estimation.fitting.climbs import NO_MAXIMUM
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.fitted import fit_of

@@ -1,6 +1,6 @@
 """The seven models of section 7."""
 
-from compoundlife.estimation.fitting import Fit
+from compoundlife.estimation.fitting.results import Fit
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.fitted import fit_of
 

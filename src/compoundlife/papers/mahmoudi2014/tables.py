@@ -5,7 +5,8 @@ from statistics import NormalDist
 
 from scipy.special import chdtrc
 
-from compoundlife.estimation.fitting import Fit, edges
+from compoundlife.estimation.fitting.messages import edges
+from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.estimation.goodness import goodness_of_fit
 from compoundlife.estimation.uncertainty.nesting import (
     LikelihoodRatio,
@@ -140,7 +141,7 @@ def tests_at_edges(data: Dataset) -> Table:
 def _two_sided(null: Fit, full: Fit, hypothesis: str) -> LikelihoodRatio:
     """Where theta may be negative, 0 is inside its domain; a = 0 and b = 0 are still edges."""
     inside = hypothesis.count("θ")
-    nuisance = " and ".join(edges(null._model, null.parameters))
+    nuisance = " and ".join(edges(solution(null).model, null.parameters))
     message = f"the p-value is approximate: {nuisance} = 0 under the null, on an edge" * bool(
         nuisance
     )

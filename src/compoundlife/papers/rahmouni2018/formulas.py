@@ -1,6 +1,6 @@
 """Tables 1 and 2: closed forms for the first three failures."""
 
-from compoundlife.presentation.mathematics import Expression
+from compoundlife.formulas.typesetting import Expression
 from compoundlife.presentation.tables import Column, Table
 
 _S = "exp(-theta*x)"

@@ -9,9 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from compoundlife.distributions.models import parse
-from compoundlife.estimation import maximiser, scaled
-from compoundlife.estimation.fitting import FrozenDict, fit_record
+from compoundlife.distributions.charts import Frame
+from compoundlife.distributions.models import by_name
+from compoundlife.distributions.names import parse
+from compoundlife.estimation.fitting import confounding, maximiser, scaled
+from compoundlife.estimation.fitting.results import FrozenDict
+from compoundlife.estimation.fitting.single import fit_record
+from compoundlife.estimation.fitting.space import Space, bounds
 from compoundlife.lifetimes.record import check_times, lifetimes, numbers
 
 
@@ -41,8 +45,16 @@ def fit_many(samples: ArrayLike, model: str, start: Mapping[str, float] | None =
             with_zero = list(np.flatnonzero(rows.min(axis=1) == 0) + part.start)
             rows = np.where(rows > 0, rows, 1.0)
         data = scaled.from_samples(rows)
-        found = maximiser.maximise(parsed, data, start)
-        values[:, part] = list(parsed.parameters(data.unit, found.point.T).values())
+        frames = data.frames(parsed.chart.is_anchored)
+        space = confounding.reduced(Space(parsed, bounds(parsed)), Frame(1.0))
+        if start is None:
+            found = maximiser.highest_of_each(data, space)
+        else:
+            found = maximiser.nearest(data, Space(parsed, bounds(parsed)), by_name(start))
+        for column, estimates in zip(
+            values, parsed.parameters(frames, found.point.T).values(), strict=True
+        ):
+            column[part] = estimates
         loglik[part], status[part] = found.loglik, found.status
         for row in with_zero:
             try:

@@ -11,10 +11,10 @@ from scipy.optimize import brentq
 from scipy.special import sici
 
 from compoundlife.distributions.domains import POSITIVE, Domain, whole_number
-from compoundlife.distributions.models import parse
-from compoundlife.estimation import scaled
-from compoundlife.estimation.batches import as_samples, named, portions
-from compoundlife.estimation.moments import is_egtl
+from compoundlife.distributions.names import parse
+from compoundlife.estimation.fitting import scaled
+from compoundlife.estimation.fitting.batches import as_samples, named, portions
+from compoundlife.estimation.fitting.moments import is_egtl
 from compoundlife.kernels import likelihood, posterior
 from compoundlife.lifetimes.record import require
 

@@ -1,14 +1,18 @@
 """Samples as the kernels take them: in a unit of their own, so that any unit gives one answer."""
 
+import functools
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
+from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.models import Model
 from compoundlife.kernels import likelihood
-from compoundlife.kernels.likelihood import Rows
+from compoundlife.kernels.likelihood import ENTRY, INTERVAL, Rows
 from compoundlife.lifetimes.record import Lifetimes
 
+_MOST_TO_EXPLORE = 2000  # rows
 _ZERO = 1e-100  # a failure at time 0, where the score's terms would be 0 / 0
 
 
@@ -24,19 +28,82 @@ class Scaled:
     @property
     def log_jacobian(self) -> np.ndarray:
         """What the log-likelihood gains on going back to the data's own unit."""
-        return -self.rows.weight[: self.rows.starts[1]].sum() * np.log(self.unit)
+        return -self._exact * np.log(self.unit)
+
+    @functools.cached_property
+    def _exact(self) -> float:
+        return self.rows.weight[: self.rows.starts[1]].sum()
+
+    @property
+    def has_entries(self) -> bool:
+        return bool(self.rows.starts[ENTRY] < self.rows.starts[-1])
+
+    def frames(self, with_extremes: bool = True) -> Frame:
+        return Frame(self.unit, *self._extremes) if with_extremes else Frame(self.unit)
+
+    @functools.cached_property
+    def frame(self) -> Frame:
+        """The first sample's."""
+        return Frame(*(float(column[0]) for column in self.frames()))
+
+    @functools.cached_property
+    def _extremes(self) -> tuple[np.ndarray, np.ndarray]:
+        time, (_, a, b, c, d, _) = self.rows.time, self.rows.starts.tolist()
+        failed, lived = (
+            (time[:, :a], time[:, b:c], time[:, c + 1 : d : 2]),
+            (time[:, :b], time[:, c:d:2]),
+        )
+        first = functools.reduce(np.minimum, (part.min(axis=1) for part in failed if part.size))
+        return first, functools.reduce(
+            np.maximum, (part.max(axis=1) for part in lived if part.size)
+        )
+
+    def one(self, row: int) -> "Scaled":
+        at = slice(row, row + 1)
+        rows = self.rows._replace(time=self.rows.time[at], log_time=self.rows.log_time[at])
+        return Scaled(rows, self.unit[at], self.spread[at], self.has_zero)
+
+    @functools.cached_property
+    def thinned(self) -> "Scaled":
+        """A stand-in for one long sample: some ranks of each run, densest at its ends."""
+        if self.rows.weight.size <= _MOST_TO_EXPLORE:
+            return self
+        kept, weights = [], []
+        for run, (start, stop) in enumerate(itertools.pairwise(self.rows.starts)):
+            rows = np.arange(start, stop).reshape(-1, 2 if run == INTERVAL else 1)
+            rows = rows[np.argsort(self.rows.time[0, rows].sum(axis=1), kind="stable")]
+            shares = (1 - np.cos(np.linspace(0, np.pi, 400))) ** 2 / 4
+            shares /= shares + shares[::-1]
+            cuts = np.unique((shares * len(rows)).round().astype(int))
+            kept.append(rows[(cuts[:-1] + cuts[1:]) // 2].ravel())
+            sums = np.append(0.0, self.rows.weight[rows[:, 0]].cumsum())[cuts]
+            weights.append(np.diff(sums).repeat(rows.shape[1]))
+        chosen, starts = np.concatenate(kept), np.cumsum([0, *map(len, kept)])
+        time, log_time = (np.ascontiguousarray(rows[:, chosen]) for rows in self.rows[:2])
+        thin = Scaled(
+            Rows(time, log_time, np.concatenate(weights), starts),
+            self.unit,
+            self.spread,
+            self.has_zero,
+        )
+        vars(thin)["_extremes"] = self._extremes
+        return thin
 
     def evaluate(
         self, model: Model, points: np.ndarray, blocks: np.ndarray | None = None
-    ) -> np.ndarray:
+    ) -> dict[str, np.ndarray]:
         """The first sample's log-likelihood, gradient and Hessian at each point."""
-        states = np.zeros(len(points), likelihood.STATE)
-        states["point"] = points
+        states, n = np.zeros(len(points), likelihood.STATE), model.size
+        states["point"][:, :n] = points
         first = self.rows._replace(time=self.rows.time[0], log_time=self.rows.log_time[0])
-        likelihood.evaluate_each(model.block() if blocks is None else blocks, first, states)
-        states["hessian"] += np.triu(states["hessian"], 1).transpose(0, 2, 1)
-        states["value"] += self.log_jacobian[0]
-        return states
+        blocks = model.block(frame=self.frame) if blocks is None else blocks
+        likelihood.evaluate_each(blocks, first, states)
+        hessian = states["hessian"][:, :n, :n]
+        return {
+            "value": states["value"] + self.log_jacobian[0],
+            "gradient": states["gradient"][:, :n],
+            "hessian": hessian + np.triu(hessian, 1).mT,
+        }
 
 
 def from_samples(samples: np.ndarray) -> Scaled:
@@ -73,11 +140,11 @@ def from_lifetimes(data: Lifetimes) -> Scaled:
     log_time = np.log(np.where(positive, time, 1.0))
     typical = np.where(positive, np.maximum(weight, 0.0), 0.0)
     # Times of survivors widen the spread, which keeps the start from being far too steep.
-    overall = np.average(log_time, weights=typical)
-    spread = np.sqrt(np.average((log_time - overall) ** 2, weights=typical))
+    overall = _mean(log_time, typical)
+    spread = np.sqrt(_mean((log_time - overall) ** 2, typical))
     failed = typical.copy()
     failed[starts[1] : starts[2]] = 0.0
-    centre = np.average(log_time, weights=failed) if failed.any() else overall
+    centre = _mean(log_time, failed) if failed.any() else overall
     if not data.is_complete:
         spread = max(spread, (log_time[positive].max() - centre) / 3, 0.05)
     unit = np.exp(centre)
@@ -88,6 +155,10 @@ def from_lifetimes(data: Lifetimes) -> Scaled:
         starts,
     )
     return Scaled(rows, np.array([unit]), np.clip([spread], 1e-6, 100.0), not positive.all())
+
+
+def _mean(values: np.ndarray, weights: np.ndarray) -> float:
+    return (values * weights).sum() / weights.sum()
 
 
 def _check_informative(data: Lifetimes, seen: np.ndarray) -> None:

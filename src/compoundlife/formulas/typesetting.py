@@ -1,4 +1,4 @@
-"""Python expressions as LaTeX, so that the formula shown is the one that was evaluated."""
+"""Expressions as LaTeX, so that the formula shown is the one that was evaluated."""
 
 import ast
 from collections.abc import Mapping
@@ -19,7 +19,11 @@ def to_latex(expression: str, notation: Notation | None = None) -> str:
     >>> print(to_latex("-p*exp(-theta*x)/(1 - p)**2"))
     \frac{-p \, e^{-\theta \, x}}{\left(1 - p\right)^{2}}
     """
-    return _Typesetter(notation or {}).whole(ast.parse(expression, mode="eval").body)
+    return typeset(ast.parse(expression, mode="eval").body, notation)
+
+
+def typeset(tree: ast.expr, notation: Notation | None = None) -> str:
+    return _Typesetter(notation or {}).whole(tree)
 
 
 class _Typesetter:
@@ -74,7 +78,7 @@ class _Typesetter:
             case "exp", [power]:
                 text = self.whole(power)
                 return rf"\exp\left({text}\right)" if r"\frac" in text else f"e^{{{text}}}"
-            case "ln", [argument]:
+            case "ln" | "log", [argument]:
                 return r"\ln" + self.bracketed(argument)
             case "sqrt", [argument]:
                 return rf"\sqrt{{{self.whole(argument)}}}"

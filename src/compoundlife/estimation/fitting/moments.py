@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 from scipy.optimize.elementwise import find_root
 
+from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.counts import LOGARITHMIC
 from compoundlife.distributions.distribution import at_point
-from compoundlife.distributions.models import Model, parse
-from compoundlife.estimation.batches import as_samples, named, portions, result
+from compoundlife.distributions.models import STRENGTH, Model
+from compoundlife.distributions.names import parse
+from compoundlife.estimation.fitting.batches import as_samples, named, portions, result
 from compoundlife.lifetimes.record import require
 
 SOLVED, NO_SOLUTION = "solved", "no-solution"
@@ -51,28 +53,28 @@ def fit_moments(samples: ArrayLike, model: str) -> MomentFit:
     elif parsed.name == "lfr-poisson":
         parts = portions(len(table), 1, "Moments for lfr-poisson")
         solutions = np.array([_solve_lfrp(parsed, relative[part][0]) for part in parts]).T
-        point, unit = solutions[:4], mean * solutions[4]
+        point, unit = solutions[:-1], mean * solutions[-1]
     else:
         raise ValueError(
             f"the method of moments covers exponential-logarithmic[-kK] and lfr-poisson, "
             f"not {parsed.name}"
         )
-    one, values = np.ndim(samples) == 1, parsed.parameters(unit, point)
+    one, values = np.ndim(samples) == 1, parsed.parameters(Frame(unit), point)
     return MomentFit(
         model=parsed.name,
         parameters=named(values, np.array(list(values.values())), one),
-        status=result(np.where(np.isnan(point[3]), NO_SOLUTION, SOLVED), one),
+        status=result(np.where(np.isnan(point[STRENGTH]), NO_SOLUTION, SOLVED), one),
     )
 
 
 def is_egtl(model: Model) -> bool:
-    is_exponential = model.baseline.name == "exponential"
+    is_exponential = model.component_name == "exponential"
     return is_exponential and model.count is LOGARITHMIC and not model.parallel
 
 
 def _log_moments(model: Model, point: np.ndarray) -> np.ndarray:
     """log of the mean, then of the second and third moments relative to it."""
-    first, second, third = np.log(_POWERS @ at_point(model, 1.0, point).pdf(_TIMES))
+    first, second, third = np.log(_POWERS @ at_point(model, Frame(1.0), point).pdf(_TIMES))
     return np.array([first, second - 2 * first, third - 3 * first])
 
 
@@ -81,7 +83,7 @@ def _egtl_curves(k: int) -> list[Chebyshev]:
     """At rate 1, the log mean and log(E X^2 / mean^2) as functions of log(1 + strength)."""
     model, degree = parse(f"egtl-k{k}"), 72
     v = (np.polynomial.chebyshev.chebpts1(degree + 1) + 1) * _LAST / 2
-    values = np.array([_log_moments(model, np.array([0, 0, 0, math.expm1(at)])) for at in v])
+    values = np.array([_log_moments(model, np.array([0, math.expm1(at)])) for at in v])
     return [Chebyshev.fit(v, column, degree, domain=(0, _LAST)) for column in values.T[:2]]
 
 
@@ -90,7 +92,7 @@ def _solve_egtl(k: int, log_ratio: np.ndarray) -> np.ndarray:
     log_mean, spread = _egtl_curves(k)
     found = find_root(lambda v, goal: spread(v) - goal, (0.0, _LAST), args=(log_ratio,))
     v = np.where(found.success, found.x, np.nan)
-    return np.array([log_mean(v), 0 * v, 0 * v, np.expm1(v)])
+    return np.array([log_mean(v), np.expm1(v)])
 
 
 def _solve_lfrp(model: Model, relative: np.ndarray) -> np.ndarray:
@@ -98,16 +100,16 @@ def _solve_lfrp(model: Model, relative: np.ndarray) -> np.ndarray:
     goal = np.log([np.mean(relative**2), np.mean(relative**3)])
 
     def point(shape: np.ndarray) -> np.ndarray:
-        return np.array([-shape[1], shape[0], 0.0, shape[1]])  # c keeps the mean near 1
+        return np.array([-shape[1], shape[0], shape[1]])  # c keeps the mean near 1
 
     def misfit(shape: np.ndarray) -> np.ndarray:
         return _log_moments(model, point(shape))[1:] - goal
 
-    best, highest = np.full(5, np.nan), -math.inf
+    best, highest = np.full(4, np.nan), -math.inf
     for start in [(share, strength) for share in (0.1, 0.7) for strength in (0.3, 1.2, 2.0, 3.5)]:
         found = least_squares(misfit, start, bounds=(0, (1, 15)), xtol=1e-14, ftol=1e-12, gtol=None)
         unit = math.exp(-_log_moments(model, point(found.x))[0])
-        loglik = at_point(model, unit, point(found.x)).logpdf(relative).sum()
+        loglik = at_point(model, Frame(unit), point(found.x)).logpdf(relative).sum()
         if np.abs(found.fun).max() < 1e-10 and loglik > highest:
             best, highest = np.append(point(found.x), unit), loglik
     return best

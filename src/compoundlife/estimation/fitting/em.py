@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from compoundlife.distributions.distribution import at_parameters
 from compoundlife.distributions.domains import NON_NEGATIVE, whole_number
-from compoundlife.distributions.models import Model, parse
-from compoundlife.estimation.batches import as_samples, named, portions, result
-from compoundlife.estimation.fitting import check_zero_allowed
-from compoundlife.estimation.maximiser import BOUNDARY, FAILED, INTERIOR
+from compoundlife.distributions.models import Model
+from compoundlife.distributions.names import parse
+from compoundlife.estimation.fitting.batches import as_samples, named, portions, result
+from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, INTERIOR
+from compoundlife.estimation.fitting.single import check_zero_allowed
 from compoundlife.kernels import em, em_lanes
 from compoundlife.kernels.block import LANES
 
@@ -82,7 +83,7 @@ def fit_em(
 
 
 def _scheme(model: Model) -> em.Scheme:
-    baseline, count, k = model.baseline.name, model.count.name if model.count else "", model.k
+    baseline, count, k = model.component_name, model.count.name if model.count else "", model.k
     laws = {
         "geometric": (em.GEOMETRIC, k + 1.0, 1.0),
         "poisson": (em.POISSON, 1.0, 0.0),

@@ -1,0 +1,58 @@
+"""Better coordinates and starting points for the most used baselines. None needs an entry here.
+
+Parameters are for scaled time. A start is a function of the standard deviation of log time.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from compoundlife.distributions.axes import SCALE, SHAPE, SHARE, Coordinate
+
+
+class Tuning(NamedTuple):
+    starts: Callable[[np.ndarray], list[tuple[Any, ...]]]
+    coordinates: Mapping[str, tuple[Coordinate, str]] = {}  # each with its formula
+    parameters: Mapping[str, str] = {}
+    shares_to_try: tuple[float, ...] = ()  # each held for a search of its own
+
+
+_SPEED, _WIDE_SPEED = Coordinate(SCALE, -700.0, 700.0), Coordinate(SCALE, -1e7, 1e7)
+_LOG_SHAPE = Coordinate(SHAPE, -20.0, 20.0)
+_LINEAR = {
+    "c": (_SPEED, "log(a + b)"),
+    "w": (Coordinate(SHARE, 0.0, 1.0, (True, True)), "1/(1 + a/b)"),
+}
+_A_AND_B = {"a": "exp(c)*(1 - w)", "b": "exp(c)*w"}
+
+TUNINGS = {
+    "exponential": Tuning(lambda _: [(-0.5,)]),
+    "rayleigh": Tuning(lambda _: [(0.0,)]),
+    "genexp": Tuning(lambda _: [(-0.5, 0.0)]),
+    "lfr": Tuning(
+        lambda spread: [(-0.5, 1 / (1 + (1.3 * spread) ** 4))], _LINEAR, _A_AND_B, (0.5, 1.0)
+    ),
+    "glfr": Tuning(
+        lambda _: [(-0.5, 0.0, 0.0), (-0.5, 1.0, -0.5)],
+        _LINEAR | {"k": (Coordinate(SHAPE, -20.0, 700.0), "log(shape)")},
+        _A_AND_B | {"shape": "exp(k)"},
+        # The shape can stand in for either term of the hazard, which makes several peaks.
+        (0.0, 0.25, 0.6, 0.95, 1.0),
+    ),
+    "weibull": Tuning(
+        lambda spread: [(-0.5, -np.log(spread))],
+        {"c": (_WIDE_SPEED, "-shape*log(scale)"), "k": (_LOG_SHAPE, "log(shape)")},
+        {"shape": "exp(k)", "scale": "exp(-c/exp(k))"},
+    ),
+    "lognormal": Tuning(
+        lambda spread: [(0.0, -np.log(spread))],
+        {"c": (_WIDE_SPEED, "-mu/sigma"), "k": (_LOG_SHAPE, "-log(sigma)")},
+        {"mu": "-c/exp(k)", "sigma": "1/exp(k)"},
+    ),
+    "gamma": Tuning(
+        lambda spread: [(-np.log1p(spread**2 / 2), np.log(spread**-2 + 0.5 / spread))],
+        {"c": (_SPEED, "-log(shape*scale)"), "k": (Coordinate(SHAPE, -12.0, 16.0), "log(shape)")},
+        {"shape": "exp(k)", "scale": "1/(exp(c)*exp(k))"},
+    ),
+}

@@ -1,0 +1,1 @@
+"""The likelihood's maximiser, and the estimators."""

@@ -1,0 +1,78 @@
+"""Which search a model needs: a scan from known starts, a single climb, or an exploration."""
+
+import numpy as np
+
+from compoundlife.distributions import axes
+from compoundlife.distributions.models import STRENGTH
+from compoundlife.distributions.tuning import TUNINGS
+from compoundlife.estimation.fitting import exploration, ridges
+from compoundlife.estimation.fitting.climbs import INTERIOR, Maxima, climb
+from compoundlife.estimation.fitting.exploration import Highest
+from compoundlife.estimation.fitting.scaled import Scaled
+from compoundlife.estimation.fitting.space import Space
+from compoundlife.kernels import search
+
+
+def highest(data: Scaled, space: Space) -> Highest:
+    """For one sample."""
+    found = _quickly(data, space)
+    if found is None or _is_unsure(data, space, found)[0]:
+        return exploration.explore(data, space, found)
+    return Highest(ridges.confirmed(data, space, found))
+
+
+def highest_of_each(data: Scaled, space: Space) -> Maxima:
+    found = _quickly(data, space)
+    if found is None:
+        found, unsure = climb(data, space, [space.box[0] * np.nan]), np.ones(len(data.unit), bool)
+    else:
+        unsure = _is_unsure(data, space, found) | ridges.is_doubtful(found)
+    for row in np.flatnonzero(unsure).tolist():
+        found.put([row], highest(data.one(row), space).found)
+    return found
+
+
+def nearest(data: Scaled, space: Space, start: dict[str, float]) -> Maxima:
+    """For each sample, the peak nearest to some parameters."""
+    frames = data.frames(space.model.chart.is_anchored)
+    found = climb(data, space, [space.model.locate(frames, space.model.check(start))])
+    for row in np.flatnonzero(ridges.is_doubtful(found)).tolist():
+        found.put([row], ridges.confirmed(data.one(row), space, found.one(row)))
+    return found
+
+
+def another(data: Scaled, space: Space) -> Maxima:
+    """A fresh search that is cheap enough to repeat along a profile."""
+    found = _quickly(data, space)
+    return exploration.glance(data, space).found if found is None else found
+
+
+def _is_tuned(space: Space) -> bool:
+    model = space.model
+    return model.baseline.name in TUNINGS and not model.generators and not model.held
+
+
+def _quickly(data: Scaled, space: Space) -> Maxima | None:
+    model = space.model
+    if not _is_tuned(space):
+        is_simple = space.free.sum() <= 2 and not (space.free[STRENGTH] or model.generators)
+        is_simple &= all(one.kind != axes.END for one in model.chart.coordinates)
+        return climb(data, space, [np.zeros(model.size)]) if is_simple else None
+    tuning = TUNINGS[model.baseline.name]
+    starts = [(*point, 0.0) for point in tuning.starts(data.spread)]
+    found = climb(data, space, starts, search.SCAN)
+    # lfr's likelihood is concave; lfr-poisson has shown no second ridge under random restarts.
+    has_one_ridge = model.name in ("lfr", "lfr-poisson") or not space.free[1]
+    for share in () if has_one_ridge else tuning.shares_to_try:
+        ridge = climb(data, space.holding(1, share), starts[:1], search.SCAN)
+        other = climb(data, space, [ridge.point.T])
+        is_higher = other.heights > found.heights + 1e-6
+        found.put(is_higher, other.rows(is_higher))
+    return found
+
+
+def _is_unsure(data: Scaled, space: Space, found: Maxima) -> np.ndarray:
+    if _is_tuned(space):  # dividing by the survival to entry makes ridges that no scan meets
+        return np.full(len(data.unit), data.has_entries and space.free.sum() > 1)
+    is_flat = found.looseness > ridges.LOOSE
+    return (found.status != INTERIOR) | is_flat | (data.has_entries and space.free.sum() > 1)

@@ -1,0 +1,106 @@
+"""What a fit found, in words."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from compoundlife.distributions import axes
+from compoundlife.distributions.charts import Frame
+from compoundlife.distributions.counts import LINDLEY
+from compoundlife.distributions.models import STRENGTH, Model
+from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, NO_MAXIMUM
+from compoundlife.estimation.fitting.exploration import Highest
+from compoundlife.estimation.fitting.space import Space
+
+
+def edges(model: Model, parameters: Mapping[str, float]) -> list[str]:
+    return [name for name, value in parameters.items() if model.domains[name].has_edge(value)]
+
+
+def describe(
+    space: Space, point: np.ndarray, status: str, estimates: dict[str, float], has_errors: bool
+) -> str:
+    model = space.model
+    if status == FAILED:
+        return "the search found no point from which the likelihood could be climbed to a peak"
+    if not estimates:
+        return "every parameter is fixed"
+    message = "the maximum is inside the parameters' domain"
+    if status == BOUNDARY:
+        on_edge = [name for name in edges(model, estimates) if name not in space.confounded]
+        places = [f"{name} = {estimates[name]:g}" for name in on_edge]
+        places += [f"where {name} meets the data" for name in hugging(model, point)]
+        message = f"the maximum is on the edge {' and '.join(places)}".rstrip()
+        if "theta" in on_edge and model.count and model.count.least(model.k) == 1:
+            message += f"; the model has collapsed to its baseline, {model.component_name}"
+    return message if has_errors else f"{message}, but the data do not determine every parameter"
+
+
+def hugging(model: Model, point: np.ndarray) -> list[str]:
+    """The ends of the support that have come up to the data."""
+    rows = zip(model.chart.owners, model.chart.coordinates, point, strict=False)
+    return [name for name, own, at in rows if own.kind == axes.END and at == axes.HUGGING]
+
+
+def confounded(names: tuple[str, ...]) -> str:
+    if len(names) == 1:
+        return f"{names[0]} has no effect on the distribution"
+    return (
+        f"no data can tell {', '.join(names[:-1])} and {names[-1]} apart, so these values are one "
+        "choice among many, with no standard errors"
+    )
+
+
+def beyond(model: Model, frame: Frame, best: Highest) -> tuple[str, str]:
+    """Where the likelihood rises, if it has no maximum; and a remark, if it has no bound."""
+    found, limit = best.found, ""
+    spike = f"as the density becomes a spike at the failure time {best.spike or 0:g}"
+    if best.is_spike:
+        return f"the likelihood grows without bound {spike}, and has no regular maximum", ""
+    if found.status[0] == NO_MAXIMUM:
+        limit = _limit(model, frame, found.point[0], found.direction[0])
+    if best.regular:
+        values = model.values(frame, best.regular.point[0])
+        where = ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
+        limit += f"; a lower, regular peak is at {where}, with log L = {best.regular.loglik[0]:.3f}"
+    if best.spike is None:
+        return limit, ""
+    local = "" if limit else "this is the regular local maximum: "
+    return limit, f"{local}elsewhere the likelihood grows without bound, {spike}"
+
+
+def _limit(model: Model, frame: Frame, point: np.ndarray, direction: np.ndarray) -> str:
+    """Say which parameters run away, and to where."""
+    if model.count is LINDLEY and point[STRENGTH] == 0 and not direction[:STRENGTH].any():
+        name = model.component_name
+        return f"the likelihood rises as theta tends to infinity, where the model is plain {name}"
+    if model.count and point[STRENGTH] > 5 and direction[STRENGTH] > 0:
+        runaway = {"theta": 0.0 if model.count is LINDLEY else model.count.domain.upper}
+    else:
+        runaway = _runaway(model, frame, point, direction)
+    limits = " and ".join(f"{name} tends to {end:g}" for name, end in runaway.items())
+    limits = limits.replace("inf", "infinity") or "the parameters move along a ridge"
+    return f"the likelihood keeps rising as {limits}"
+
+
+@np.errstate(all="ignore")
+def _runaway(
+    model: Model, frame: Frame, point: np.ndarray, direction: np.ndarray
+) -> dict[str, float]:
+    """Those that move fastest, against their distance from the nearer end of their domain."""
+    if not direction @ point > 0:  # on a plateau the last step is noise, but the way there is not
+        direction = point * (np.abs(point) >= min(np.abs(point).max(), 5))
+    step = 1e-3 * direction / np.abs(direction / (1 + np.abs(point))).max()
+    here, there = (model.parameters(frame, at) for at in (point, point + step))
+    rates, ends = {}, {}
+    for name, domain in model.domains.items():
+        room = min(here[name] - domain.lower, domain.upper - here[name])
+        rate = (there[name] - here[name]) / (room if room < math.inf else 1 + abs(here[name]))
+        ends[name] = domain.upper if rate > 0 else domain.lower
+        if math.isfinite(rate):
+            rates[name] = abs(rate)
+        elif not domain.has_edge(here[name]) and (room == 0 or math.isinf(here[name])):
+            rates[name], ends[name] = math.inf, float(here[name])  # it has overflowed already
+    fastest = max((rate for rate in rates.values() if rate < math.inf), default=0.0)
+    return {name: ends[name] for name, rate in rates.items() if rate > min(0.2 * fastest, 5e-4)}

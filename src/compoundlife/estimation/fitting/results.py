@@ -1,0 +1,182 @@
+"""A fit: what a caller is given, and what the rest of the package reads from it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+
+from compoundlife.distributions.charts import Frame
+from compoundlife.distributions.distribution import Distribution, at_point
+from compoundlife.distributions.models import Model
+from compoundlife.estimation.fitting import messages, scaled
+from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, INTERIOR
+from compoundlife.estimation.fitting.space import Space, bounds
+from compoundlife.lifetimes.record import Lifetimes
+
+
+class FrozenDict(dict):
+    """A dict that refuses to change, and still prints, compares and saves as a dict."""
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("a result cannot be changed; copy it with dict(...)")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrozenDict, (dict(self),)
+
+
+class Solution(NamedTuple):
+    """A fit in the kernels' terms."""
+
+    data: Lifetimes
+    sample: scaled.Scaled
+    space: Space
+    point: np.ndarray
+    root: np.ndarray  # R R' is the covariance of the coordinates; no columns if there is none
+
+    @property
+    def model(self) -> Model:
+        return self.space.model
+
+    @property
+    def frame(self) -> Frame:
+        return self.sample.frame
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Fit:
+    """What `fit` found. A number that does not exist is nan."""
+
+    model: str
+    status: str
+    message: str
+    parameters: dict[str, float]
+    standard_errors: dict[str, float]
+    loglik: float
+    n: int
+    failures: int
+    fixed: dict[str, float]  # held, not estimated; they are in `parameters` too
+    _solution: Solution = field(repr=False)
+
+    @property
+    def _size(self) -> int:
+        return len(self.parameters) - len(self.fixed)
+
+    @property
+    def distribution(self) -> Distribution:
+        if self.status == FAILED:
+            raise ValueError(f"the {self.model} fit has no distribution: {self.message}")
+        own = self._solution
+        return at_point(own.model, own.frame, own.point)
+
+    @property
+    def covariance(self) -> np.ndarray:
+        """The inverse of the observed information, in the order of `parameters`."""
+        own = self._solution
+        root = own.model.jacobian(own.frame, own.point) @ own.root
+        exists = np.isfinite(list(self.standard_errors.values()))
+        return np.where(np.outer(exists, exists), root @ root.T, np.nan)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self._size - 2 * self.loglik
+
+    @property
+    def aicc(self) -> float:
+        p = self._size
+        return self.aic + 2 * p * (p + 1) / (self.n - p - 1) if self.n > p + 1 else math.nan
+
+    @property
+    def bic(self) -> float:
+        return self._size * math.log(self.n) - 2 * self.loglik
+
+    def delta_method(self, quantity: Callable[[Distribution], float]) -> tuple[float, float]:
+        """The estimate and standard error of a function of the fitted distribution.
+
+        Parameters on an edge are held there, so a quantity that depends on them alone has no
+        standard error. Example: `result.delta_method(lambda d: d.ppf(0.1))`.
+        """
+        estimate, slopes = float(quantity(self.distribution)), []
+        own = self._solution
+        box = bounds(own.model)
+        room = np.minimum(own.point - box[0], box[1] - own.point)
+        for column in own.root.T:
+            moved = column != 0
+            step = min(1e-4, (np.minimum(room / 2, 1e-4)[moved] / np.abs(column[moved])).min())
+            up, down = (
+                float(
+                    quantity(
+                        at_point(
+                            own.model,
+                            own.frame,
+                            own.point + side * column,
+                        )
+                    )
+                )
+                for side in (step, -step)
+            )
+            slopes.append((up - down) / (2 * step))
+        return estimate, math.hypot(*slopes) or math.nan
+
+
+def solution(fit: Fit) -> Solution:
+    """For the package's own use. It is a function so that a result has no such attribute."""
+    return fit._solution
+
+
+def assemble(
+    data: Lifetimes,
+    sample: scaled.Scaled,
+    space: Space,
+    held: dict[str, float],
+    point: np.ndarray,
+    loglik: float,
+    status: str,
+    message: str = "",
+    remark: str = "",
+) -> Fit:
+    """The result at a known point, with its standard errors."""
+    model, frame, root = space.model, sample.frame, np.zeros((point.size, 0))
+    found = model.values(frame, point)
+    if status in (INTERIOR, BOUNDARY):
+        information = -sample.evaluate(model, point[None])["hessian"][0]
+        root = covariance_root(information, (space.box[0] < point) & (point < space.box[1]))
+    with np.errstate(over="ignore", invalid="ignore"):  # near a limit, a parameter may overflow
+        rows = zip(found, model.jacobian(frame, point) @ root, strict=True)
+    without = {*held, *space.confounded, *messages.hugging(model, point)}
+    errors = {
+        name: math.nan if name in without else math.hypot(*row) or math.nan for name, row in rows
+    }
+    estimated = {name: value for name, value in found.items() if name not in held}
+    message = message or messages.describe(space, point, status, estimated, root.size > 0)
+    remarks = [remark, messages.confounded(space.confounded) if space.confounded else ""]
+    return Fit(
+        model=model.name,
+        status=status,
+        message="; ".join([message, *(one for one in remarks if one not in message)]),
+        parameters=FrozenDict(found | held),
+        standard_errors=FrozenDict(errors),
+        loglik=loglik,
+        n=data.n,
+        failures=data.failures,
+        fixed=FrozenDict(held),
+        _solution=Solution(data, sample, space, point, root),
+    )
+
+
+def covariance_root(information: np.ndarray, free: np.ndarray) -> np.ndarray:
+    """R with R R' the inverse of the information's free part; no columns if that is singular."""
+    part, none = information[np.ix_(free, free)], np.zeros((free.size, 0))
+    if not (part.size and (np.diag(part) > 0).all()):
+        return none
+    scale = np.sqrt(np.diag(part))
+    values, vectors = np.linalg.eigh(part / np.outer(scale, scale))
+    if not (values.min() > 1e-12 and scale.min() > 1e-6):
+        return none
+    root = np.zeros((free.size, len(values)))
+    root[free] = vectors / np.sqrt(values) / scale[:, None]
+    return root

@@ -1,0 +1,115 @@
+"""Maximum likelihood for one data set."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from compoundlife.distributions import validity
+from compoundlife.distributions.distribution import onset
+from compoundlife.distributions.models import Model, by_name
+from compoundlife.distributions.names import parse
+from compoundlife.distributions.parts import HALF_LINE
+from compoundlife.estimation.fitting import climbs, confounding, maximiser, messages, scaled
+from compoundlife.estimation.fitting.climbs import FAILED, INTERIOR, NO_MAXIMUM
+from compoundlife.estimation.fitting.exploration import Highest
+from compoundlife.estimation.fitting.results import Fit, assemble
+from compoundlife.estimation.fitting.space import Space, bounds, generic_point, restricted
+from compoundlife.lifetimes.record import Lifetimes, lifetimes
+
+
+def fit(
+    times: ArrayLike,
+    model: str,
+    *,
+    event: ArrayLike | None = None,
+    count: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    entry: ArrayLike | None = None,
+    start: Mapping[str, float] | None = None,
+    fixed: Mapping[str, float] | None = None,
+) -> Fit:
+    """Fit a model by maximum likelihood: the highest peak, or the one nearest to `start`.
+
+    times: numbers, or a `scipy.stats.CensoredData`.
+    event: 1 if the unit failed at its time, 0 if it was still running.
+    count: how many units the row stands for.
+    upper: the failure came between the time and this; inf or nan if the unit was still running.
+    entry: the age at which the unit came under observation.
+    fixed: parameters to hold at given values.
+
+    >>> result = fit([2, 8, 9, 20, 20], "weibull", event=[1, 1, 1, 1, 0], count=[1, 9, 5, 10, 75])
+    >>> print(result.status, f"{result.parameters['shape']:.4f} {result.loglik:.3f}")
+    interior 1.8094 -128.274
+    """
+    return fit_record(lifetimes(times, event, count, upper, entry), parse(model), start, fixed)
+
+
+def fit_record(
+    data: Lifetimes,
+    model: Model,
+    start: Mapping[str, float] | None = None,
+    fixed: Mapping[str, float] | None = None,
+    sample: scaled.Scaled | None = None,
+) -> Fit:
+    sample, held = sample or scaled.from_lifetimes(data), model.check(by_name(fixed), partial=True)
+    if sample.has_zero:
+        check_zero_allowed(model)
+    whole = restricted(model, sample, held)
+    _check_support(model, sample, held)
+    space, best = _search(sample, whole, None if start is None else by_name(start) | held)
+    status, point = str(best.found.status[0]), best.found.point[0]
+    if status != FAILED and validity.is_defined(model):
+        tame = point.clip(-6, 6) if status == NO_MAXIMUM else point  # plain arithmetic must cope
+        validity.check_estimate(
+            space.model, space.model.values(sample.frame, np.where(space.free, tame, point))
+        )
+    limit, remark = messages.beyond(space.model, sample.frame, best)
+    loglik = float(best.found.loglik[0])
+    return assemble(data, sample, space, held, point, loglik, status, limit, remark)
+
+
+def _search(
+    sample: scaled.Scaled, whole: Space, start: dict[str, float] | None
+) -> tuple[Space, Highest]:
+    frame = sample.frame
+    if start is not None:
+        point = np.array(whole.model.locate(frame, whole.model.check(start)))
+        space = confounding.reduced(whole, frame, point)
+        return space, Highest(maximiser.nearest(sample, space, start))
+    space = confounding.reduced(whole, frame)
+    best = maximiser.highest(sample, space)
+    if space.confounded and best.found.status[0] != INTERIOR:  # what is held may be in the way
+        freed = climbs.climb(sample, whole, best.found.point)
+        if freed.loglik[0] > best.found.loglik[0] + 1e-4 and not best.spike:
+            space = confounding.reduced(whole, frame, freed.point[0])
+            best = maximiser.highest(sample, space)
+    return space, best
+
+
+def _check_support(model: Model, sample: scaled.Scaled, held: dict[str, float]) -> None:
+    """Ends that no estimate can move must leave room for the data."""
+    if all(part.support == HALF_LINE for part in model.parts):
+        return
+    low, high = model.support(dict.fromkeys(model.domains, np.nan) | held)
+    first, last = (sample.frame.unit * time for time in sample.frame[1:])
+    if first <= low or last >= high:
+        time, end = (first, f"starts at {low:g}") if first <= low else (last, f"ends at {high:g}")
+        raise ValueError(f"the time {time:g} is outside the support of {model.name}, which {end}")
+
+
+def check_zero_allowed(model: Model) -> None:
+    if not takes_zero(model):
+        raise ValueError(
+            f"{model.name} cannot take a failure at time 0, where its density is 0 or unbounded. "
+            "Record it as a failure before the first inspection, or use an exponential or lfr "
+            "baseline"
+        )
+
+
+def takes_zero(model: Model) -> bool:
+    """Whether the density at time 0 is positive and finite, whatever the parameters."""
+    if model.baseline.takes_negatives:
+        return not model.chart.is_anchored
+    space = Space(model, bounds(model))
+    return all(onset(model, generic_point(space, turn)) == 1 for turn in range(2))

@@ -1,0 +1,68 @@
+"""The coordinates over which a search runs, with any parameters held fixed."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from compoundlife.distributions.counts import LINDLEY
+from compoundlife.distributions.models import STRENGTH, Model
+from compoundlife.estimation.fitting.scaled import Scaled
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    model: Model
+    box: np.ndarray  # lower and upper bounds; equal ones fix a coordinate
+    confounded: tuple[str, ...] = ()  # parameters that no data can tell apart
+
+    @functools.cached_property
+    def free(self) -> np.ndarray:
+        return self.box[0] < self.box[1]
+
+    def holding(self, coordinate: int, value: float) -> "Space":
+        box = self.box.copy()
+        box[:, coordinate] = value
+        return dataclasses.replace(self, box=box)
+
+
+@functools.lru_cache(1000)
+def bounds(model: Model, has_zero: bool = False) -> np.ndarray:
+    strongest = model.count.strongest if model.count else 0.0
+    if has_zero:  # keep the spike that such data invite far wider than the stand-in for time 0
+        strongest = min(strongest, 100.0)
+    own = [(coordinate.lower, coordinate.upper) for coordinate in model.chart.coordinates]
+    box = np.array([*own, (0.0, strongest)]).T.copy()
+    box.flags.writeable = False
+    return box
+
+
+@functools.lru_cache(1000)
+def edges_of_domain(model: Model) -> np.ndarray:
+    """Which of `bounds` are values of the parameters. The others are only where a search ends."""
+    own = [coordinate.edges for coordinate in model.chart.coordinates]
+    return np.array([*own, (model.count is not LINDLEY, False)]).T
+
+
+def restricted(model: Model, data: Scaled, fixed: Mapping[str, float]) -> Space:
+    model = model.holding(fixed)
+    box = bounds(model, data.has_zero).copy()
+    if fixed:
+        point = model.locate(data.frame, fixed)
+        for j, owner in enumerate([*model.chart.owners, "theta" * (model.count is not None)]):
+            if owner in fixed:
+                box[:, j] = point[j]
+    return Space(model, box)
+
+
+def generic_point(space: Space, turn: int = 0) -> np.ndarray:
+    """A moderate point at which nothing special happens. Each `turn` gives another."""
+    low, high = space.box
+    share = (np.arange(1 + turn, 1 + turn + low.size) * (math.sqrt(5) - 1) / 2) % 1
+    is_boxed = high - low < 10
+    point = np.where(is_boxed, low + (high - low) * (0.2 + 0.6 * share), 0.15 + 0.5 * share)
+    point[STRENGTH] = min(0.9, high[STRENGTH] / 2)
+    return point.clip(low, high)

@@ -1,0 +1,1 @@
+"""Expressions: parsed, differentiated, evaluated and typeset. Nothing here knows of lifetimes."""

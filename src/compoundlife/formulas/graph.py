@@ -1,0 +1,193 @@
+"""Expressions in a normal form, in which equal ones are the same object.
+
+Sums and products are flat and sorted, so terms that cancel are never computed. Each node knows the
+range of its values, which is what lets `functions` take logarithms apart.
+"""
+
+import math
+import weakref
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+Operand: TypeAlias = "Node | float"
+
+
+class Range(NamedTuple):
+    low: float = -math.inf
+    high: float = math.inf
+    is_positive: bool = False  # never 0, though `low` may be
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.low >= 0 else -1 if self.high <= 0 else 0
+
+
+ANY, POSITIVE = Range(), Range(0.0, math.inf, True)
+
+
+class Node:
+    """A sum's data are its constant and its coefficients; a product's are its whole powers."""
+
+    __slots__ = ("__weakref__", "args", "data", "op", "range", "rank", "varies")
+    op: str
+    args: tuple["Node", ...]
+    data: Any
+    range: Range
+    varies: bool  # whether it depends on a symbol that differs from one observation to the next
+    rank: int  # sorts nodes alike in every process, so that rounding is alike too
+
+    def __add__(self, other: Operand) -> "Node":
+        return add([(1.0, self), (1.0, wrap(other))])
+
+    def __sub__(self, other: Operand) -> "Node":
+        return add([(1.0, self), (-1.0, wrap(other))])
+
+    def __rsub__(self, other: Operand) -> "Node":
+        return wrap(other) - self
+
+    def __neg__(self) -> "Node":
+        return add([(-1.0, self)])
+
+    def __mul__(self, other: Operand) -> "Node":
+        return multiply([(self, 1), (wrap(other), 1)])
+
+    def __truediv__(self, other: Operand) -> "Node":
+        return multiply([(self, 1), (wrap(other), -1)])
+
+    def __pow__(self, power: int) -> "Node":
+        return multiply([(self, power)])
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+_known: weakref.WeakValueDictionary[Any, Node] = weakref.WeakValueDictionary()
+
+
+def make(op: str, args: tuple[Node, ...] = (), data: Any = None, span: Range = ANY) -> Node:
+    """The node as given, with no rewriting. The repr of its data must not vary between runs."""
+    key = op, args, data, span
+    if (node := _known.get(key)) is None:
+        node = _known[key] = Node()
+        node.op, node.args, node.data, node.range = key
+        node.varies = data[1] if op == "symbol" else any(arg.varies for arg in args)
+        node.rank = hash((zlib.crc32(f"{op}{data}".encode()), *(arg.rank for arg in args)))
+    return node
+
+
+def constant(value: float) -> Node:
+    if math.isnan(value):
+        raise ValueError("a part of it is not a number")
+    return make("constant", (), value + 0.0, Range(value, value, value > 0))
+
+
+def symbol(name: str, span: Range = ANY, varies: bool = False) -> Node:
+    return make("symbol", (), (name, varies), span)
+
+
+def wrap(value: Operand) -> Node:
+    return value if isinstance(value, Node) else constant(value)
+
+
+ZERO, ONE = constant(0.0), constant(1.0)
+
+
+def terms(node: Node) -> list[tuple[float, Node]]:
+    """Each with its coefficient. A constant is a multiple of ONE."""
+    if node.op == "constant":
+        return [(node.data, ONE)] if node.data else []
+    if node.op != "sum":
+        return [(1.0, node)]
+    offset, *coefficients = node.data
+    return [(offset, ONE)] * (offset != 0) + list(zip(coefficients, node.args, strict=True))
+
+
+def factors(node: Node) -> tuple[float, dict[Node, int]]:
+    """Its coefficient, and each factor's power."""
+    coefficient = 1.0
+    if len(parts := terms(node)) < 2:
+        coefficient, node = parts[0] if parts else (0.0, ONE)
+    if node.op == "product":
+        return coefficient, dict(zip(node.args, node.data, strict=True))
+    return coefficient, {} if node is ONE else {node: 1}
+
+
+def add(parts: Iterable[tuple[float, Node]]) -> Node:
+    found: dict[Node, float] = defaultdict(float)
+    for scale, part in parts:
+        for coefficient, term in terms(part):
+            found[term] += scale * coefficient
+    offset = found.pop(ONE, 0.0)
+    args = _sorted(term for term in found if found[term])
+    if not args:
+        return constant(offset)
+    if len(args) == 1 and not offset and found[args[0]] == 1:
+        return args[0]
+    ends = [_times((found[term],) * 2, term.range[:2]) for term in args]
+    low, high = (offset + sum(side) for side in zip(*ends, strict=True))
+    has_positive = any(found[term] > 0 and term.range.is_positive for term in args)
+    is_positive = low > 0 or (low == 0 and has_positive)
+    span = ANY if math.isnan(low) or math.isnan(high) else Range(low, high, is_positive)
+    return make("sum", args, (offset, *map(found.__getitem__, args)), span)
+
+
+def multiply(parts: Iterable[tuple[Node, int]]) -> Node:
+    found: dict[Node, int] = defaultdict(int)
+    scale = 1.0
+    for part, power in parts:
+        coefficient, powers = factors(part)
+        if coefficient == 0 and power < 0:
+            raise ValueError("it divides by 0")
+        scale *= _power(coefficient, power)
+        for factor, own in powers.items():
+            found[factor] += own * power
+    args = _sorted(factor for factor in found if found[factor])
+    if not args or not scale:
+        return constant(scale)
+    if len(args) == 1 and found[args[0]] == 1:
+        return add([(scale, args[0])])
+    ends = 1.0, 1.0
+    for factor in args:
+        ends = _times(ends, _raised(factor.range, found[factor]))
+    span = Range(*ends, all(factor.range.is_positive for factor in args))
+    return add([(scale, make("product", args, tuple(map(found.__getitem__, args)), span))])
+
+
+def total(parts: Iterable[Node]) -> Node:
+    return add((1.0, part) for part in parts)
+
+
+def walk(roots: Iterable[Node], known: Any = ()) -> Iterator[Node]:
+    """Each node once, after its arguments. It does not enter the nodes that are in `known`."""
+    seen, waiting = set(), [(root, False) for root in roots][::-1]
+    while waiting:
+        node, is_ready = waiting.pop()
+        if is_ready:
+            yield node
+        elif node not in seen and node not in known:
+            seen.add(node)
+            waiting += [(node, True), *((arg, False) for arg in reversed(node.args))]
+
+
+def _sorted(nodes: Iterable[Node]) -> tuple[Node, ...]:
+    """Those that do not vary come first, so that their part is computed once."""
+    return tuple(sorted(nodes, key=lambda node: (node.varies, node.rank)))
+
+
+def _times(a: tuple[float, ...], b: tuple[float, ...]) -> tuple[float, float]:
+    corners = [p * q if p and q else 0.0 for p in a for q in b]
+    return min(corners), max(corners)
+
+
+def _power(value: float, power: int) -> float:
+    try:
+        return value**power
+    except (OverflowError, ZeroDivisionError):
+        return math.inf if power % 2 == 0 else math.copysign(math.inf, value)
+
+
+def _raised(span: Range, power: int) -> tuple[float, ...]:
+    if not span.sign:
+        return (0.0, math.inf) if power % 2 == 0 else ANY[:2]
+    return tuple(_power(math.copysign(end, span.sign), power) for end in span[:2])

@@ -1,0 +1,182 @@
+"""A node's value, from a few operations that NumPy has and that a compiler can be given."""
+
+import functools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from compoundlife.formulas import functions
+from compoundlife.formulas.graph import ONE, Node, terms, walk
+
+
+class Machine(Protocol):
+    """Its numbers also take + - * / and the comparisons."""
+
+    def number(self, value: float) -> Any: ...
+    def exp(self, z: Any) -> Any: ...
+    def expm1(self, z: Any) -> Any: ...
+    def log(self, z: Any) -> Any: ...
+    def log1p(self, z: Any) -> Any: ...
+    def where(self, condition: Any, yes: Any, no: Any) -> Any: ...
+    def special(self, node: Node, args: list[Any]) -> Any:
+        """A tail, Stirling's error or a circular function."""
+
+
+class _Tails(NamedTuple):
+    """Of a logit. Each is computed if it is called."""
+
+    u: Callable[[], Any]
+    s: Callable[[], Any]
+    log_u: Callable[[], Any]
+    log_s: Callable[[], Any]
+
+
+class Computation:
+    def __init__(self, machine: Machine, known: Mapping[Node, Any]) -> None:
+        self.machine, self.known = machine, dict(known)
+
+    def __call__(self, node: Node) -> Any:
+        if node not in self.known:
+            self.known[node] = self._compute(node)
+        return self.known[node]
+
+    def _compute(self, node: Node) -> Any:
+        m, z = self.machine, node.args[0] if node.args else node
+        match node.op:
+            case "constant":
+                return m.number(node.data)
+            case "sum":
+                return self._sum(terms(node))
+            case "product":
+                return self._product(node)
+            case "exp":
+                return self._exp(z)
+            case "positive":
+                return self(z)
+            case "expm1":
+                return m.expm1(self(z))
+            case "log" if terms(z)[0] == (1.0, ONE):
+                return m.log1p(self(z - 1))
+            case "log":
+                return m.log(self(z))
+            case "softplus":
+                return -self._tails(z).log_s()
+            case "log_softplus":
+                return m.where(self(z) < -40.0, self(z), m.log(self(functions.softplus(z))))
+            case "log_softplus_slope":
+                return m.log(self._exp(node))
+            case "logit_at":
+                return self(functions.exp(z)) + self._tails(node).log_u()
+            case "logit_at_slope":
+                return self(z) - self._tails(functions.logit_at(z)).log_u()
+            case "logaddexp":
+                a, b = map(self, node.args)
+                apart = m.where(a > b, b - a, m.where(a < b, a - b, 0.0))
+                return m.where(a > b, a, b) + m.log1p(m.exp(apart))
+            case "log_exprel":
+                return self._log_exprel(self(z), node.data)
+            case "select":
+                return m.where(self(z) > 0.0, *map(self, node.args[1:]))
+        return m.special(node, list(map(self, node.args)))
+
+    def _sum(self, parts: list[tuple[float, Node]]) -> Any:
+        (c, term), *rest = parts
+        found = self(term) if c == 1 else self(term) * c
+        for c, term in rest:
+            value = self(term) if abs(c) == 1 else self(term) * abs(c)
+            found = found + value if c > 0 else found - value
+        return found
+
+    def _product(self, node: Node) -> Any:
+        found = None
+        for factor, power in zip(node.args, node.data, strict=True):
+            value = self(factor) if power > 0 else 1.0 / self(factor)
+            for _ in range(abs(power)):
+                found = value if found is None else found * value
+        return found
+
+    def _exp(self, z: Node) -> Any:
+        """Where z is the log of something simple, that is computed as it stands."""
+        m = self.machine
+        match terms(z):
+            case [(-1.0, term)] if term.op == "softplus":
+                return self._tails(*term.args).s()
+            case [(1.0, term)] if term.op == "logit_at_slope":
+                total, tails = self(functions.exp(*term.args)), functions.logit_at(*term.args)
+                return m.where(total > 1e-300, total * (1.0 / self._tails(tails).u()), 1.0)
+            case [(1.0, term)] if term.op == "log_softplus_slope":
+                tails_of = self._tails(*term.args)
+                return m.where(self(*term.args) < -40.0, 1.0, -tails_of.u() / tails_of.log_s())
+        return m.exp(self(z))
+
+    def _tails(self, t: Node) -> _Tails:
+        m = self.machine
+        if (parts := terms(t)) and parts[-1][0] < 0:
+            u, s, log_u, log_s = self._tails(-t)
+            return _Tails(s, u, log_s, log_u)
+        if t.op == "logit_at":
+            total = self(functions.exp(*t.args))
+            early, late = -m.expm1(-total), m.exp(-total)
+
+            def log_early() -> Any:  # near 1, add what rounding took from it
+                found = m.log(early) + m.where(late < 0.5, (1.0 - early) - late, 0.0)
+                return m.where(early > 1e-290, found, self(*t.args))
+
+            return _Tails(lambda: early, lambda: late, log_early, lambda: -total)
+        z = self(t)
+        small = m.exp(m.where(z > 0.0, -z, z))
+        return _Tails(
+            lambda: m.where(z > 0.0, 1.0, small) * (1.0 / (1.0 + small)),
+            lambda: m.where(z > 0.0, small, 1.0) * (1.0 / (1.0 + small)),
+            lambda: m.where(z > 0.0, 0.0, z) - m.log1p(small),
+            lambda: m.where(z > 0.0, -z, 0.0) - m.log1p(small),
+        )
+
+    def _log_exprel(self, z: Any, order: int) -> Any:
+        """A derivative of log(expm1(z) / z): by its series near 0, where the formula cancels."""
+        m, series = self.machine, 0.0
+        for coefficient in _exprel_series(order)[::-1]:
+            series = z * series + coefficient
+        size = m.where(z > 0.0, z, -z)
+        r, p = 1.0 / z, -1.0 / m.expm1(-z)
+        closed = (
+            m.where(z > 0.0, z, 0.0) + m.log(-m.expm1(-size) / size),
+            p - r,
+            p * (1.0 - p) + r * r,
+            p * (1.0 - p) * (1.0 - 2.0 * p) - 2.0 * r * r * r,
+        )
+        return m.where(size < 0.5, series, closed[order])
+
+
+@functools.cache
+def _exprel_series(order: int) -> list[float]:
+    bernoulli: list[Any] = [Fraction(1)]  # with B_1 = +1/2
+    for n in range(1, 17):
+        bernoulli.append(
+            1 - sum(math.comb(n, k) * b / (n - k + 1) for k, b in enumerate(bernoulli))
+        )
+    own = [0, *(bernoulli[n] / n for n in range(1, 17))]  # the derivatives at 0
+    return [float(value / math.factorial(n)) for n, value in enumerate(own[order:])]
+
+
+class _NumPy:
+    """It takes complex numbers too, for derivatives by the complex step."""
+
+    number, exp, expm1, log, log1p = np.float64, np.exp, np.expm1, np.log, np.log1p
+    where = staticmethod(np.where)
+
+    def special(self, node: Node, args: list[Any]) -> Any:
+        raise ValueError("an exponent of time cannot use a special function")
+
+
+@np.errstate(all="ignore")
+def evaluate(roots: Sequence[Node], known: Mapping[Node, Any]) -> list[Any]:
+    """Without special functions, which only the compiled route has."""
+    return list(map(Computation(_NumPy(), known), roots))
+
+
+def symbols(roots: Sequence[Node]) -> set[Node]:
+    return {node for node in walk(roots) if node.op == "symbol"}
