@@ -79,6 +79,12 @@ def test_a_density_whose_terms_cancel_is_multiplied_out():
     np.testing.assert_allclose(cl.distribution("akash", t=t).pdf(x), expected, rtol=1e-11)
 
 
+def test_a_formula_whose_tail_is_all_rounding_error_still_has_its_moments():
+    cl.define("maxwell", cdf="erf(x/(sqrt(2)*a)) - sqrt(2/pi)*x*exp(-x^2/(2*a^2))/a")
+    d, peer = cl.distribution("maxwell", a=3), stats.maxwell(scale=3)
+    assert (d.mean(), d.cdf(1e-3)) == pytest.approx((peer.mean(), peer.cdf(1e-3)), rel=1e-7, abs=0)
+
+
 def test_a_support_with_two_ends():
     cl.define(
         "unit",
@@ -114,6 +120,8 @@ def test_a_support_with_two_ends():
         ("pdf = (2 - x)*exp(-x)", "the pdf is negative"),
         ("pdf = a*exp(-a*x); cdf = 1 - exp(-x/a)", "the pdf and the cdf disagree"),
         ("cdf = 1 - exp(-a*x); sf = exp(-2*a*x)", "the cdf and the sf disagree"),
+        ("pdf = exp(-sqrt((x - 1)^2))/2; x in (-inf, inf)", "must be smooth"),
+        ("cdf = x*k/s; x in (0, s/k)", "a number, inf or one name"),
         ("cdf = a", "has x, which is time, or else G"),
         ("cdf = G^x", "has x, which is time, or else G"),
         ("cdf = gammainc(x, a)", "cannot vary"),
@@ -163,6 +171,11 @@ def test_a_defined_model_works_everywhere():
     assert pickle.loads(pickle.dumps(result)).distribution.sf(9) == result.distribution.sf(9)
 
 
+def test_a_pickled_fit_of_a_built_in_model_can_be_saved(tmp_path):
+    cl.save_fit(pickle.loads(pickle.dumps(cl.fit(TIMES, "weibull"))), tmp_path / "fit.json")
+    assert "definitions" not in (tmp_path / "fit.json").read_text()
+
+
 def test_a_saved_fit_carries_its_formula_as_text(tmp_path):
     cl.define("bent", cdf="G + l*G*(1 - G)", domains={"l": "[-1, 1]"})
     result, path = cl.fit(TIMES, "bent-shifted-weibull", event=EVENT), tmp_path / "fit.json"
@@ -179,3 +192,38 @@ def test_a_saved_fit_carries_its_formula_as_text(tmp_path):
     with pytest.raises(ValueError, match=r"damaged.*open is not a function"):
         cl.load_fit(path)
     assert not (tmp_path / "ran").exists()
+
+
+def test_intervals_allow_for_an_estimated_end_of_the_support():
+    cl.define("pareto", cdf="1 - (m/x)^a", domains={"x": ("m", "inf")})
+    x = np.array([2.1, 2.5, 3, 3.3, 4, 5.5, 7, 12])
+    result = cl.fit(x, "pareto")
+    m, a = np.meshgrid(np.linspace(1.5, 2.1, 1500), np.linspace(0.3, 4, 1500))
+    loglik = x.size * np.log(a * m**a) - (a + 1) * np.log(x).sum()
+    m, a = (grid[loglik > result.loglik - 1.92073] for grid in (m, a))
+    end = cl.confidence_intervals(result)["m"]
+    assert (end.lower, end.upper) == pytest.approx((m.min(), 2.1), rel=1e-3)
+    mean, alive = cl.predict(result, "mean"), cl.predict(result, "survival", 2)
+    assert (mean.lower, mean.upper) == pytest.approx(((a * m / (a - 1))[a > 1].min(), np.inf), 2e-3)
+    assert (alive.lower, alive.upper) == pytest.approx((((m / 2) ** a).min(), 1), rel=2e-3)
+    assert "far too narrow" in cl.predict(result, "quantile", 0.01, "wald").message
+    assert cl.fit(x, "power-pareto").loglik == pytest.approx(result.loglik)
+    with pytest.raises(ValueError, match="the start leaves"):
+        cl.fit(x, "pareto", start={"m": 3, "a": 1})
+
+
+def test_both_ends_of_a_uniform_are_estimated():
+    cl.define("flat", cdf="(x - a)/(b - a)", domains={"x": ("a", "b")})
+    result = cl.fit([3, 4, 4.5, 6, 7], "flat")
+    low, high = cl.confidence_intervals(result).values()
+    spare = 4 * np.expm1(1.92073 / 5)
+    assert (low.lower, low.upper, high.lower, high.upper) == pytest.approx(
+        (3 - spare, 3, 7, 7 + spare), 1e-4
+    )
+
+
+def test_an_entropy_that_floats_cannot_give_is_refused():
+    cl.define("unit", sf="(1 - x)^b", domains={"x": (0, 1)})
+    assert cl.distribution("unit", b=0.7).entropy() == pytest.approx(stats.beta(1, 0.7).entropy())
+    with pytest.raises(ValueError, match="nearer to an end"):
+        cl.distribution("unit", b=0.1).entropy()

@@ -8,6 +8,7 @@ from scipy import stats
 import compoundlife as cl
 from compoundlife.distributions.domains import log_gap
 
+HARD = (1389, 1413, 1685, 1915)  # every start overflows; rounding stops a climb; a confounded limit
 QUANTILES = np.linspace(0.02, 0.98, 40)
 
 
@@ -123,7 +124,11 @@ def test_a_long_sample_is_explored_through_a_short_one():
 
 
 def test_no_random_chain_ends_below_a_slow_search_or_a_nested_model():
-    assert {slow_search.check(seed)[0] for seed in range(20)} <= {"level", "above", "below a spike"}
+    assert {slow_search.check(seed)[0] for seed in [*range(14), *HARD]} <= {
+        "level",
+        "above",
+        "below a spike",
+    }
 
 
 @pytest.mark.parametrize(

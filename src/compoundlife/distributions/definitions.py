@@ -118,7 +118,7 @@ def _read(name: str, record: Mapping[str, Any]) -> Part:
     if not isinstance(given, Mapping):
         raise ValueError(f"domains are given by name, as in {{'l': (-1, 1)}}; got {given!r}")
     support = _interval("x", given["x"])[:2] if "x" in given and "x" in used else HALF_LINE
-    used |= {end: None for end in support if isinstance(end, str) and end.isidentifier()}
+    used |= {end: None for end in support if isinstance(end, str)}
     parameters = [own for own in used if own not in ("x", "G")]
     for own in (*given, *(end for end in support if isinstance(end, str))):
         if own not in parameters and not (own == "x" and own in given and own in used):
@@ -159,7 +159,10 @@ def _end(name: str, end: Any) -> End:
         try:
             return float(end.replace("−", "-").replace("∞", "inf"))
         except ValueError:
-            return end.strip()
+            if end.strip().isidentifier():
+                return end.strip()
     if isinstance(end, bool) or not isinstance(end, numbers.Real):
-        raise ValueError(f"an end of {name}'s domain must be a number or inf; got {end!r}")
+        raise ValueError(
+            f"an end of {name}'s domain must be a number, inf or one name; got {end!r}"
+        )
     return float(end)

@@ -119,10 +119,10 @@ class Distribution(Lifetime):
     def _term(self, term: int, time: np.ndarray, y: np.ndarray) -> np.ndarray:
         return self._run(term, time, y, 1).reshape(time.shape)
 
-    def _scores(self, time: np.ndarray) -> np.ndarray:
-        """The gradient of log f in the coordinates, at scaled times."""
+    def _scores(self, time: np.ndarray, term: int = DENSITY) -> np.ndarray:
+        """The gradient of log f, or of another term, in the coordinates, at scaled times."""
         with np.errstate(all="ignore"):
-            return self._run(DENSITY, time, np.log(time), 1 + self._point.size)[1:]
+            return self._run(term, time, np.log(time), 1 + self._point.size)[1:]
 
     def _of_component(self, term: int, y: list[float]) -> list[float]:
         alone = dataclasses.replace(self._model, count=None, parallel=False, k=1)

@@ -4,6 +4,7 @@ import numpy as np
 
 from compoundlife.distributions.distribution import Distribution
 from compoundlife.distributions.supports import OtherSupport
+from compoundlife.kernels.block import DISTRIBUTION, SURVIVAL
 
 
 def expected_information(distribution: Distribution) -> np.ndarray:
@@ -39,7 +40,7 @@ def score_products(distribution: Distribution, directions: np.ndarray) -> np.nda
     return products
 
 
-def typical_scores(distribution: Distribution) -> np.ndarray:
-    """The score, one row a coordinate, at times spread over the distribution."""
-    times = distribution.ppf(1 / (1 + np.exp(np.linspace(-7.0, 7.0, 60))))
-    return distribution._scores(times / distribution._unit)
+def logit_slopes(distribution: Distribution) -> np.ndarray:
+    """The gradient of log(F / S), one row a coordinate, at times spread over the distribution."""
+    times = distribution.ppf(1 / (1 + np.exp(np.linspace(-7.0, 7.0, 60)))) / distribution._unit
+    return distribution._scores(times, DISTRIBUTION) - distribution._scores(times, SURVIVAL)

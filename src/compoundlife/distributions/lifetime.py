@@ -171,7 +171,7 @@ class Lifetime(abc.ABC):
         y = quadrature.WIDEST
         depth = self._depth(y)
         for _ in range(12):
-            pieces = np.minimum(np.nan_to_num(np.diff(depth)) // 0.1, 16)
+            pieces = np.minimum(np.nan_to_num(np.diff(np.fmax.accumulate(depth))) // 0.1, 16)
             wide = np.flatnonzero(pieces > 1)
             if not wide.size:
                 break

@@ -114,6 +114,8 @@ class OtherSupport(Lifetime):
     def _log_density_within(self, x: np.ndarray) -> np.ndarray:
         low, high = self.support()
         room = 1e-15 * np.abs(np.nan_to_num([low, high], posinf=0.0, neginf=0.0))
+        if self.cdf(low + room[0]) + self.sf(high - room[1]) > 1e-7:
+            raise ValueError("too much probability lies nearer to an end than a float can resolve")
         return np.fmax(self._plain(DENSITY, x.clip(low + room[0], high - room[1])), -1e5)
 
     def entropy(self) -> float:

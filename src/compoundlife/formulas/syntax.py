@@ -10,6 +10,8 @@ LONGEST, DEEPEST = 1000, 30
 _ONE_ARGUMENT = "exp log log1p expm1 sqrt sin cos tan asin atan sinh cosh tanh gamma erf Phi"
 FUNCTIONS = dict.fromkeys(_ONE_ARGUMENT.split(), 1) | {"gammainc": 2, "betainc": 3}
 
+NO_KINKS = "A formula must be smooth, since a fit climbs by its derivatives."
+
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>[A-Za-z\u0391-\u03c9][A-Za-z\u0391-\u03c90-9_]*)|(?P<sign>\*\*|\S)"
@@ -68,7 +70,7 @@ _TOO_DEEP = f"a formula's operations may be nested at most {DEEPEST} deep"
 
 class _Parser:
     def __init__(self, text: str) -> None:
-        found = _TOKEN.finditer(text.replace("−", "-"))
+        found = _TOKEN.finditer(re.sub("[−–]", "-", text))
         self.tokens = [_Token(match.lastgroup or "", match[0], match.start()) for match in found]
         self.tokens.append(_Token("end", "", len(text)))
         self.text, self.depth = text, 0
@@ -124,6 +126,7 @@ class _Parser:
         if name not in FUNCTIONS:
             near = difflib.get_close_matches({"ln": "log"}.get(name, name), FUNCTIONS, n=1)
             advice = f"Did you mean {near[0]}?" if near else f"For a product, write {name}*(...)."
+            advice = NO_KINKS if name in ("abs", "min", "max", "sign") else advice
             self.refuse(
                 token, f"{name} is not a function. {advice} There are {' '.join(FUNCTIONS)}"
             )

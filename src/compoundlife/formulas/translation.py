@@ -3,9 +3,9 @@
 import ast
 from collections.abc import Callable, Mapping
 
-from compoundlife.formulas import arithmetic, tails
+from compoundlife.formulas import arithmetic, syntax, tails
 from compoundlife.formulas.functions import complement, exp, expm1, log, logistic, logit, power
-from compoundlife.formulas.graph import ONE, Node, Range, constant, make, terms
+from compoundlife.formulas.graph import ONE, Node, Range, constant, factors, make, terms
 
 
 def translate(tree: ast.expr, names: Mapping[str, Node]) -> Node:
@@ -18,6 +18,14 @@ def _tidy(node: Node) -> Node:
         case [(c, one), (other, term)] if one is ONE and c * other < 0:
             return complement(term * (-other / c)) * c
     return node
+
+
+def _power(base: Node, exponent: Node) -> Node:
+    powers = factors(base)[1].items()
+    is_folded = any(f.varies and not f.range.sign and own % 2 == 0 for f, own in powers)
+    if is_folded and not (exponent.op == "constant" and exponent.data.is_integer()):
+        raise ValueError(f"a root of a square is an absolute value. {syntax.NO_KINKS}")
+    return power(base, exponent)
 
 
 def _log_shape(a: Node) -> Node:
@@ -56,13 +64,13 @@ class _Translator(arithmetic.Evaluator):
     operators = arithmetic.OPERATORS | {
         ast.Add: lambda a, b: _tidy(a + b),
         ast.Sub: lambda a, b: _tidy(a - b),
-        ast.Pow: power,
+        ast.Pow: _power,
     }
     functions = {  # noqa: RUF012
         **{"exp": exp, "log": log, "expm1": expm1, "gamma": _gamma, "erf": _erf},
         **{name: _circular(name) for name in ("sin", "cos", "asin", "atan")},
         "log1p": lambda z: log(_tidy(z + 1)),
-        "sqrt": lambda z: power(z, constant(0.5)),
+        "sqrt": lambda z: _power(z, constant(0.5)),
         "tan": lambda z: _sin(z) / _cos(z),
         "sinh": lambda z: -expm1(z * -2) * exp(z) / 2,
         "cosh": lambda z: (exp(z) + exp(-z)) / 2,

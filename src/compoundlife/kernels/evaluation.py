@@ -8,7 +8,7 @@ from compoundlife.kernels.compilation import entry, run_pass
 
 @entry
 def evaluate(blocks: np.ndarray, time: np.ndarray, log_time: np.ndarray, out: np.ndarray) -> None:
-    """Write the block's term to out[0], and its score in the coordinates to any further rows."""
+    """Write the block's term to out[0], and its gradient in the coordinates to any further rows."""
     block = blocks[0]
     for start in range(0, time.size, WIDTH):
         size = min(WIDTH, time.size - start)
@@ -26,5 +26,6 @@ def evaluate(blocks: np.ndarray, time: np.ndarray, log_time: np.ndarray, out: np
                 out[0, start + i] += block.log_hazard[i]
         for i in range(size if out.shape[0] > 1 else 0):
             for j in range(1, 1 + block.last):
-                out[j, start + i] = block.log_density[j, i] + block.outer[1, i] * block.logit[j, i]
+                out[j, start + i] = block.outer[1, i] * block.logit[j, i]
+                out[j, start + i] += block.log_density[j, i] if block.term == DENSITY else 0.0
             out[1 + block.last, start + i] = block.outer[2, i]

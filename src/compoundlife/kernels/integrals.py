@@ -134,7 +134,7 @@ def _march(block: Block, size: int, start: float, width: float) -> float:
     rows, level, quiet, h = second(size, 0, size), -math.inf, 0, block.heights
     for row in range(rows):
         block.moments[row] = 0.0
-    tolerance, before = 1e-11, math.inf
+    tolerance, before, retries = 1e-11, math.inf, 0
     for _ in range(400):
         top = _sample(block, start, width, _PANEL)
         odd, even, area, falls = 0.0, 0.0, 0.0, True
@@ -148,12 +148,15 @@ def _march(block: Block, size: int, start: float, width: float) -> float:
             block.moments[0] * math.exp(min(level - top, 700.0)) / half if top > -math.inf else 1.0
         )
         error = (abs(odd) + abs(even)) / (so_far + area)
-        if 0.3 * before < error < 1e-4:  # a narrower panel did no better, so this is rounding
+        if 0.3 * before < error < 1e-4 or retries == 12:  # narrower is no better: it is rounding
             tolerance = max(tolerance, 3.0 * error)
         before = error if error > tolerance else math.inf
         # A negligible panel must also fall throughout, or it could hide another mode.
-        is_unsure = error > tolerance + 1e-15 * abs(top) or (not falls and top - h[0, 0] > 30.0)
-        if is_unsure and half > 1e-13 * abs(start):
+        is_unsure = error > tolerance + 1e-15 * abs(top) or (
+            not falls and 30.0 < top - h[0, 0] < math.inf
+        )
+        retries = retries + 1 if is_unsure and retries < 12 else 0
+        if retries and half > 1e-13 * abs(start):
             width *= 0.4
             continue
         if top > level:
@@ -163,10 +166,13 @@ def _march(block: Block, size: int, start: float, width: float) -> float:
         for k in range(NODES):
             if h[0, k] > level - 45.0:
                 _gather(block, size, k, half * WEIGHTS[k] * math.exp(h[0, k] - level))
-        quiet = quiet + 1 if falls and area < 1e-16 * so_far else 0
+        quiet = quiet + 1 if area < 1e-16 * so_far and not 1.0 < top - h[0, 0] < math.inf else 0
         if quiet == 2:
             return level
-        start, width = start + width, width * (8.0 if quiet else 2.5 if error < 1e-13 else 1.2)
+        start, width = (
+            start + width,
+            width * (8.0 if quiet else 2.5 if error < 0.01 * tolerance else 1.2),
+        )
     return math.nan
 
 

@@ -144,7 +144,10 @@ def _scan(problem: Problem, best: int) -> int:
 def _settle(problem: Problem) -> None:
     for j in range(1, problem.lower.size):
         problem.lower[j] = problem.upper[j] = problem.states[_NOW].point[j]
-    climb(problem, HOLD, ROUGH)
+    state, first, shift = problem.states[_NOW], problem.states[_NOW].point[0], 1.0
+    while climb(problem, HOLD, ROUGH) == STUCK and state.value == -math.inf and abs(shift) < 500:
+        state.point[0] = min(max(first + shift, problem.lower[0]), problem.upper[0])
+        shift *= -1.6
 
 
 @entry

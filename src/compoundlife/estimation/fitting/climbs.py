@@ -56,11 +56,13 @@ def climb(
 def climb_each(
     data: Scaled, space: Space, points: np.ndarray, way: int = search.CLIMB, steps: int = MOST_STEPS
 ) -> Maxima:
-    """For one sample, where each start leads."""
-    return _search(data, space, points[:, None], way, steps)
+    """For one sample, where each start leads. One that rounding stops is taken to be rising."""
+    return _search(data, space, points[:, None], way, steps, is_lenient=True)
 
 
-def _search(data: Scaled, space: Space, starts: np.ndarray, way: int, steps: int) -> Maxima:
+def _search(
+    data: Scaled, space: Space, starts: np.ndarray, way: int, steps: int, is_lenient: bool = False
+) -> Maxima:
     model, n = space.model, starts.shape[-1]
     found, states = np.empty((2 * n + 3, len(starts))), np.zeros(search.STATES, likelihood.STATE)
     frames = data.frames(model.chart.is_anchored).rows()
@@ -77,6 +79,8 @@ def _search(data: Scaled, space: Space, starts: np.ndarray, way: int, steps: int
         found,
     )
     point, direction, (value, outcome, looseness) = found[:n], found[n : 2 * n], found[-3:]
+    if is_lenient:
+        outcome[(outcome == newton.STUCK) & (value > -np.inf)] = newton.RISING
     lower, upper = space.box[:, :, None]
     low, high = (point <= lower) & (lower < upper), (point >= upper) & (lower < upper)
     low_is_edge, high_is_edge = edges_of_domain(model)

@@ -1,6 +1,6 @@
 """Parameters that no data can tell apart, such as the two powers of an exponentiated Frechet.
 
-Their scores are linearly dependent at every point. A search holds as many as it takes to end that.
+Their effects on F are linearly dependent at every point. A search holds as many as it takes to end that.
 """
 
 import dataclasses
@@ -10,7 +10,7 @@ import numpy as np
 from compoundlife.distributions import axes
 from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.distribution import at_point
-from compoundlife.distributions.information import typical_scores
+from compoundlife.distributions.information import logit_slopes
 from compoundlife.distributions.names import BUILT_IN
 from compoundlife.distributions.tuning import TUNINGS
 from compoundlife.estimation.fitting.space import Space, generic_point
@@ -40,7 +40,7 @@ def reduced(space: Space, frame: Frame, point: np.ndarray | None = None) -> Spac
 def _spare(space: Space, frame: Frame) -> tuple[list[int], tuple[str, ...]]:
     model, point, free = space.model, generic_point(space), np.flatnonzero(space.free)
     frame = frame if model.held else Frame(1.3, 0.4, 3.0)
-    scores = typical_scores(at_point(model, frame, point))[free]
+    scores = logit_slopes(at_point(model, frame, point))[free]
     scores = scores[:, np.isfinite(scores).all(axis=0)]
     scores /= 1 + np.abs(scores).max(axis=0, initial=0.0)
     if scores.shape[1] < 2 * free.size:
@@ -49,12 +49,12 @@ def _spare(space: Space, frame: Frame) -> tuple[list[int], tuple[str, ...]]:
     null = vectors[values <= _DEPENDENT * max(values[0], 1e-3)]
     sizes = np.abs(list(model.values(frame, point).values()))
     moves = np.abs(model.jacobian(frame, point)[:, free] @ null.T).sum(axis=1) > 1e-6 * sizes
-    # Holding a bounded coordinate costs the others none of their range.
+    # Holding a bounded coordinate costs the others none of their range. A threshold is spare only
+    # beside a location, or another threshold.
     kinds = [*(coordinate.kind for coordinate in model.chart.coordinates), axes.GROWTH]
+    costs = {axes.SHAPE: 1, axes.SCALE: 1, axes.END: 0 if model.baseline.takes_negatives else 2}
     spare = []
-    for i in sorted(
-        range(free.size), key=lambda i: (kinds[free[i]] in (axes.SHAPE, axes.SCALE), -i)
-    ):
+    for i in sorted(range(free.size), key=lambda i: (costs.get(kinds[free[i]], 0), -i)):
         if np.abs(null[:, i]).max(initial=0.0) > 1e-5:
             pivot = null[np.abs(null[:, i]).argmax()]
             null = null - np.outer(null[:, i] / pivot[i], pivot)

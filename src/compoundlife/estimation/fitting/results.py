@@ -153,7 +153,10 @@ def assemble(
     }
     estimated = {name: value for name, value in found.items() if name not in held}
     message = message or messages.describe(space, point, status, estimated, root.size > 0)
-    remarks = [remark, messages.confounded(space.confounded) if space.confounded else ""]
+    remarks = [
+        remark,
+        messages.confounded(space.confounded) if space.confounded and status != FAILED else "",
+    ]
     return Fit(
         model=model.name,
         status=status,

@@ -75,15 +75,22 @@ def _search(
     frame = sample.frame
     if start is not None:
         point = np.array(whole.model.locate(frame, whole.model.check(start)))
+        if np.isnan(point).any():
+            raise ValueError(
+                f"the start leaves some times outside the support of {whole.model.name}"
+            )
         space = confounding.reduced(whole, frame, point)
         return space, Highest(maximiser.nearest(sample, space, start))
     space = confounding.reduced(whole, frame)
     best = maximiser.highest(sample, space)
     if space.confounded and best.found.status[0] != INTERIOR:  # what is held may be in the way
         freed = climbs.climb(sample, whole, best.found.point)
-        if freed.loglik[0] > best.found.loglik[0] + 1e-4 and not best.spike:
-            space = confounding.reduced(whole, frame, freed.point[0])
-            best = maximiser.highest(sample, space)
+        is_tame = np.abs(freed.point[0, whole.free & ~space.free]).max(initial=0.0) < 10
+        if is_tame and freed.loglik[0] > best.found.loglik[0] + 1e-4:
+            wider = confounding.reduced(whole, frame, freed.point[0])
+            other = maximiser.highest(sample, wider)
+            if other.found.loglik[0] > best.found.loglik[0] and not other.is_spike:
+                return wider, other
     return space, best
 
 
@@ -95,7 +102,10 @@ def _check_support(model: Model, sample: scaled.Scaled, held: dict[str, float]) 
     first, last = (sample.frame.unit * time for time in sample.frame[1:])
     if first <= low or last >= high:
         time, end = (first, f"starts at {low:g}") if first <= low else (last, f"ends at {high:g}")
-        raise ValueError(f"the time {time:g} is outside the support of {model.name}, which {end}")
+        advice = ". An end that is left free can be estimated at that time" * bool(held)
+        raise ValueError(
+            f"the time {time:g} is outside the support of {model.name}, which {end}{advice}"
+        )
 
 
 def check_zero_allowed(model: Model) -> None:

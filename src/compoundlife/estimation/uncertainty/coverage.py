@@ -11,6 +11,11 @@ def doubts(fit: Fit, method: str) -> list[str]:
     advice = ", and profile-likelihood ones do better" * (method != "profile")
     if not fit._size:
         return []
+    if solution(fit).model.chart.is_anchored:
+        effect = (
+            "the level is approximate" if method == "profile" else "these may be far too narrow"
+        )
+        return [f"an end of the support is not a regular parameter, so {effect}{advice}"]
     if method == "wald" and solution(fit).space.free[STRENGTH]:
         return [f"Wald intervals are often far too narrow when theta is estimated{advice}"]
     if fit.failures < _ENOUGH_FAILURES[method]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from compoundlife.distributions import components
+from compoundlife.distributions import axes, components
 from compoundlife.distributions.models import STRENGTH
 from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.estimation.uncertainty.regions import within
@@ -33,8 +33,27 @@ def strength(fit: Fit) -> Quantity:
     return Quantity(surface, np.expm1, (0.0, np.log1p(solution(fit).space.box[1, STRENGTH])))
 
 
+def _end_of_support(fit: Fit, name: str) -> Quantity | None:
+    """By its coordinate, which tells apart values that are very near the data."""
+    own = solution(fit)
+    slopes = own.model.jacobian(own.frame, own.point)[list(own.model.domains).index(name)]
+    (j, *others), chart = [*np.flatnonzero(slopes)] or [0], own.model.chart
+    if others or chart.coordinates[j].kind != axes.END or chart.owners[j] != name:
+        return None
+    sign, (low, high) = np.sign(slopes[j]), own.space.box[:, j]
+
+    def undo(at: float) -> float:
+        point = np.where(np.arange(slopes.size) == j, np.clip(sign * at, low, high), own.point)
+        return own.model.values(own.frame, point)[name]
+
+    surface = differentiated(lambda points: sign * points[..., j], own.space.box)
+    return Quantity(surface, undo, (low, np.inf) if sign > 0 else (-np.inf, -low))
+
+
 def parameter(fit: Fit, name: str) -> Quantity:
     """One of the component's."""
+    if solution(fit).model.chart.is_anchored and (found := _end_of_support(fit, name)):
+        return found
     model, frame, domain = (
         solution(fit).model,
         solution(fit).frame,
@@ -161,6 +180,9 @@ class _Curves:
             beyond = np.array([log_sf.value for log_sf in self.terms(SURVIVAL, points, *_BEYOND)])
             least = np.nan_to_num(beyond + _BEYOND[:, None], nan=-np.inf).max(axis=0)
             revives = least > np.maximum(last.value + FARTHEST, body.value - 30)
+            revives &= (
+                beyond[0] != beyond[-1]
+            )  # a formula that needs the time itself stops at 1e308
             body.value[revives] = np.where(least > FARTHEST, np.inf, np.nan)[revives]
         is_heavy = last.value + FARTHEST > body.value - 40
         if not is_heavy.any():

@@ -20,6 +20,7 @@ _WEAK, _STRONG = (
     1.5 ** np.arange(-30, 1.0),
 )  # the latter, times the greatest
 _SHARES = np.array([0, 0.01, 0.1, 0.3, 0.6, 0.9, 0.99, 1])
+_ENDS = np.concatenate([[-12, -8, -5], np.arange(-3, 8, 0.25), np.arange(8, 24)])
 _LOG_STEPS = np.array([0.5, *range(1, 13)])
 _MOST_ROWS_TO_RESCAN = 3000  # beyond this the likelihood is sharp, and a local climb is enough
 _MOST_STEPS = 12  # from one point of a trail to the next
@@ -78,6 +79,8 @@ def trail(fit: Fit, coordinate: int, floor: float) -> Trail:
     centre, (low, high) = solution(fit).point[coordinate], solution(fit).space.box[:, coordinate]
     if (kind := _kind(fit, coordinate)) == _STRENGTH:
         grid = np.union1d([*_WEAK, high], (high * _STRONG)[high * _STRONG > 4.5])
+    elif kind == axes.END:
+        grid = np.union1d(_ENDS, [low, high])
     elif kind == axes.SHARE:
         grid = low + (high - low) * _SHARES
     else:
@@ -117,6 +120,7 @@ def _walk(
             is_far = value > max(100, 4 * centre)
         else:
             has_sunk, is_far = loglik < floor - 20, abs(value - centre) > 3.5
+            is_far &= _kind(fit, coordinate) != axes.END  # it is level wherever it hugs the data
         if has_sunk or (is_far and (is_level or loglik + remaining < floor - 2 * _NEAR)):
             return
 
