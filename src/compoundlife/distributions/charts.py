@@ -182,12 +182,8 @@ class Chart:
             elif size != Dimension() or not is_scaled:
                 coordinate = Coordinate(axes.SHAPE, -700.0, 700.0)
         has_scale = any(found[3].kind == axes.SCALE for found in self._found)
-        if size != Dimension() and coordinate.kind in (axes.SHAPE, axes.GROWTH) and not has_scale:
-            coordinate = (
-                coordinate._replace(kind=axes.SCALE)
-                if coordinate.kind == axes.SHAPE
-                else coordinate
-            )
+        if size != Dimension() and coordinate.kind == axes.SHAPE and not has_scale:
+            coordinate = coordinate._replace(kind=axes.SCALE)
         is_boxed = coordinate.kind == axes.SHARE
         own = symbol(f"at {full}", axes.span(domain) if is_boxed else Range())
         value, given = axis.value(own), _given(full)

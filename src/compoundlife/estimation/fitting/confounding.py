@@ -1,6 +1,6 @@
 """Parameters that no data can tell apart, such as the two powers of an exponentiated Frechet.
 
-Their effects on F are linearly dependent at every point. A search holds as many as it takes to end that.
+Their effects on F are linearly dependent at every point. A search holds the spare ones.
 """
 
 import dataclasses

@@ -59,11 +59,8 @@ def fit_record(
     _check_support(model, sample, held)
     space, best = _search(sample, whole, None if start is None else by_name(start) | held)
     status, point = str(best.found.status[0]), best.found.point[0]
-    if status != FAILED and validity.is_defined(model):
-        tame = point.clip(-6, 6) if status == NO_MAXIMUM else point  # plain arithmetic must cope
-        validity.check_estimate(
-            space.model, space.model.values(sample.frame, np.where(space.free, tame, point))
-        )
+    if validity.is_defined(model):
+        _check_formulas(sample, space, point, status)
     limit, remark = messages.beyond(space.model, sample.frame, best)
     loglik = float(best.found.loglik[0])
     return assemble(data, sample, space, held, point, loglik, status, limit, remark)
@@ -92,6 +89,17 @@ def _search(
             if other.found.loglik[0] > best.found.loglik[0] and not other.is_spike:
                 return wider, other
     return space, best
+
+
+def _check_formulas(sample: scaled.Scaled, space: Space, point: np.ndarray, status: str) -> None:
+    """At the estimate; or on the way to a limit, as far as plain arithmetic copes."""
+    points = [point.clip(-6, 6) if status == NO_MAXIMUM else point]
+    if status == FAILED:  # the formula may be why
+        points = [
+            generic_point(space) + side * step for step in np.eye(point.size) for side in (-6, 6)
+        ]
+    for one in points:
+        validity.check_estimate(space.model, space.model.values(sample.frame, one.clip(*space.box)))
 
 
 def _check_support(model: Model, sample: scaled.Scaled, held: dict[str, float]) -> None:
