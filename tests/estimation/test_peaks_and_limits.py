@@ -8,7 +8,8 @@ from scipy import stats
 import compoundlife as cl
 from compoundlife.distributions.domains import log_gap
 
-HARD = (1389, 1413, 1685, 1915)  # every start overflows; rounding stops a climb; a confounded limit
+# Every start overflows; rounding stops a climb; a limit is confounded, or a sub-model's.
+HARD = (1389, 1685, 1915, 1413, 3464, 3535)
 QUANTILES = np.linspace(0.02, 0.98, 40)
 
 

@@ -1,5 +1,6 @@
 """Whether a part's formulas are those of a distribution, at given values of its parameters."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Mapping
@@ -41,6 +42,7 @@ def check_estimate(model: Model, parameters: Mapping[str, float]) -> None:
             _require(part, {name: parameters[full] for name, full in names.items()}, is_whole=False)
 
 
+@functools.cache
 def vanishing(part: Part) -> dict[str, float]:
     """The values at which a generator changes nothing, if they are its plainest."""
     if not part.is_generator:

@@ -24,7 +24,7 @@ from compoundlife.estimation.fitting.climbs import (
     joined,
 )
 from compoundlife.estimation.fitting.scaled import Scaled
-from compoundlife.estimation.fitting.space import Space
+from compoundlife.estimation.fitting.space import Space, without_vanished
 from compoundlife.kernels import search
 
 _MOST_NESTED = 5  # coordinates for which every sub-model is fitted
@@ -48,8 +48,12 @@ def explore(data: Scaled, space: Space, known: Maxima | None = None) -> Highest:
         nested = [peaks[other] for other in larger if not any(other > one for one in larger)]
         inside = [one.found for one in nested if not one.is_spike]
         inside += [known] if known and not held and sample is data else []
-        found = _climb_from_all(sample, part, inside)
-        peaks[held] = _highest(sample, part, found, inside)
+        # In the smaller model's own kernel, so that even the rounding is that of its own fit.
+        plain, kept = without_vanished(part) if held else (part, np.ones(space.free.size, bool))
+        inside = [_restricted(one, kept) for one in inside]
+        found = _climb_from_all(sample, plain, inside)
+        best = _highest(sample, plain, found, inside)
+        peaks[held] = best._replace(found=_extended(best.found, kept))
     if sample is not data:
         firsts = np.unique(found.heights.round(2), return_index=True)[1][-6:]
         starts = joined(
@@ -58,6 +62,17 @@ def explore(data: Scaled, space: Space, known: Maxima | None = None) -> Highest:
         found = climb_each(data, space, np.unique(starts.point.round(3), axis=0))
         return _highest(data, space, found, [])
     return peaks[held]
+
+
+def _restricted(found: Maxima, kept: np.ndarray) -> Maxima:
+    point, direction = (np.ascontiguousarray(rows[:, kept]) for rows in found[:2])
+    return found._replace(point=point, direction=direction)
+
+
+def _extended(found: Maxima, kept: np.ndarray) -> Maxima:
+    point, direction = np.zeros((2, len(found.point), kept.size))
+    point[:, kept], direction[:, kept] = found[:2]
+    return found._replace(point=point, direction=direction)
 
 
 def glance(data: Scaled, space: Space) -> Highest:
@@ -96,7 +111,7 @@ def _climb_from_all(data: Scaled, space: Space, inside: list[Maxima]) -> Maxima:
                     data, space, points[points[:, STRENGTH] == 0], search.SCAN, _FIRST_STEPS // 2
                 )
             )
-    if space.free.sum() > 2:
+    if space.free.sum() > 1:
         found.append(_from_afar(data, space, joined(found)))
     found = [_finished(data, space, joined(found))]
     for j, coordinate in enumerate(space.model.chart.coordinates):
@@ -105,7 +120,8 @@ def _climb_from_all(data: Scaled, space: Space, inside: list[Maxima]) -> Maxima:
             best = so_far.point[np.argsort(-so_far.heights)[:2]]
             ends = climb_each(data, space.holding(j, axes.HUGGING), best)
             found.append(climb_each(data, space, ends.point))
-    return joined(found)
+    # At a sub-model's limit, this model's own derivatives may overflow.
+    return joined(found + [one for one in inside if one.status[0] == NO_MAXIMUM])
 
 
 def _from_afar(data: Scaled, space: Space, found: Maxima) -> Maxima:

@@ -10,6 +10,7 @@ import numpy as np
 
 from compoundlife.distributions.counts import LINDLEY
 from compoundlife.distributions.models import STRENGTH, Model
+from compoundlife.distributions.validity import vanishing
 from compoundlife.estimation.fitting.scaled import Scaled
 
 
@@ -56,6 +57,26 @@ def restricted(model: Model, data: Scaled, fixed: Mapping[str, float]) -> Space:
             if owner in fixed:
                 box[:, j] = point[j]
     return Space(model, box)
+
+
+def without_vanished(space: Space) -> tuple[Space, np.ndarray]:
+    """The same fits, less any generator or count that is held where it does nothing.
+
+    Also which coordinates are kept.
+    """
+    model, is_zero = space.model, ~space.box.any(axis=0)
+    places = np.array([*model.chart.places, -1])
+    gone = [
+        at
+        for at, part in enumerate(model.parts)
+        if not model.held and is_zero[places == at].all() and vanishing(part)
+    ]
+    generators = tuple(part for at, part in enumerate(model.generators, 1) if at not in gone)
+    model = dataclasses.replace(model, generators=generators)
+    if is_zero[STRENGTH] and model.count and model.count.least(model.k) == 1:
+        model = dataclasses.replace(model, count=None, parallel=False)
+    kept = ~np.isin(places, gone)
+    return Space(model, np.ascontiguousarray(space.box[:, kept])), kept
 
 
 def generic_point(space: Space, turn: int = 0) -> np.ndarray:
