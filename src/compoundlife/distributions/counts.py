@@ -84,11 +84,13 @@ def _invert_poisson(
     if theta < 1e-17:
         return log_cdf, log_sf
     # exp(-theta u) = S + F exp(-theta), and exp(theta s) = F + S exp(theta).
-    reached = -math.expm1(-theta)
-    early = -np.log1p(-np.exp(log_cdf) * reached)
-    u = np.where(log_cdf < log_sf, early, -np.logaddexp(log_sf, log_cdf - theta))
-    u = early / theta if theta < 1 else u / theta
-    s = np.logaddexp(0.0, log_sf + theta + math.log(reached)) / theta
+    cdf, sf = np.exp(log_cdf), np.exp(log_sf)
+    u = -np.log1p(cdf * math.expm1(-theta)) / theta
+    if theta < 600:  # logaddexp takes several times as long
+        late, s = np.log(sf + cdf * math.exp(-theta)), np.log1p(sf * math.expm1(theta)) / theta
+    else:
+        late, s = np.logaddexp(log_sf, log_cdf - theta), np.logaddexp(0.0, log_sf + theta) / theta
+    u = u if theta < 1 else np.where(log_cdf < log_sf, u, -late / theta)
     return np.where(u < s, np.log(u), np.log1p(-s)), np.where(u < s, np.log1p(-u), np.log(s))
 
 
