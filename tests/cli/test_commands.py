@@ -193,3 +193,9 @@ def test_a_defined_model_joins_the_comparison_and_can_be_audited(tmp_path):
     ]
     bad = run("fit", "times.txt", "--define", "mine: pdf = exp(-r*x)", cwd=tmp_path, code=2)
     assert "mine: the pdf integrates to" in bad.stderr
+
+
+def test_an_interior_fit_shows_what_else_its_message_says():
+    given = "12.1 13.4 14.0 14.9 15.3 16.2 17.0 18.8 21.5"
+    said = run("fit", "-", "--model", "exponentiated-frechet", given=given).stdout
+    assert "no data can tell scale and a apart" in said

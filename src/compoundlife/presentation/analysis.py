@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from compoundlife.distributions.models import STRENGTH
 from compoundlife.estimation import storage
 from compoundlife.estimation.fitting.climbs import FAILED
+from compoundlife.estimation.fitting.messages import ORDINARY
 from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.estimation.ranking import DEFAULT_MODELS, has_collapsed, rank
 from compoundlife.estimation.uncertainty.intervals import Interval, Uncertainty
@@ -180,7 +181,7 @@ class Analysis:
             ]
             for name, text in estimates.printed(fit).items()
         ]
-        remarks = [f"Note: {fit.message}."] * (fit.status != "interior") + _remarks(
+        remarks = [f"Note: {fit.message}."] * (fit.message != ORDINARY) + _remarks(
             list(intervals.values())
         )
         return Section(

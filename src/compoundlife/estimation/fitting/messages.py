@@ -13,6 +13,8 @@ from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, NO_MAXIMUM
 from compoundlife.estimation.fitting.exploration import Highest
 from compoundlife.estimation.fitting.space import Space
 
+ORDINARY = "the maximum is inside the parameters' domain"
+
 
 def edges(model: Model, parameters: Mapping[str, float]) -> list[str]:
     return [name for name, value in parameters.items() if model.domains[name].has_edge(value)]
@@ -26,7 +28,7 @@ def describe(
         return "the search found no point from which the likelihood could be climbed to a peak"
     if not estimates:
         return "every parameter is fixed"
-    message = "the maximum is inside the parameters' domain"
+    message = ORDINARY
     if status == BOUNDARY:
         on_edge = [name for name in edges(model, estimates) if name not in space.confounded]
         places = [f"{name} = {estimates[name]:g}" for name in on_edge]

@@ -64,7 +64,7 @@ def without_vanished(space: Space) -> tuple[Space, np.ndarray]:
 
     Also which coordinates are kept.
     """
-    model, is_zero = space.model, ~space.box.any(axis=0)
+    model, is_zero = space.model, (space.box[0] == 0) & (space.box[1] == 0)
     places = np.array([*model.chart.places, -1])
     gone = [
         at
