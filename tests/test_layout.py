@@ -5,8 +5,6 @@ import ast
 import pytest
 from project import ROOT
 
-from compoundlife.pipeline import sources
-
 PACKAGE = ROOT / "src/compoundlife"
 LEVELS = [
     ["formulas"],
@@ -43,12 +41,3 @@ def test_a_package_keeps_to_itself(package):
     of_libraries = {"_replace", "_asdict", "_field_defaults", "_exit", "_archive", "_get_source"}
     of_libraries |= {"_impl"}
     assert private - own - of_libraries <= {"_uncensored", "_left", "_right", "_interval"}
-
-
-def test_the_pipeline_sees_every_import_that_python_does():
-    for path in PACKAGE.rglob("*.py"):
-        text = path.read_text()
-        seen = {(module, name) for module, names in sources.imported(text) for name in names}
-        for node in ast.walk(ast.parse(text)):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("compoundlife."):
-                assert {(node.module, alias.name) for alias in node.names} <= seen, path

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 # Imported on first use, so that a job that only draws a figure does not wait for numba.
-_HOMES = {
+PUBLIC_MODULES = {
     "bootstrap_goodness_of_fit": "estimation.uncertainty.resampling",
     "compare": "estimation.ranking",
     "compare_groups": "estimation.groups",
@@ -82,9 +82,9 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in PUBLIC_MODULES:
         raise AttributeError(f"module 'compoundlife' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"compoundlife.{_HOMES[name]}"), name)
+    return getattr(importlib.import_module(f"compoundlife.{PUBLIC_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

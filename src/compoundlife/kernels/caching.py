@@ -4,7 +4,6 @@ import contextlib
 import functools
 import hashlib
 import os
-import re
 import uuid
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +13,8 @@ import llvmlite.binding
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
 from numba.core.codegen import get_host_cpu_features
+
+from compoundlife import imports
 
 
 class _ForgivingCache(FunctionCache):
@@ -41,8 +42,8 @@ def cache_for(function: Callable[..., Any]) -> Any:
     numba notices an edit to a function's own file, but not to the files that it calls. And nodes
     with different processors that shared an index could give their code the same file name.
     """
-    module = function.__module__.rpartition(".")[2]
-    folder = _root() / f"{module}-{_fingerprint(module)[:16]}"
+    module = function.__module__
+    folder = _root() / f"{module.rpartition('.')[2]}-{_fingerprint(module)}"
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -97,8 +98,5 @@ def _compiler() -> str:
 
 @functools.cache
 def _fingerprint(module: str) -> str:
-    source = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8")
-    imported = re.findall(r"^from compoundlife\.kernels\.(\w+) import", source, re.MULTILINE)
-    for names in re.findall(r"^from compoundlife\.kernels import ([\w, ]+)", source, re.MULTILINE):
-        imported += names.split(", ")
-    return hashlib.sha256("".join([source, *map(_fingerprint, imported)]).encode()).hexdigest()
+    """Return a checksum of a module's source, and of all that it imports."""
+    return imports.digest(imports.dependencies(module))

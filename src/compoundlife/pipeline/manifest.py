@@ -4,6 +4,7 @@ import contextlib
 import functools
 import json
 import platform
+import re
 import subprocess
 from collections.abc import Sequence
 from importlib import metadata
@@ -15,21 +16,6 @@ from compoundlife.location import PROJECT
 from compoundlife.pipeline.files import checksum, receipt, write
 
 FORMAT_VERSION = 1
-_PACKAGES = (
-    "jinja2",
-    "latex2mathml",
-    "lifelines",
-    "llvmlite",
-    "matplotlib",
-    "mpmath",
-    "numba",
-    "numpy",
-    "openpyxl",
-    "pandas",
-    "scipy",
-    "snakemake",
-    "xlrd",
-)
 
 
 def commit() -> str | None:
@@ -48,8 +34,13 @@ def commit() -> str | None:
 
 @functools.cache
 def packages() -> dict[str, str]:
-    """Part of every job's recipe, so that a manifest's are those that made all its files."""
-    return {"python": platform.python_version()} | {n: metadata.version(n) for n in _PACKAGES}
+    """Return the versions of Python and of every package that this one declares.
+
+    They are part of every job's recipe, so that a manifest's are those that made all its files.
+    """
+    requirements = metadata.requires("compoundlife") or []
+    names = sorted(re.split(r"[^\w.-]", requirement)[0] for requirement in requirements)
+    return {"python": platform.python_version()} | {name: metadata.version(name) for name in names}
 
 
 def write_manifest(

@@ -54,7 +54,7 @@ def mathml(latex: str, display: str = "block") -> Markup:
 
 def render(template: str, **values: Any) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("compoundlife.presentation"),
+        loader=jinja2.PackageLoader("compoundlife.presentation", "templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
