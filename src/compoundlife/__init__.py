@@ -9,19 +9,22 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from compoundlife.distributions.counts import power_series
     from compoundlife.distributions.definitions import define
-    from compoundlife.distributions.distribution import distribution
+    from compoundlife.distributions.distribution import Distribution, distribution
     from compoundlife.distributions.information import expected_information
+    from compoundlife.errors import FitError, InputError
     from compoundlife.estimation.fits import fit
     from compoundlife.estimation.fitting.batches import fit_many
     from compoundlife.estimation.fitting.bayes import fit_bayes
     from compoundlife.estimation.fitting.em import fit_em
     from compoundlife.estimation.fitting.moments import fit_moments
+    from compoundlife.estimation.fitting.results import Fit
     from compoundlife.estimation.goodness import goodness_of_fit
     from compoundlife.estimation.groups import compare_groups, compare_modes
     from compoundlife.estimation.predictions import confidence_intervals, predict
-    from compoundlife.estimation.ranking import compare
+    from compoundlife.estimation.ranking import Ranking, compare
     from compoundlife.estimation.regression.nesting import term_tests
     from compoundlife.estimation.storage import load_fit, save_fit
+    from compoundlife.estimation.uncertainty.ends import Interval
     from compoundlife.estimation.uncertainty.nesting import likelihood_ratio_test
     from compoundlife.estimation.uncertainty.resampling import bootstrap_goodness_of_fit
     from compoundlife.lifetimes.dates import durations
@@ -31,31 +34,43 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that a job that only draws a figure does not wait for numba.
 PUBLIC_MODULES = {
-    "bootstrap_goodness_of_fit": "estimation.uncertainty.resampling",
-    "compare": "estimation.ranking",
-    "compare_groups": "estimation.groups",
-    "compare_modes": "estimation.groups",
-    "confidence_intervals": "estimation.predictions",
-    "define": "distributions.definitions",
-    "distribution": "distributions.distribution",
-    "durations": "lifetimes.dates",
-    "expected_information": "distributions.information",
-    "fit": "estimation.fits",
-    "fit_bayes": "estimation.fitting.bayes",
-    "fit_em": "estimation.fitting.em",
-    "fit_many": "estimation.fitting.batches",
-    "fit_moments": "estimation.fitting.moments",
-    "goodness_of_fit": "estimation.goodness",
-    "likelihood_ratio_test": "estimation.uncertainty.nesting",
-    "load_fit": "estimation.storage",
-    "plot": "presentation.plots",
-    "power_series": "distributions.counts",
-    "predict": "estimation.predictions",
-    "save_fit": "estimation.storage",
-    "term_tests": "estimation.regression.nesting",
+    "Distribution": "compoundlife.distributions.distribution",
+    "Fit": "compoundlife.estimation.fitting.results",
+    "FitError": "compoundlife.errors",
+    "InputError": "compoundlife.errors",
+    "Interval": "compoundlife.estimation.uncertainty.ends",
+    "Ranking": "compoundlife.estimation.ranking",
+    "bootstrap_goodness_of_fit": "compoundlife.estimation.uncertainty.resampling",
+    "compare": "compoundlife.estimation.ranking",
+    "compare_groups": "compoundlife.estimation.groups",
+    "compare_modes": "compoundlife.estimation.groups",
+    "confidence_intervals": "compoundlife.estimation.predictions",
+    "define": "compoundlife.distributions.definitions",
+    "distribution": "compoundlife.distributions.distribution",
+    "durations": "compoundlife.lifetimes.dates",
+    "expected_information": "compoundlife.distributions.information",
+    "fit": "compoundlife.estimation.fits",
+    "fit_bayes": "compoundlife.estimation.fitting.bayes",
+    "fit_em": "compoundlife.estimation.fitting.em",
+    "fit_many": "compoundlife.estimation.fitting.batches",
+    "fit_moments": "compoundlife.estimation.fitting.moments",
+    "goodness_of_fit": "compoundlife.estimation.goodness",
+    "likelihood_ratio_test": "compoundlife.estimation.uncertainty.nesting",
+    "load_fit": "compoundlife.estimation.storage",
+    "plot": "compoundlife.presentation.plots",
+    "power_series": "compoundlife.distributions.counts",
+    "predict": "compoundlife.estimation.predictions",
+    "save_fit": "compoundlife.estimation.storage",
+    "term_tests": "compoundlife.estimation.regression.nesting",
 }
 
 __all__ = [
+    "Distribution",
+    "Fit",
+    "FitError",
+    "InputError",
+    "Interval",
+    "Ranking",
     "bootstrap_goodness_of_fit",
     "compare",
     "compare_groups",
@@ -84,7 +99,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in PUBLIC_MODULES:
         raise AttributeError(f"module 'compoundlife' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"compoundlife.{PUBLIC_MODULES[name]}"), name)
+    return getattr(importlib.import_module(PUBLIC_MODULES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -58,7 +58,7 @@ def source_file(name: str) -> Path:
     if first != PACKAGE.name:
         raise LookupError(f"{name} is not in this package")
     if parts and parts[0] in PUBLIC_MODULES:
-        parts = PUBLIC_MODULES[parts[0]].split(".")
+        parts = PUBLIC_MODULES[parts[0]].split(".")[1:]
     folder = PACKAGE
     for part in parts:
         if (folder / f"{part}.py").is_file():

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from compoundlife.errors import InputError
+
 
 class Span(NamedTuple):
     low: float
@@ -55,9 +57,9 @@ def printed(text: str, plain: str | None = None) -> Printed:
     try:
         exact = decimal.Decimal(number)
     except decimal.InvalidOperation:
-        raise ValueError(f"{text!r} is not a number") from None
+        raise InputError(f"{text!r} is not a number") from None
     if not exact.is_finite() or abs(exact.adjusted()) > 300 or len(number) > 40:
-        raise ValueError(f"{text!r} is not a finite number")
+        raise InputError(f"{text!r} is not a finite number")
     value, unit = float(exact), 10.0 ** int(exact.as_tuple().exponent)
     unit = max(unit, abs(value) * 1e-8)  # no fit is known to more digits than this
     if bound:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from compoundlife.distributions.names import parse
+from compoundlife.errors import InputError
 from compoundlife.estimation import storage
 from compoundlife.estimation.fits import fit
 from compoundlife.estimation.fitting.results import Fit
@@ -24,7 +25,7 @@ def fit_of(data: Dataset, model: str) -> Fit:
     if not isinstance(data, FittedDataset):
         return fit(data.times, model)
     if (name := parse(model).name) not in data.records:
-        raise ValueError(f"{name} is not among the paper's fits; add it to FITTED in its contents")
+        raise InputError(f"{name} is not among the paper's fits; add it to FITTED in its contents")
     return storage.from_record(data.records[name])
 
 

@@ -7,6 +7,7 @@ import typer
 from typer import Option
 
 from compoundlife.cli import options, terminal
+from compoundlife.errors import InputError
 
 if TYPE_CHECKING:
     from compoundlife.audit.verdicts import Audit
@@ -83,11 +84,11 @@ def audit(
     paths = data or []
     terminal.check_outputs([report, corrected], [printed, *paths])
     if corrected and corrected.suffix.lower() not in (".tex", ".md", ".csv"):
-        raise ValueError(f"--corrected writes a .tex, .md or .csv file; got {corrected}")
+        raise InputError(f"--corrected writes a .tex, .md or .csv file; got {corrected}")
     if paper is not None:
         own = ("paper", "table", "as_json", "report", "corrected")
         if any(value for name, value in context.params.items() if name not in own):
-            raise ValueError("--paper goes with --table, --json, --report and --corrected only")
+            raise InputError("--paper goes with --table, --json, --report and --corrected only")
         from compoundlife.papers.catalogue import audit_tables as of_paper
 
         title, audits = (
@@ -96,7 +97,7 @@ def audit(
         )
     else:
         if printed is None or table is not None or [printed, *paths].count("-") > 1:
-            raise ValueError("give TABLE and DATA (only one may be -), or --paper with --table")
+            raise InputError("give TABLE and DATA (only one may be -), or --paper with --table")
         from compoundlife.audit.checking.pairing import audit_tables
         from compoundlife.audit.reading.files import read_tables
 

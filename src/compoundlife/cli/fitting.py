@@ -8,6 +8,7 @@ from typer import Option
 
 from compoundlife.cli import options, predicting, terminal
 from compoundlife.cli.predicting import At, For, Level, Method, Quantile, Replicates, Seed
+from compoundlife.errors import InputError
 from compoundlife.estimation import methods
 
 
@@ -92,7 +93,7 @@ def fit(
     fixed = {name: _number(name, text) for name, text in terminal.pairs("--fix", fix).items()}
     predicting.check(level, quantile, at)
     if (units or one) and not covariates:
-        raise ValueError("--predict and --for need --covariates")
+        raise InputError("--predict and --for need --covariates")
     defined = options.define(define)
 
     from compoundlife.estimation.storage import save_fit
@@ -126,4 +127,4 @@ def _number(name: str, text: str) -> float:
     try:
         return float(text) if (value := from_gap_text(text)) is text else value
     except ValueError:
-        raise ValueError(f"--fix {name}: {text!r} is not a number") from None
+        raise InputError(f"--fix {name}: {text!r} is not a number") from None

@@ -7,6 +7,7 @@ import typer
 from typer import Option
 
 from compoundlife.cli import options, terminal
+from compoundlife.errors import InputError
 
 if TYPE_CHECKING:
     from compoundlife.presentation.sections import Section
@@ -60,7 +61,7 @@ def predict(
 
     fit = storage.load_fit(saved, group)
     if not (design := fitted_design(fit)) and (units or one):
-        raise ValueError(f"{saved} has no covariates")
+        raise InputError(f"{saved} has no covariates")
     levels = (
         {name: own.dtype == "category" for name, own in design.covariates.items()} if design else {}
     )
@@ -73,7 +74,7 @@ def predict(
     asked |= {"at": at or (), "quantiles": quantile or Request.quantiles}
     forecast = Forecast(ranked([fit]), Request(**asked, units=new_units(units, one, levels)))
     if not forecast.predictions:
-        raise ValueError(f"there are no estimates to predict from: {fit.message}")
+        raise InputError(f"there are no estimates to predict from: {fit.message}")
     if as_json:
         terminal.print_json(
             storage.plain({"model": fit.model, "predictions": reports.listed(forecast.predictions)})
@@ -92,29 +93,29 @@ def check(level: float, quantiles: list[float] | None, times: list[float] | None
     ):
         for value in values or ():
             if not (0 < value < top or (name == "--at" and value == 0)):
-                raise ValueError(f"{name} must be between 0 and {top:g}; got {value:g}")
+                raise InputError(f"{name} must be between 0 and {top:g}; got {value:g}")
 
 
 def new_units(path: str | None, pairs: list[str] | None, levels: Mapping[str, bool]) -> Any:
     """`levels` has each covariate, with whether it is text."""
     if path and pairs:
-        raise ValueError("give a file of units or --for, not both")
+        raise InputError("give a file of units or --for, not both")
     if path:
         from compoundlife.lifetimes.descriptions import read_units
 
         return read_units(path, levels, [name for name, is_text in levels.items() if is_text])
     given: dict[str, Any] = terminal.pairs("--for", pairs)
     if len(given) < len(pairs or ()):
-        raise ValueError("--for gives a covariate twice. For several units, give a file of them")
+        raise InputError("--for gives a covariate twice. For several units, give a file of them")
     if given and given.keys() != levels.keys():
-        raise ValueError(
+        raise InputError(
             f"--for needs a value for each of {', '.join(levels)}; got {', '.join(given)}"
         )
     for name in (name for name in given if not levels[name]):
         try:
             given[name] = float(given[name])
         except ValueError:
-            raise ValueError(f"--for {name}: {given[name]!r} is not a number") from None
+            raise InputError(f"--for {name}: {given[name]!r} is not a number") from None
     return given or None
 
 

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from compoundlife.errors import InputError
+
 
 def inert(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
@@ -47,7 +49,7 @@ def pairs(option: str, given: Iterable[str] | None, needs_name: bool = True) -> 
     for text in given or ():
         name, _, value = text.rpartition("=")
         if (needs_name and not name) or not value:
-            raise ValueError(f"{option} takes NAME=VALUE; got {text!r}")
+            raise InputError(f"{option} takes NAME=VALUE; got {text!r}")
         found[name.strip()] = value.strip()
     return found
 
@@ -57,7 +59,7 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | None]) 
     taken = [os.path.realpath(path) for path in inputs if path]
     for path in filter(None, outputs):
         if os.path.realpath(path) in taken:
-            raise ValueError(f"{path} is already an input or output of this command")
+            raise InputError(f"{path} is already an input or output of this command")
         if not path.parent.is_dir() or path.is_dir():
-            raise ValueError(f"cannot write {path}: it is a folder, or its folder does not exist")
+            raise InputError(f"cannot write {path}: it is a folder, or its folder does not exist")
         taken.append(os.path.realpath(path))

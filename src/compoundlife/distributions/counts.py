@@ -18,6 +18,7 @@ from compoundlife.distributions.domains import (
     log_gap,
     whole_number,
 )
+from compoundlife.errors import InputError
 from compoundlife.kernels import counts as passes
 from compoundlife.kernels import series
 from compoundlife.kernels.block import MOST_COMPONENTS
@@ -59,7 +60,7 @@ class CountLaw:
         for n in range(k, len(self.log_coefficients)):
             if self.log_coefficients[n] > -math.inf:
                 return n
-        raise ValueError(f"the {self.name} count never reaches {k}, so there is no k{k} system")
+        raise InputError(f"the {self.name} count never reaches {k}, so there is no k{k} system")
 
 
 def _fraction_strength(theta: float) -> float:
@@ -123,7 +124,7 @@ _ADDED: dict[str, CountLaw] = {}
 def count_law(name: str) -> CountLaw | None:
     if match := re.fullmatch(r"binomial(\d*)", name):
         if not match[1]:
-            raise ValueError(
+            raise InputError(
                 "a binomial count needs its number of trials, as in binomial5 or LFRB5"
             )
         return _binomial(whole_number("the number of trials", int(match[1]), 1, MOST_COMPONENTS))
@@ -150,9 +151,9 @@ def power_series(name: str, coefficients: Mapping[int, float] | Callable[[int], 
     """
     name = name.lower()
     if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
-        raise ValueError(f"a count law's name is a letter, then letters, digits or _; got {name!r}")
+        raise InputError(f"a count law's name is a letter, then letters, digits or _; got {name!r}")
     if name in _BUILT_IN or re.fullmatch(r"binomial\d*|parallel|series|k\d+", name):
-        raise ValueError(f"{name!r} already has a meaning in model names")
+        raise InputError(f"{name!r} already has a meaning in model names")
     if callable(coefficients):
         logs = _tabulate(coefficients)
         largest = _largest_theta(logs)
@@ -165,7 +166,7 @@ def power_series(name: str, coefficients: Mapping[int, float] | Callable[[int], 
 
 def tabulated(name: str, logs: list[float], largest_theta: float) -> CountLaw:
     if max(logs) == -math.inf or len(logs) > MOST_COMPONENTS + 1:
-        raise ValueError(
+        raise InputError(
             f"a power series needs at least one positive coefficient, and at most {MOST_COMPONENTS}"
         )
     domain = Domain(0.0, largest_theta, includes_lower=True)

@@ -6,6 +6,8 @@ import re
 from dataclasses import dataclass
 from typing import Any, Self
 
+from compoundlife.errors import InputError
+
 _NEAR_ONE = re.compile(r"\s*1\s*[-−]\s*(\d+\.?\d*|\.\d+)(?:[eE]([-+]?\d{1,7}))?\s*")
 
 
@@ -82,10 +84,10 @@ class Domain:
         if isinstance(value, NearOne) and self == FRACTION:
             return value
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
-            raise ValueError(f"{name} must be a single number in {self}; got {value!r}")
+            raise InputError(f"{name} must be a single number in {self}; got {value!r}")
         number = float(value)
         if not self.holds(number):
-            raise ValueError(f"{name} must be in {self}; got {number!r}")
+            raise InputError(f"{name} must be in {self}; got {number!r}")
         return number
 
 
@@ -101,4 +103,4 @@ def whole_number(name: str, value: object, least: int, most: float = math.inf) -
         if number.is_integer() and least <= number <= most:
             return int(number)
     limits = f"of at least {least}" if most == math.inf else f"from {least} to {most:g}"
-    raise ValueError(f"{name} must be a whole number {limits}; got {value!r}")
+    raise InputError(f"{name} must be a whole number {limits}; got {value!r}")

@@ -4,6 +4,7 @@ import numpy as np
 
 from compoundlife.distributions.distribution import Distribution
 from compoundlife.distributions.supports import OtherSupport
+from compoundlife.errors import InputError
 from compoundlife.kernels.block import DISTRIBUTION, SURVIVAL
 
 
@@ -14,7 +15,7 @@ def expected_information(distribution: Distribution) -> np.ndarray:
     """
     model = distribution._model
     if model.has_cure:
-        raise ValueError(
+        raise InputError(
             "with a cured fraction the information depends on how long units are watched"
         )
     jacobian = model.jacobian(distribution._frame, distribution._point)[:, : len(model.domains)]

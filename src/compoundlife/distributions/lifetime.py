@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from compoundlife.distributions import quadrature
 from compoundlife.distributions.domains import POSITIVE, REAL
+from compoundlife.errors import InputError
 from compoundlife.kernels.block import DENSITY, DISTRIBUTION, HAZARD, LOG_ZERO, SURVIVAL
 
 Values = Any  # a float for a scalar argument, otherwise an array of the same shape
@@ -124,7 +125,7 @@ class Lifetime(abc.ABC):
         """The central interval that holds this much probability."""
         level = np.asarray(confidence, dtype=float)
         if not ((level >= 0) & (level <= 1)).all():
-            raise ValueError(f"confidence must be in [0, 1]; got {confidence!r}")
+            raise InputError(f"confidence must be in [0, 1]; got {confidence!r}")
         return self.ppf((1 - level) / 2), self.isf((1 - level) / 2)
 
     def support(self) -> tuple[float, float]:
@@ -229,7 +230,7 @@ class Lifetime(abc.ABC):
             "k": lambda: self._central_moment(4)[0] / self._central_moment(2)[0] ** 2 - 3,
         }
         if not moments or set(moments) - set(known):
-            raise ValueError(f"moments must be made of the letters m, v, s, k; got {moments!r}")
+            raise InputError(f"moments must be made of the letters m, v, s, k; got {moments!r}")
         values = tuple(compute() for letter, compute in known.items() if letter in moments)
         return values[0] if len(values) == 1 else values
 

@@ -14,6 +14,7 @@ from compoundlife.distributions.charts import Chart, Frame
 from compoundlife.distributions.counts import LINDLEY, POISSON, CountLaw
 from compoundlife.distributions.domains import Domain
 from compoundlife.distributions.parts import Part
+from compoundlife.errors import InputError
 from compoundlife.formulas import arithmetic
 from compoundlife.kernels import block, systems
 from compoundlife.kernels.compilation import compile_pass
@@ -105,7 +106,7 @@ class Model:
         missing = [f"{name} is missing" for name in self.domains if name not in parameters]
         if unknown or (missing and not partial):
             wanted = ", ".join(self.domains)
-            raise ValueError(
+            raise InputError(
                 f"{self.name} takes {wanted}: {'; '.join(unknown + missing * (not partial))}"
             )
         checked = {}
@@ -121,9 +122,9 @@ class Model:
                 is_series = self.count not in (None, LINDLEY) and not self.parallel and self.k == 1
                 if negative and is_series:
                     hint = f". Papers that allow a negative theta mean {self.name}-parallel"
-                raise ValueError(f"{self.name}: {error}{hint}") from None
+                raise InputError(f"{self.name}: {error}{hint}") from None
         if self.baseline.name in ("lfr", "glfr") and checked.get("a") == checked.get("b") == 0:
-            raise ValueError("a and b must each be in [0, inf), and cannot both be 0")
+            raise InputError("a and b must each be in [0, inf), and cannot both be 0")
         return checked
 
     def parameters(self, frame: Frame, point: np.ndarray) -> dict[str, Any]:
@@ -193,8 +194,8 @@ def by_name(parameters: Any) -> dict[str, Any]:
     if parameters is None:
         return {}
     if not hasattr(parameters, "items"):
-        raise ValueError(f"parameters are given by name, as in {{'shape': 2}}; got {parameters!r}")
+        raise InputError(f"parameters are given by name, as in {{'shape': 2}}; got {parameters!r}")
     found = dict(parameters.items())
     if len(found) < len(parameters):
-        raise ValueError("a parameter is given twice")
+        raise InputError("a parameter is given twice")
     return found

@@ -10,6 +10,7 @@ from compoundlife.distributions.counts import count_law, count_names
 from compoundlife.distributions.domains import whole_number
 from compoundlife.distributions.models import MOST_PARAMETERS, Model
 from compoundlife.distributions.parts import Part
+from compoundlife.errors import InputError
 
 LARGEST_K, MOST_GENERATORS = 100, 6
 BUILT_IN = {
@@ -33,11 +34,11 @@ def parse(name: str, also: Mapping[str, Part] | None = None) -> Model:
     )
     cure = [known[words.pop()]] if words[1:] and words[-1] == "cure" else []
     if "cure" in words:
-        raise ValueError(f"model {name!r}: cure comes once, at the end, as in weibull-cure")
+        raise InputError(f"model {name!r}: cure comes once, at the end, as in weibull-cure")
     parts: list[Part] = []
     while not parts or parts[0].is_generator:
         if not words:
-            raise ValueError(f"model {name!r}: a generator needs a baseline, as in {name}-weibull")
+            raise InputError(f"model {name!r}: a generator needs a baseline, as in {name}-weibull")
         word = words.pop(0)
         if word not in known:
             word, *rest = re.sub(r"^lfrb(\d+)$", r"lfr-binomial\1", ACRONYMS.get(word, word)).split(
@@ -45,18 +46,18 @@ def parse(name: str, also: Mapping[str, Part] | None = None) -> Model:
             )
             words = rest + words
         if word not in known:
-            raise ValueError(_unknown(name, "baseline or generator", word, [*known], [*ACRONYMS]))
+            raise InputError(_unknown(name, "baseline or generator", word, [*known], [*ACRONYMS]))
         parts.insert(0, known[word])
     _check_chain(name, parts := parts + cure)
     if cure and not parts[0].domains and not any(part.domains for part in parts[1:-1]):
-        raise ValueError(f"model {name!r}: -cure needs a model with a parameter of its own")
+        raise InputError(f"model {name!r}: -cure needs a model with a parameter of its own")
     baseline, generators = parts[0], tuple(parts[1:])
     if not words:
         return _model(baseline, generators=generators)
     count = count_law(words[0])
     if count is None:
         is_late = words[0] in known and known[words[0]].is_generator
-        raise ValueError(
+        raise InputError(
             _unknown(name, "count law", words[0], count_names(), [])
             + ". A generator comes before the baseline" * is_late
         )
@@ -64,7 +65,7 @@ def parse(name: str, also: Mapping[str, Part] | None = None) -> Model:
     if len(words) == 1 or system == "parallel":
         return _model(baseline, count, system == "parallel", generators=generators)
     if not re.fullmatch(r"k\d+", system):
-        raise ValueError(
+        raise InputError(
             f"model {name!r}: the count law may be followed by -parallel or by -kK, "
             f"as in -k3; got -{system}"
         )
@@ -75,13 +76,13 @@ def parse(name: str, also: Mapping[str, Part] | None = None) -> Model:
 
 def _check_chain(name: str, parts: list[Part]) -> None:
     if len(parts) > 1 + MOST_GENERATORS or sum(len(p.domains) for p in parts) > MOST_PARAMETERS:
-        raise ValueError(
+        raise InputError(
             f"model {name!r}: a chain has at most {MOST_GENERATORS} generators, and "
             f"{MOST_PARAMETERS} parameters besides theta"
         )
     for part in parts if parts[0].takes_negatives else ():
         if part.changes_time and not part.support[0]:
-            raise ValueError(
+            raise InputError(
                 f"model {name!r}: {part.name} needs positive times, and {parts[0].name} also "
                 "takes negative ones"
             )

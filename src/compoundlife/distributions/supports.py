@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from compoundlife.distributions import quadrature
 from compoundlife.distributions.domains import POSITIVE, REAL
 from compoundlife.distributions.lifetime import Lifetime, Values, each
+from compoundlife.errors import InputError
 from compoundlife.kernels.block import DENSITY, DISTRIBUTION, HAZARD, LOG_ZERO, SURVIVAL
 
 Function = Callable[[np.ndarray], np.ndarray]
@@ -113,7 +114,7 @@ class OtherSupport(Lifetime):
             with np.errstate(over="ignore"):
                 return float(np.exp(self._weighted(lambda x: r * np.log(x)).log_total))
         if not (r >= 0 and r.is_integer()):
-            raise ValueError(f"with negative times, order must be a whole number; got {order!r}")
+            raise InputError(f"with negative times, order must be a whole number; got {order!r}")
         return self._expect(lambda x: x, int(r))
 
     def _central_moment(self, r: int) -> tuple[float, float]:
@@ -129,7 +130,7 @@ class OtherSupport(Lifetime):
         low, high = self.support()
         room = 1e-15 * np.abs(np.nan_to_num([low, high], posinf=0.0, neginf=0.0))
         if self.cdf(low + room[0]) + self.sf(high - room[1]) > 1e-7:
-            raise ValueError("too much probability lies nearer to an end than a float can resolve")
+            raise InputError("too much probability lies nearer to an end than a float can resolve")
         return np.fmax(self._plain(DENSITY, x.clip(low + room[0], high - room[1])), -1e5)
 
     def entropy(self) -> float:

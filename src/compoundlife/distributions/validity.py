@@ -12,6 +12,7 @@ from compoundlife.distributions import axes, links, quadrature
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN
 from compoundlife.distributions.parts import Part
+from compoundlife.errors import InputError
 from compoundlife.formulas import arithmetic, numerics
 from compoundlife.formulas.graph import symbol
 
@@ -83,7 +84,7 @@ def _require(part: Part, values: dict[str, float], is_whole: bool) -> None:
         where = ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
         advice = ". If that is outside a parameter's or x's range, give its domain"
         advice = ". Here e is a parameter: write exp(...)" if "e" in values else advice
-        raise ValueError(f"{part.name}: {fault}" + f", when {where}{advice}" * bool(values))
+        raise InputError(f"{part.name}: {fault}" + f", when {where}{advice}" * bool(values))
 
 
 class _Trial:

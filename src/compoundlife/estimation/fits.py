@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
+from compoundlife.errors import InputError
 from compoundlife.estimation import methods
 from compoundlife.estimation.fitting import objectives, scaled
 from compoundlife.estimation.fitting.results import Fit
@@ -68,13 +69,13 @@ def design_for(data: Lifetimes, times: Any, covariates: Any, formula: Formula) -
     if covariates is None and formula is None:
         return None
     if is_censored_data(times):
-        raise ValueError("a CensoredData reorders its rows, so it cannot go with covariates")
+        raise InputError("a CensoredData reorders its rows, so it cannot go with covariates")
     from compoundlife.estimation.regression.design import design_of
 
     design = design_of(covariates, formula, data.lower.size)
     for name, column in design.covariates.items() if design and formula is None else ():
         if column.dtype != "category" and (column.to_numpy() == data.lower).all():
-            raise ValueError(
+            raise InputError(
                 f"the covariate {name!r} is the times themselves; give a formula without it"
             )
     return design

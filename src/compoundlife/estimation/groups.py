@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from compoundlife.distributions.models import by_name
+from compoundlife.errors import InputError
 from compoundlife.estimation.fits import Formula, design_for
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
 from compoundlife.estimation.fitting.results import Fit, FrozenDict, estimated, solution
@@ -55,7 +56,7 @@ def compare_groups(
     data, design, ranker = _given(times, models, **options)
     labels = _labels("groups", groups, data)
     if (labels == "").any():
-        raise ValueError(f"groups[{(labels == '').argmax()}] is missing")
+        raise InputError(f"groups[{(labels == '').argmax()}] is missing")
     return rank_groups(data, design, labels, ranker)
 
 
@@ -84,7 +85,7 @@ def _given(
     **columns: Any,
 ) -> tuple[Lifetimes, "Design | None", Ranker]:
     if is_censored_data(times):
-        raise ValueError("a CensoredData reorders its rows, so it cannot go with groups or modes")
+        raise InputError("a CensoredData reorders its rows, so it cannot go with groups or modes")
     data = lifetimes(times, **columns)
     design = design_for(data, times, covariates, formula)
     return data, design, lambda own, terms: rank(own, models, by_name(fixed), terms)
@@ -96,14 +97,14 @@ def _labels(name: str, given: ArrayLike, data: Lifetimes) -> np.ndarray:
 
     values = np.asarray(given, object)
     if values.shape != data.lower.shape:
-        raise ValueError(f"{name} has shape {values.shape}, but times has {data.lower.size} values")
+        raise InputError(f"{name} has shape {values.shape}, but times has {data.lower.size} values")
     return np.where(pd.isna(values), "", values.astype(str))
 
 
 def _names(labels: np.ndarray, what: str) -> list[str]:
     names = np.unique(labels).tolist()
     if len(names) > MOST_GROUPS:
-        raise ValueError(
+        raise InputError(
             f"there are {len(names):,} {what}, and the limit is {MOST_GROUPS}. A measurement "
             "belongs among the covariates"
         )
@@ -137,7 +138,7 @@ def rank_groups(
 ) -> Groups:
     names = _names(labels[data.count > 0], "groups")
     if len(names) < 2:
-        raise ValueError(
+        raise InputError(
             f"every unit is in the group {clipped(names[0])!r}, so there is nothing to compare"
         )
 
@@ -236,7 +237,7 @@ def rank_modes(
     data: Lifetimes, design: "Design | None", labels: np.ndarray, ranker: Ranker
 ) -> Modes:
     if data.cutoff is not None:
-        raise ValueError("with a cutoff, the modes of failure cannot be fitted one at a time")
+        raise InputError("with a cutoff, the modes of failure cannot be fitted one at a time")
     failed = data.upper < np.inf
     labels = np.where(labels == "", NOT_STATED, labels)
 

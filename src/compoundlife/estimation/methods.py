@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from compoundlife.errors import InputError
+
 Method = Literal["ml", "mps", "ls", "wls", "percentile", "cvm", "ad"]
 ML, MPS, LS, WLS, PERCENTILE, CVM, AD = "ml", "mps", "ls", "wls", "percentile", "cvm", "ad"
 TITLES = {
@@ -17,11 +19,11 @@ TITLES = {
 
 def check(method: object) -> str:
     if not (isinstance(method, str) and method in TITLES):
-        raise ValueError(f"method must be one of {', '.join(TITLES)}; got {method!r}")
+        raise InputError(f"method must be one of {', '.join(TITLES)}; got {method!r}")
     return method
 
 
-def refusal(method: str, what: str) -> ValueError:
-    return ValueError(
+def refusal(method: str, what: str) -> InputError:
+    return InputError(
         f"the method {method} ({TITLES[method]}) cannot take {what}; {ML} ({TITLES[ML]}) can"
     )

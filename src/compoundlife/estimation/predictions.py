@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from compoundlife.errors import InputError
 from compoundlife.estimation.fits import fitted_design
 from compoundlife.estimation.fitting.results import Fit
 from compoundlife.estimation.groups import Groups, Modes
@@ -56,7 +57,7 @@ def predict(
     """
     known: Uncertainty | Average | Competing
     if isinstance(fit, Groups):
-        raise ValueError("groups have no one prediction; take it from one of their rankings")
+        raise InputError("groups have no one prediction; take it from one of their rankings")
     if isinstance(fit, Modes):
         known, best = Competing(fit, level), fit.whole.fits[0]
     elif isinstance(fit, Ranking):
@@ -78,7 +79,7 @@ def units_of(fit: Fit, covariates: Any) -> tuple[list[Unit], tuple[int, ...]]:
     if covariates is None:
         return [None], ()
     if not (design := fitted_design(fit)):
-        raise ValueError("this fit has no covariates")
+        raise InputError("this fit has no covariates")
     is_one = hasattr(covariates, "items") and all(
         np.ndim(own) == 0 for _, own in covariates.items()
     )

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from compoundlife.distributions.counts import LINDLEY
 from compoundlife.distributions.models import STRENGTH, Model, by_name
 from compoundlife.distributions.names import parse
+from compoundlife.errors import InputError
 from compoundlife.estimation.fits import Fitter, Formula, design_for
 from compoundlife.estimation.fitting.batches import portions
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
@@ -85,7 +86,7 @@ def defaults(data: Lifetimes, fixed: Mapping[str, float], design: "Design | None
     acted_on = {*design.targets} - {"time"}
     names = [name + "-cure" * ("cured" in acted_on) for name in DEFAULT_REGRESSIONS]
     if not (names := [name for name in names if acted_on <= parse(name).domains.keys()]):
-        raise ValueError(
+        raise InputError(
             f"no default model has {' and '.join(sorted(acted_on))}; name a model that does"
         )
     return names
@@ -104,13 +105,13 @@ def rank(
     )
     for name in fixed:
         if not any(name in model.domains for model in models):
-            raise ValueError(f"none of the models has a parameter {name!r} to fix")
+            raise InputError(f"none of the models has a parameter {name!r} to fix")
     fitter = Fitter(data, design, method)
     fits = [
         attempt(fitter, models[part.start], fixed) for part in portions(len(models), 1, "Fitting")
     ]
     if not data.failures and all(fit.status == FAILED for fit in fits):
-        raise ValueError(fits[0].message)
+        raise InputError(fits[0].message)
     return ranked(fits)
 
 

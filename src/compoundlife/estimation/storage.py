@@ -13,6 +13,7 @@ from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.domains import NearOne, gap_text
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN, DEFINED, parse
+from compoundlife.errors import InputError
 from compoundlife.estimation import methods
 from compoundlife.estimation.fitting import confounding, objectives, scaled
 from compoundlife.estimation.fitting.climbs import STATUSES
@@ -103,21 +104,21 @@ def load_fit(path: str | Path, group: str | None = None) -> Fit:
     try:
         record = json.loads(Path(path).read_bytes())
     except ValueError as error:
-        raise ValueError(f"{path} is not valid JSON: {error}") from None
+        raise InputError(f"{path} is not valid JSON: {error}") from None
     if not isinstance(record, dict) or record.get("format") != FORMAT:
-        raise ValueError(f"{path} is not a fit saved by compoundlife")
+        raise InputError(f"{path} is not a fit saved by compoundlife")
     if record.get("format_version") not in range(1, FORMAT_VERSION + 1):
-        raise ValueError(
+        raise InputError(
             f"{path} has format version {record.get('format_version')!r}, and this release reads "
             f"up to version {FORMAT_VERSION}; upgrade compoundlife"
         )
     groups = record["groups"] if isinstance(record.get("groups"), dict) else {}
     if group is not None and str(group) not in groups:
-        raise ValueError(f"{path} has no group {group!r}; it has {listing(list(groups)) or 'none'}")
+        raise InputError(f"{path} has no group {group!r}; it has {listing(list(groups)) or 'none'}")
     try:
         return from_record(record if group is None else groups[str(group)])
     except (KeyError, TypeError, ValueError, IndexError, AttributeError) as error:
-        raise ValueError(f"{path} is damaged: {type(error).__name__}: {error}") from None
+        raise InputError(f"{path} is damaged: {type(error).__name__}: {error}") from None
 
 
 def from_record(record: dict[str, Any]) -> Fit:
@@ -142,7 +143,7 @@ def from_record(record: dict[str, Any]) -> Fit:
     if record["status"] not in STATUSES or not math.isclose(
         sample.unit[0], record["coordinates"]["unit"]
     ):
-        raise ValueError("its status or its data do not belong to this fit")
+        raise InputError("its status or its data do not belong to this fit")
     loglik = math.nan if record["loglik"] is None else float(record["loglik"])
     space, point = restricted(model, sample, fixed), np.array(record["coordinates"]["point"], float)
     if record["format_version"] == 1:
@@ -171,7 +172,7 @@ def from_record(record: dict[str, Any]) -> Fit:
             if value is not None and not math.isclose(
                 value, getattr(fit, kind)[name], rel_tol=1e-9
             ):
-                raise ValueError(f"{name} does not agree with the saved coordinates")
+                raise InputError(f"{name} does not agree with the saved coordinates")
     for name, part in parts.items():
         DEFINED.setdefault(name, part)
     return fit

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from compoundlife.errors import InputError
+
 OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -48,7 +50,7 @@ class Evaluator:
                 return self.operators[type(node.op)](self.value(node.left), self.value(node.right))
             case ast.Call(func=ast.Name(id=name)):
                 return self.functions[name](*map(self.value, node.args))
-        raise ValueError(f"cannot evaluate {ast.unparse(node)}")
+        raise InputError(f"cannot evaluate {ast.unparse(node)}")
 
 
 @np.errstate(all="ignore")

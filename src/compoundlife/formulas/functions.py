@@ -11,6 +11,7 @@ p = 1 - exp(-H):
 import functools
 import math
 
+from compoundlife.errors import InputError
 from compoundlife.formulas.graph import (
     ANY,
     ONE,
@@ -60,7 +61,7 @@ def log(e: Node) -> Node:
         return _log_sum(e)
     coefficient, powers = factors(e)
     if coefficient == 0 or (coefficient < 0 and not powers):
-        raise ValueError("it takes a logarithm or a fractional power of 0 or less")
+        raise InputError("it takes a logarithm or a fractional power of 0 or less")
     sign = int(math.copysign(1, coefficient))
     found, unsigned = constant(math.log(abs(coefficient))), {}
     for factor, power in powers.items():

@@ -11,6 +11,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
+from compoundlife.errors import InputError
+
 Operand: TypeAlias = "Node | float"
 
 
@@ -78,7 +80,7 @@ def make(op: str, args: tuple[Node, ...] = (), data: Any = None, span: Range = A
 
 def constant(value: float) -> Node:
     if math.isnan(value):
-        raise ValueError("a part of it is not a number")
+        raise InputError("a part of it is not a number")
     return make("constant", (), value + 0.0, Range(value, value, value > 0))
 
 
@@ -138,7 +140,7 @@ def multiply(parts: Iterable[tuple[Node, int]]) -> Node:
     for part, power in parts:
         coefficient, powers = factors(part)
         if coefficient == 0 and power < 0:
-            raise ValueError("it divides by 0")
+            raise InputError("it divides by 0")
         scale *= _power(coefficient, power)
         for factor, own in powers.items():
             found[factor] += own * power

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from compoundlife.errors import InputError
 from compoundlife.formulas import functions
 from compoundlife.formulas.graph import ONE, Node, terms, walk
 
@@ -184,7 +185,7 @@ class _NumPy:
     where = staticmethod(np.where)
 
     def special(self, node: Node, args: list[Any]) -> Any:
-        raise ValueError("an exponent of time cannot use a special function")
+        raise InputError("an exponent of time cannot use a special function")
 
 
 @np.errstate(all="ignore")

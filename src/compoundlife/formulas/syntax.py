@@ -6,6 +6,8 @@ import math
 import re
 from typing import NamedTuple, NoReturn
 
+from compoundlife.errors import InputError
+
 LONGEST, DEEPEST = 1000, 30
 _ONE_ARGUMENT = "exp log log1p expm1 sqrt sin cos tan asin atan sinh cosh tanh gamma erf Phi"
 FUNCTIONS = dict.fromkeys(_ONE_ARGUMENT.split(), 1) | {"gammainc": 2, "betainc": 3}
@@ -32,15 +34,15 @@ def parse(text: str) -> ast.expr:
     '1 - exp(-(x / s) ** k)'
     """
     if not isinstance(text, str):
-        raise ValueError(f"a formula is text, such as 'exp(-rate*x)'; got {text!r}")
+        raise InputError(f"a formula is text, such as 'exp(-rate*x)'; got {text!r}")
     if len(text) > LONGEST:
-        raise ValueError(f"a formula has at most {LONGEST:,} characters; this has {len(text):,}")
+        raise InputError(f"a formula has at most {LONGEST:,} characters; this has {len(text):,}")
     tree = _Parser(text).whole()
     level = [tree]
     for _ in range(DEEPEST):
         level = [child for node in level for child in children(node)]
     if level:
-        raise ValueError(_TOO_DEEP)
+        raise InputError(_TOO_DEEP)
     return tree
 
 
@@ -95,7 +97,7 @@ class _Parser:
     def signed(self) -> ast.expr:
         self.depth += 1
         if self.depth > DEEPEST:
-            raise ValueError(_TOO_DEEP)
+            raise InputError(_TOO_DEEP)
         if sign := self.take("+", "-"):
             tree = ast.UnaryOp(ast.USub(), self.signed()) if sign == "-" else self.signed()
         else:
@@ -153,4 +155,4 @@ class _Parser:
     def refuse(self, token: _Token, problem: str) -> NoReturn:
         near = self.text[max(token.at - 12, 0) : token.at + 12]
         place = "at the end" if token.kind == "end" else f"at character {token.at + 1}"
-        raise ValueError(f"{place}, in {near!r}: {problem}")
+        raise InputError(f"{place}, in {near!r}: {problem}")

@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Callable, Mapping
 
+from compoundlife.errors import InputError
 from compoundlife.formulas import arithmetic, syntax, tails
 from compoundlife.formulas.functions import complement, exp, expm1, log, logistic, logit, power
 from compoundlife.formulas.graph import ONE, Node, Range, constant, factors, make, terms
@@ -24,13 +25,13 @@ def _power(base: Node, exponent: Node) -> Node:
     powers = factors(base)[1].items()
     is_folded = any(f.varies and not f.range.sign and own % 2 == 0 for f, own in powers)
     if is_folded and not (exponent.op == "constant" and exponent.data.is_integer()):
-        raise ValueError(f"a root of a square is an absolute value. {syntax.NO_KINKS}")
+        raise InputError(f"a root of a square is an absolute value. {syntax.NO_KINKS}")
     return power(base, exponent)
 
 
 def _log_shape(a: Node) -> Node:
     if a.varies:
-        raise ValueError("gamma's argument, and the shapes of gammainc and betainc, cannot vary")
+        raise InputError("gamma's argument, and the shapes of gammainc and betainc, cannot vary")
     return log(a)
 
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
+from compoundlife.errors import InputError
 from compoundlife.formulas import syntax
 
 Notation = Mapping[
@@ -100,7 +101,7 @@ class _Typesetter:
                 return f"\\{name}" if name in _GREEK else name
             case ast.Constant(value=int(value) | float(value)):
                 return str(value)
-        raise ValueError(f"cannot typeset {source}")
+        raise InputError(f"cannot typeset {source}")
 
     def operation(self, node: ast.BinOp) -> str:
         left, right = node.left, node.right
@@ -123,7 +124,7 @@ class _Typesetter:
                 return f"{self.whole(left)} + {self.whole(right)}"
             case ast.Sub():
                 return f"{self.whole(left)} - {self.factor(right)}"
-        raise ValueError(f"cannot typeset {ast.unparse(node)}")
+        raise InputError(f"cannot typeset {ast.unparse(node)}")
 
     def call(self, node: ast.Call) -> str:
         match ast.unparse(node.func), node.args:

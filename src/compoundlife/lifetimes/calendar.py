@@ -5,6 +5,7 @@ import datetime
 import re
 from collections.abc import Callable, Iterable
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes.workbooks import DATE
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -19,11 +20,11 @@ _EPOCH = datetime.datetime(1970, 1, 1)
 
 
 def seconds(
-    texts: Iterable[str], order: str | None, complain: Callable[[str, str], ValueError]
+    texts: Iterable[str], order: str | None, complain: Callable[[str, str], InputError]
 ) -> dict[str, float]:
     """Since 1970, for each distinct text. All must be in one order, which any one may settle."""
     if order not in (None, *ORDERS):
-        raise ValueError(f"the order of a date is one of {', '.join(ORDERS)}; got {order!r}")
+        raise InputError(f"the order of a date is one of {', '.join(ORDERS)}; got {order!r}")
     readings = {text: _readings(text) for text in dict.fromkeys(texts)}
     possible, witness = [order] if order else list(ORDERS), ""
     for text, own in readings.items():
@@ -73,7 +74,7 @@ def _readings(text: str) -> dict[str, float]:
 
 def _day(d: str, m: str, y: str) -> datetime.datetime:
     if len(y) not in (2, 4) or len(d) > 2:
-        raise ValueError
+        raise InputError
     named = [at for at, name in enumerate(_MONTHS.split(), 1) if name.startswith(m)]
     century = 0 if len(y) == 4 else 1900 if int(y) > 68 else 2000
     return datetime.datetime(century + int(y), named[0] if named else int(m), int(d))
@@ -82,7 +83,7 @@ def _day(d: str, m: str, y: str) -> datetime.datetime:
 def _time_of_day(hour: str, minute: str, second: str, half: str, zone: str) -> float:
     hours, minutes, rest = int(hour or 0), int(minute or 0), float(second or 0)
     if hours > (12 if half else 23) or minutes > 59 or rest >= 61:
-        raise ValueError
+        raise InputError
     hours = hours % 12 + 12 * (half.casefold() == "pm") if half else hours
     if zone and zone[0] in "+-":
         minutes -= int(f"{zone[0]}1") * (60 * int(zone[1:3]) + int(zone[-2:]))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes import numerals
 from compoundlife.lifetimes import vocabulary as words
 from compoundlife.lifetimes.columns import Roles
@@ -25,7 +26,7 @@ class Table:
     running: str | None
     notes: list[str]
 
-    def complaint(self, role: str, index: int, problem: str) -> ValueError:
+    def complaint(self, role: str, index: int, problem: str) -> InputError:
         cell = self.cells[role][index]
         shown = repr(clipped(cell)) if cell else "an empty cell"
         if cell.startswith(UNCALCULATED):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes import numerals, vocabulary
 from compoundlife.lifetimes.layout import Layout
 from compoundlife.lifetimes.messages import clipped, listing
@@ -169,7 +170,7 @@ class Columns:
             f"--{option} {clipped(name)!r} names no single column; {has}. A number also works"
         )
 
-    def error(self, problem: str) -> ValueError:
+    def error(self, problem: str) -> InputError:
         return self.layout.sheet.error(None, problem)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import yaml
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes.record import Lifetimes, lifetimes
 
 _FIELDS: dict[str, Any] = {
@@ -65,16 +66,16 @@ def ingest(values: Path, description: Path) -> Dataset:
     """Read a data set, refusing it unless its count and checksum are as described."""
     facts, content = _read_description(description), values.read_bytes()
     if (checksum := hashlib.sha256(content).hexdigest()) != facts["sha256"].lower():
-        raise ValueError(
+        raise InputError(
             f"{values} is damaged or was edited: its checksum is not that in {description.name}. "
             f"If the edit is deliberate, set sha256 there to {checksum}"
         )
     lines = content.decode("utf-8-sig", errors="replace").splitlines()
     if not lines or lines[0].strip() != "value":
-        raise ValueError(f"{values}, line 1: expected the heading 'value', in UTF-8")
+        raise InputError(f"{values}, line 1: expected the heading 'value', in UTF-8")
     times = [_time(values, at, text) for at, text in enumerate(lines[1:], 2) if text.strip()]
     if len(times) != facts["count"]:
-        raise ValueError(
+        raise InputError(
             f"{values} has {len(times)} values, but count in {description.name} is {facts['count']}"
         )
     return Dataset(facts["title"], facts["source"], facts["unit"], facts["divided_by"], times)
@@ -86,7 +87,7 @@ def _time(path: Path, line: int, text: str) -> float:
     except ValueError:
         value = math.nan
     if not 0 < value < math.inf:
-        raise ValueError(f"{path}, line {line}: {text[:40]!r} is not a positive number")
+        raise InputError(f"{path}, line {line}: {text[:40]!r} is not a positive number")
     return value
 
 
@@ -94,9 +95,9 @@ def _read_description(path: Path) -> dict:
     try:
         facts = yaml.safe_load(path.read_bytes())
     except yaml.YAMLError as error:
-        raise ValueError(f"{path} is not valid YAML: {error}") from None
+        raise InputError(f"{path} is not valid YAML: {error}") from None
     if not isinstance(facts, dict):
-        raise ValueError(f"{path} must give {', '.join(_FIELDS)}")
+        raise InputError(f"{path} must give {', '.join(_FIELDS)}")
     problems = [f"{key!r} is not a known key" for key in facts if key not in _FIELDS]
     for key, kind in _FIELDS.items():
         if not isinstance(facts.get(key), kind):
@@ -104,5 +105,5 @@ def _read_description(path: Path) -> dict:
         elif kind is not str and not 0 < facts[key] < math.inf:
             problems.append(f"{key} must be positive")
     if problems:
-        raise ValueError(f"{path}: {'; '.join(problems)}")
+        raise InputError(f"{path}: {'; '.join(problems)}")
     return facts

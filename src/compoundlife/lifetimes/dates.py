@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes import calendar
 from compoundlife.lifetimes.vocabulary import MISSING, PLAINLY_RUNNING
 
@@ -13,7 +14,7 @@ _DAY = 86_400
 UNITS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": _DAY, "weeks": 7 * _DAY}
 UNITS |= {"months": 365.25 / 12 * _DAY, "years": 365.25 * _DAY}
 _NO_DATE = ["", "nat", *MISSING, *PLAINLY_RUNNING]
-Complaint = Callable[[str, int, str], ValueError]  # from "start" or "end", a row and a problem
+Complaint = Callable[[str, int, str], InputError]  # from "start" or "end", a row and a problem
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,13 @@ def durations(
     starts, ends = (np.array([str(one) for one in np.ravel(own)], str) for own in (start, end))
     failed = None if event is None else np.ravel(event)
     if any(own is not None and own.size != starts.size for own in (ends, failed)):
-        raise ValueError("start, end and event must have one value for each unit")
+        raise InputError("start, end and event must have one value for each unit")
     if failed is not None and not np.isin(failed, (0, 1)).all():
-        raise ValueError("event must be 1 (failed) or 0 (still running)")
+        raise InputError("event must be 1 (failed) or 0 (still running)")
 
-    def complain(role: str, row: int, problem: str) -> ValueError:
+    def complain(role: str, row: int, problem: str) -> InputError:
         problem = problem.replace("--as-of", "as_of").replace("--date-order", "order")
-        return ValueError(
+        return InputError(
             f"{role}[{row}], {str((starts if role == 'start' else ends)[row])!r}, {problem}"
         )
 
@@ -72,17 +73,17 @@ def between(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The lower and upper ends of each life. Without `failed`, every end is a failure."""
     if dates.unit not in UNITS:
-        raise ValueError(f"the unit is one of {', '.join(UNITS)}; got {dates.unit!r}")
+        raise InputError(f"the unit is one of {', '.join(UNITS)}; got {dates.unit!r}")
 
     def require(role: str, good: np.ndarray, problem: str) -> None:
         if not good.all():
             raise complain(role, int(good.argmin()), problem)
 
-    def of_text(text: str, problem: str) -> ValueError:
+    def of_text(text: str, problem: str) -> InputError:
         for role, cells in (("start", starts), ("end", ends)):
             if (cells == text).any():
                 return complain(role, int((cells == text).argmax()), problem)
-        return ValueError(f"the as-of date {text!r} {problem}")
+        return InputError(f"the as-of date {text!r} {problem}")
 
     has_start, has_end = has_date(starts), has_date(ends)
     require("start", has_start, "is not a date")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes import numerals
 from compoundlife.lifetimes import vocabulary as words
 from compoundlife.lifetimes.cells import Table
@@ -155,7 +156,7 @@ def read_units(path: str | Path, names: Collection[str], levels: Collection[str]
             numerals.TEXT,
         )
 
-        def complain(row: int, why: str, own: np.ndarray = own, name: str = name) -> ValueError:
+        def complain(row: int, why: str, own: np.ndarray = own, name: str = name) -> InputError:
             return sheet.error(
                 rows[1 + row][0], f"{clipped(own[row])!r} in {clipped(name)!r} {why}"
             )

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes import descriptions, observations, screening
 from compoundlife.lifetimes.cells import Table
 from compoundlife.lifetimes.columns import Column, Columns, Roles, labels
@@ -53,7 +54,7 @@ class Options:
         if len({"start", "end"} & set(named)) != 2 * (
             is_dated or bool({"start", "end"} & set(named))
         ):
-            raise ValueError("dates need both --start-date and --end-date")
+            raise InputError("dates need both --start-date and --end-date")
         rest += tuple(name for name in ("by", "modes") if name in given)
         return cls(named, dates=dates, **{name: given[name] for name in rest})
 
@@ -84,7 +85,7 @@ class Reading:
 def read_lifetimes(path: str | Path, options: Options | None = None) -> Reading:
     options = options or Options()
     if options.failed is not None and options.running is not None:
-        raise ValueError("give --failed or --running, not both: every other code is the opposite")
+        raise InputError("give --failed or --running, not both: every other code is the opposite")
     sheet = read_sheet(path, options.sheet, options.encoding, unmerge=True)
     layout = locate(sheet, options.columns)
     notes = list(layout.sheet.notes)
@@ -93,7 +94,7 @@ def read_lifetimes(path: str | Path, options: Options | None = None) -> Reading:
     everything = options.columns.get("time", "").casefold() == "all"
     is_described = options.covariates or options.by or options.modes not in (None, "none")
     if everything and (is_described or len(options.columns) > 1):
-        raise ValueError(
+        raise InputError(
             "with --time all, every number is a time, so no column can be anything else"
         )
     if everything or not (layout.header or options.columns or is_described):
@@ -120,7 +121,7 @@ def _read_columns(layout: Layout, options: Options, notes: list[str]) -> Reading
     described |= _labelling(columns, options)
     if "end" in chosen:
         if {"time", "lower", "upper"} & set(chosen):
-            raise ValueError("the dates give the times, so leave out --time, --lower and --upper")
+            raise InputError("the dates give the times, so leave out --time, --lower and --upper")
         chosen["time"] = chosen.pop("end")
     given = {
         columns.named(role, chosen[role]) for role in _STATUS if chosen.get(role, "none") != "none"
@@ -198,7 +199,7 @@ def _labelling(columns: Columns, options: Options) -> Roles:
     """Units that are running have no mode, so a column of modes is never taken for groups."""
     if options.modes not in (None, "none"):
         if options.by:
-            raise ValueError("give --by or --modes, not both")
+            raise InputError("give --by or --modes, not both")
         return {"modes": columns.named("modes", str(options.modes))}
     if not options.by:
         return {}

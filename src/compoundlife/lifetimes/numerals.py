@@ -7,8 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from compoundlife.errors import InputError
+
 Decimal = Literal["point", "comma"]
-Complaint = Callable[[int, str], ValueError]  # from a cell's index and what is wrong with it
+Complaint = Callable[[int, str], InputError]  # from a cell's index and what is wrong with it
 
 TEXT = np.dtypes.StringDType()
 
@@ -89,5 +91,5 @@ def plain(cell: str, decimal: Decimal) -> str:
     if not _NUMBER.fullmatch(text) or (
         thousands in whole and not _GROUPED[thousands].fullmatch(whole)
     ):
-        raise ValueError(f"{cell!r} is not a number")
+        raise InputError(f"{cell!r} is not a number")
     return whole.replace(thousands, "") + "." * bool(found) + fraction

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes import vocabulary as words
 from compoundlife.lifetimes.cells import Table
 from compoundlife.lifetimes.columns import Column
@@ -59,7 +60,7 @@ def _dated_ends(table: Table, dates: Dates) -> tuple[np.ndarray, np.ndarray]:
         )
         table.require("cause", failed | is_said | ~has_date(table.cells["time"]), problem)
 
-    def complain(role: str, row: int, problem: str) -> ValueError:
+    def complain(role: str, row: int, problem: str) -> InputError:
         return table.complaint(role.replace("end", "time"), row, problem)
 
     lower, upper = between(table.cells["start"], table.cells["time"], failed, dates, complain)

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from compoundlife.errors import InputError
+
 _DATED = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 
 
@@ -103,18 +105,18 @@ def lifetimes(
     """Check a caller's columns and build the record. `fit` says what each means."""
     if is_censored_data(times):
         if any(column is not None for column in (event, count, upper, entry, weights, cutoff)):
-            raise ValueError(
+            raise InputError(
                 "a CensoredData reorders its rows and holds its own censoring, so it cannot go "
                 "with event, count, upper, entry, weights or cutoff"
             )
         times, upper = _intervals(times)
     lower = _column("times", times, None)
     if lower.size == 0:
-        raise ValueError("times is empty")
+        raise InputError("times is empty")
     check_times("times", lower)
     end = lower
     if event is not None and upper is not None:
-        raise ValueError("give event or upper, not both: an upper of inf means still running")
+        raise InputError("give event or upper, not both: an upper of inf means still running")
     if event is not None:
         flags = _column("event", event, lower.size)
         require("event", flags, (flags == 0) | (flags == 1), "1 (failed) or 0 (still running)")
@@ -171,7 +173,7 @@ def numbers(name: str, values: ArrayLike) -> np.ndarray:
     if is_censored_data(values):
         lower, upper = _intervals(values)
         if (lower != upper).any():
-            raise ValueError(f"{name} must be complete: only fit and compare take censored data")
+            raise InputError(f"{name} must be complete: only fit and compare take censored data")
         return lower
     try:
         array = np.asarray(values)
@@ -186,7 +188,7 @@ def numbers(name: str, values: ArrayLike) -> np.ndarray:
             return np.array(values.to_numpy(dtype=float, na_value=np.nan))
         return np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be an array of numbers: {error}") from None
+        raise InputError(f"{name} must be an array of numbers: {error}") from None
 
 
 def check_times(name: str, values: np.ndarray) -> None:
@@ -199,7 +201,7 @@ def require(name: str, values: np.ndarray, good: np.ndarray, rule: str) -> None:
         bad = np.argwhere(~good)
         others = f" (and {len(bad) - 1} more)" if len(bad) > 1 else ""
         place = ", ".join(map(str, bad[0]))
-        raise ValueError(f"{name}[{place}] is {values[tuple(bad[0])]:g}{others}; it must be {rule}")
+        raise InputError(f"{name}[{place}] is {values[tuple(bad[0])]:g}{others}; it must be {rule}")
 
 
 def _column(name: str, values: ArrayLike, size: int | None) -> np.ndarray:
@@ -207,7 +209,7 @@ def _column(name: str, values: ArrayLike, size: int | None) -> np.ndarray:
     if column.ndim == 2 and column.shape[1] == 1:
         column = column[:, 0]
     if column.ndim != 1:
-        raise ValueError(f"{name} must be one column; got shape {column.shape}")
+        raise InputError(f"{name} must be one column; got shape {column.shape}")
     if size is not None and column.size != size:
-        raise ValueError(f"{name} has {column.size} values, but times has {size}")
+        raise InputError(f"{name} has {column.size} values, but times has {size}")
     return column

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes import workbooks
 
 MOST_ROWS = 20_000_000
@@ -40,9 +41,9 @@ class Sheet:
     notes: tuple[str, ...] = ()
     merged: frozenset[int] = frozenset()  # columns in which a cell was copied down merged rows
 
-    def error(self, line: int | None, problem: str) -> ValueError:
+    def error(self, line: int | None, problem: str) -> InputError:
         place = "" if line is None else f", {'row' if self.separator is None else 'line'} {line}"
-        return ValueError(f"{self.name}{place}: {problem}")
+        return InputError(f"{self.name}{place}: {problem}")
 
 
 def read_sheet(
@@ -64,9 +65,9 @@ def from_bytes(
         return Sheet(name, rows, None, "", page.notes(unmerge), page.merged_numbers())
     for mark, kind in _OTHER_FORMATS.items():
         if content.startswith(mark):
-            raise ValueError(f"{name} is {kind}; save the table as CSV or xlsx")
+            raise InputError(f"{name} is {kind}; save the table as CSV or xlsx")
     if max(content.count(b"\n"), content.count(b"\r")) > MOST_ROWS + 1:
-        raise ValueError(f"{name} has more than {MOST_ROWS:,} lines; group equal rows with a count")
+        raise InputError(f"{name} has more than {MOST_ROWS:,} lines; group equal rows with a count")
     text, notes = _decode(name, content, encoding)
     return from_text(name, text, notes)
 
@@ -78,7 +79,7 @@ def from_text(
     if "```" in text:  # pasted with its Markdown fence
         text = re.sub(r"(?m)^```\w*$", "", text)
     if not text or text.isspace():
-        raise ValueError(f"{name} is empty")
+        raise InputError(f"{name} is empty")
     mark = _separator(text) if separator is None else separator
 
     def rows() -> Iterator[Line]:
@@ -94,7 +95,7 @@ def from_text(
                     yield last + 1, cells
                 last = reader.line_num
         except csv.Error as error:
-            raise ValueError(f"{name}, line {last + 1}: unbalanced quotes ({error})") from None
+            raise InputError(f"{name}, line {last + 1}: unbalanced quotes ({error})") from None
 
     if mark and '" ' in text:
         text = re.sub(rf'" +(?={re.escape(mark)}|$)', '"', text, flags=re.MULTILINE)
@@ -121,9 +122,9 @@ def load(path: str) -> tuple[str, bytes]:
                 too_large = Path(path).stat().st_size > MOST_BYTES
                 content = b"" if too_large else stream.read(MOST_BYTES + 1)
     except OSError as error:
-        raise ValueError(f"cannot read {name}: {error.strerror}") from None
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
     if len(content) > MOST_BYTES or (path != "-" and too_large):
-        raise ValueError(f"{name} is larger than the limit of {MOST_BYTES // 10**9} GB")
+        raise InputError(f"{name} is larger than the limit of {MOST_BYTES // 10**9} GB")
     return name, content
 
 
@@ -136,14 +137,14 @@ def _decode(name: str, content: bytes, encoding: str | None) -> tuple[str, tuple
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
-        raise ValueError(f"{encoding!r} is not a known encoding") from None
+        raise InputError(f"{encoding!r} is not a known encoding") from None
     except UnicodeError as error:
         if encoding:
-            raise ValueError(f"{name} is not valid {encoding} ({error}); try --encoding") from None
+            raise InputError(f"{name} is not valid {encoding} ({error}); try --encoding") from None
         text = content.decode("cp1252", errors="replace")
         notes = ("The file is not UTF-8, so it was read as Windows-1252; --encoding changes that.",)
     if "\0" in text:
-        raise ValueError(f"{name} is not text or a workbook")
+        raise InputError(f"{name} is not text or a workbook")
     return text.replace("\ufeff", "").replace("\u200b", ""), notes
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from compoundlife.builders.fitted import fits_as_json, saved_fits
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN, parse
+from compoundlife.errors import InputError
 from compoundlife.estimation import storage
 from compoundlife.estimation.fits import Fitter
 from compoundlife.estimation.fitting.climbs import FAILED
@@ -59,10 +60,10 @@ def fit_all(name: str, entry: dict[str, Any], model: str, nulls: list[dict[str, 
     """As JSON. A rival that cannot take the data is kept, as a failed fit that says why."""
     reading, own = read_described(entry), parse(model)
     if not reading.data.failures:
-        raise ValueError(f"{entry['file']} has no failures, so no models can be compared on it")
+        raise InputError(f"{entry['file']} has no failures, so no models can be compared on it")
     fitter, rivals, refused = Fitter(reading.data), list(map(parse, entry["rivals"])), []
     if (first := fitter.fit(own, None, None)).status == FAILED:
-        raise ValueError(f"{own.name} could not be fitted to {entry['file']}: {first.message}")
+        raise InputError(f"{own.name} could not be fitted to {entry['file']}: {first.message}")
     simpler = {one.name: one for one in sub_models(own) if one not in rivals}
     fits = {
         COMPARED: [first, *(attempt(fitter, rival, {}) for rival in rivals)],

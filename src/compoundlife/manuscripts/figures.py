@@ -12,6 +12,7 @@ from compoundlife.builders import trends as studies
 from compoundlife.builders.figures import grid, lettered, shapes
 from compoundlife.distributions import validity
 from compoundlife.distributions.names import parse
+from compoundlife.errors import InputError
 from compoundlife.estimation import nonparametric
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
 from compoundlife.manuscripts import hazards, wording
@@ -51,7 +52,7 @@ def curves(model: str, settings: Sequence[dict[str, float]], kind: str, until: f
     )
     panel = Panel(kind, lines, until=until, top=top)
     if not 0 < panel.until < math.inf:
-        raise ValueError(f"the curves of {model} have no natural range above 0; give `until`")
+        raise InputError(f"the curves of {model} have no natural range above 0; give `until`")
     caption = f"{NAMES[kind]} of {parse(model).name}."
     if kind != "sf":
         words = (f"{word} ({label})" for label, word in shapes(panel).items())
@@ -62,7 +63,7 @@ def curves(model: str, settings: Sequence[dict[str, float]], kind: str, until: f
 def hazard_shapes(model: str) -> Plate:
     found, tried = hazards.survey(parsed := parse(model))
     if not found:
-        raise ValueError(f"{parsed.name} has no failure rate at any round values of its parameters")
+        raise InputError(f"{parsed.name} has no failure rate at any round values of its parameters")
     each = []
     for name, one in found.items():
         validity.check_estimate(parsed, one.setting)

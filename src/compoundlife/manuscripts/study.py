@@ -10,6 +10,7 @@ from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.distribution import at_parameters
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import batches, confounding, messages, scaled
 from compoundlife.estimation.fitting.batches import Batch
 from compoundlife.estimation.fitting.climbs import NO_MAXIMUM
@@ -26,15 +27,15 @@ def check(design: dict[str, Any]) -> None:
     model = parse(design["model"])
     if names := confounding.reduced(Space(model, bounds(model)), Frame(1.0)).confounded:
         why = messages.confounded(names).partition(", so")[0]
-        raise ValueError(f"{model.name} has no estimates to study: {why}")
+        raise InputError(f"{model.name} has no estimates to study: {why}")
     for truth in design["truths"]:
         validity.check_estimate(model, truth)
         curve = at_parameters(model, truth)
         if (early := curve.cdf(0)) > 1e-12:
-            raise ValueError(f"{curve!r} gives a share {early:.2g} of times below 0")
+            raise InputError(f"{curve!r} gives a share {early:.2g} of times below 0")
         stopped = design["censored"] * (design["censoring"] == "type1")
         if model.has_cure and 0 < curve.sf(np.inf) >= stopped:
-            raise ValueError(
+            raise InputError(
                 f"some units of {curve!r} never fail, so the censoring must be type1, with "
                 "`censored` above that share"
             )

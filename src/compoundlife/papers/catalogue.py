@@ -4,6 +4,7 @@ import functools
 from pathlib import Path
 
 from compoundlife.audit.verdicts import Audit
+from compoundlife.errors import InputError
 from compoundlife.lifetimes.datasets import Dataset, ingest
 from compoundlife.location import PROJECT
 from compoundlife.papers import TITLES
@@ -19,11 +20,11 @@ def shipped_dataset(name: str) -> Dataset:
 def audit_tables(paper: str, table: str | None, results: Path) -> list[tuple[str, Audit]]:
     """One table or all. Simulated ones are judged against the study in `results`."""
     if paper not in TITLES:
-        raise ValueError(f"{paper!r} is not one of the papers: {', '.join(TITLES)}")
+        raise InputError(f"{paper!r} is not one of the papers: {', '.join(TITLES)}")
     chosen = [one for one in declared(paper) if table in (None, one.table)]
     if not chosen:
         names = ", ".join(dict.fromkeys(one.table for one in declared(paper)))
-        raise ValueError(
+        raise InputError(
             f"{paper} has no table {table!r} of numerical results; choose from {names}"
         )
 
@@ -31,7 +32,7 @@ def audit_tables(paper: str, table: str | None, results: Path) -> list[tuple[str
     def summary() -> list[Row]:
         path = results / paper / "simulation" / "summary.csv"
         if not path.is_file():
-            raise ValueError(
+            raise InputError(
                 f"{paper}'s simulated tables need its study; first run: compoundlife "
                 f"reproduce {path} --cores 8"
             )

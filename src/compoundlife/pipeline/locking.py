@@ -8,6 +8,8 @@ import fcntl
 import os
 from pathlib import Path
 
+from compoundlife.errors import InputError
+
 RUN = "COMPOUNDLIFE_RUN"  # the variable by which a job knows which run it belongs to
 _LATEST = Path("results/.receipts/.latest-run")
 
@@ -19,7 +21,7 @@ def hold(path: str) -> None:
         fcntl.lockf(os.open(path, os.O_CREAT | os.O_WRONLY, 0o666), fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:
         if error.errno in (errno.EACCES, errno.EAGAIN):
-            raise ValueError(
+            raise InputError(
                 "another run is at work in this folder; wait for it or stop it"
             ) from None
 
@@ -32,4 +34,4 @@ def take_turn() -> None:
 def check_turn() -> None:
     """A killed run leaves jobs in a cluster's queue, and they may start after a later run."""
     if RUN in os.environ and not (_LATEST.is_file() and _LATEST.read_text() == os.environ[RUN]):
-        raise ValueError("this job belongs to an earlier run, so it writes nothing")
+        raise InputError("this job belongs to an earlier run, so it writes nothing")

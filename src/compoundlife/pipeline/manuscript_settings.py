@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from compoundlife.errors import InputError
 from compoundlife.estimation import methods
 from compoundlife.estimation.methods import ML, Method
 from compoundlife.manuscripts import contents
@@ -28,7 +29,7 @@ Values = dict[str, Number]
 
 def _can_reject(replicates: int) -> int:
     if replicates < 19 and replicates != 0:
-        raise ValueError("should be 0, or at least 19: with fewer, no p-value can reach 0.05")
+        raise InputError("should be 0, or at least 19: with fewer, no p-value can reach 0.05")
     return replicates
 
 
@@ -83,13 +84,13 @@ def completed(given: dict[str, Any]) -> dict[str, Any]:
         try:
             return [model.check(one, partial) for one in settings]
         except ValueError as error:
-            raise ValueError(f"in {key}, {error}") from None
+            raise InputError(f"in {key}, {error}") from None
 
     curves = checked("curves", given["curves"])
     if simulation:
         if not (truths := checked("simulation.truths", simulation["truths"]) or curves):
             example = ", ".join(f"{name}: ..." for name in model.domains)
-            raise ValueError(f"the simulation needs truths, as in [{{{example}}}]")
+            raise InputError(f"the simulation needs truths, as in [{{{example}}}]")
         simulation, curves = simulation | {"truths": truths}, curves or truths
     applications = {
         name: entry
@@ -106,5 +107,5 @@ def completed(given: dict[str, Any]) -> dict[str, Any]:
     names = Counter((entry.kind, entry.name.lower()) for entry in contents.entries(found))
     for (kind, name), count in names.items():
         if count > 1:
-            raise ValueError(f"two {kind} would be named {name!r}; rename the application")
+            raise InputError(f"two {kind} would be named {name!r}; rename the application")
     return found

@@ -9,6 +9,7 @@ from pydantic import (
     model_validator,
 )
 
+from compoundlife.errors import InputError
 from compoundlife.pipeline.schema import (
     Closed,
     Fraction,
@@ -25,7 +26,7 @@ from compoundlife.pipeline.schema import (
 
 def _has_hazard(row: tuple) -> tuple:
     if row[0] == row[1] == 0:
-        raise ValueError("a and b cannot both be 0")
+        raise InputError("a and b cannot both be 0")
     return row
 
 

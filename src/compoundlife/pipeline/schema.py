@@ -14,18 +14,20 @@ from pydantic import (
     model_validator,
 )
 
+from compoundlife.errors import InputError
+
 T = TypeVar("T")
 
 
 def _not_boolean(value: Any) -> Any:
     if isinstance(value, bool):
-        raise ValueError("should be a number")
+        raise InputError("should be a number")
     return value
 
 
 def _distinct(values: list) -> list:
     if any(value in values[:at] for at, value in enumerate(values)):
-        raise ValueError("should not repeat an entry")
+        raise InputError("should not repeat an entry")
     return values
 
 
@@ -68,7 +70,7 @@ class Closed(BaseModel):
                 hint = (
                     f"did you mean {close[0]}?" if close else f"use {', '.join(cls.model_fields)}"
                 )
-                raise ValueError(f"unknown key {key!r}; {hint}")
+                raise InputError(f"unknown key {key!r}; {hint}")
         return given
 
 

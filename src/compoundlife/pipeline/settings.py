@@ -13,6 +13,7 @@ from pydantic import (
     model_validator,
 )
 
+from compoundlife.errors import InputError
 from compoundlife.estimation.methods import Method
 from compoundlife.papers import TITLES
 from compoundlife.pipeline import manuscript_settings
@@ -59,7 +60,7 @@ def _as_text(ends: Any) -> Any:
 
 def _is_new(name: str) -> str:
     if name in _FOLDERS:
-        raise ValueError(f"the name {name!r} is taken")
+        raise InputError(f"the name {name!r} is taken")
     return name
 
 
@@ -114,7 +115,7 @@ class Settings(Closed):
         taken = {name.lower() for name in (*_FOLDERS, "report", "kernels", "audits", *self.papers)}
         for name in self.manuscripts:
             if name.lower() in taken:
-                raise ValueError(f"in manuscripts, the name {name!r} is taken")
+                raise InputError(f"in manuscripts, the name {name!r} is taken")
             taken.add(name.lower())
         return self
 
@@ -133,7 +134,7 @@ def check(config: Mapping[str, Any]) -> dict[str, Any]:
     try:
         settings = Settings.model_validate(config).model_dump()
     except ValidationError as error:
-        raise ValueError(
+        raise InputError(
             "\n".join(["Bad configuration:", *map(_describe, error.errors())])
         ) from None
     own = {

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
+from compoundlife.errors import InputError
 from compoundlife.pipeline.files import checksum, is_edited
 from compoundlife.pipeline.manifest import FORMAT_VERSION
 
@@ -86,7 +87,7 @@ def compare(first: Path, second: Path, tolerance: float) -> tuple[list[str], str
 def _manifest(results: Path) -> dict[str, Any]:
     path = results / "manifest.json"
     if not path.is_file():
-        raise ValueError(f"{path} does not exist; a complete run of the pipeline writes it")
+        raise InputError(f"{path} does not exist; a complete run of the pipeline writes it")
     try:
         manifest = json.loads(path.read_bytes())
         version, names = (
@@ -94,14 +95,14 @@ def _manifest(results: Path) -> dict[str, Any]:
             [Path(name) for name in {**manifest["outputs"]}],
         )
     except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise ValueError(f"{path} is damaged: {type(error).__name__}: {error}") from None
+        raise InputError(f"{path} is damaged: {type(error).__name__}: {error}") from None
     if version != FORMAT_VERSION:
-        raise ValueError(
+        raise InputError(
             f"{path} has format version {version!r}, and this release reads "
             f"version {FORMAT_VERSION}"
         )
     if any(name.is_absolute() or ".." in name.parts for name in names):
-        raise ValueError(f"{path} lists a file outside its folder")
+        raise InputError(f"{path} lists a file outside its folder")
     return manifest
 
 

@@ -11,6 +11,7 @@ import sys
 import traceback
 from typing import Any, NamedTuple
 
+from compoundlife.errors import InputError
 from compoundlife.pipeline import files
 from compoundlife.pipeline.jobs import Job
 
@@ -45,13 +46,13 @@ def carry_out(order: Order) -> str:
 def _run(order: Order) -> None:
     for path, recipe in order.recipes.items():
         if not files.is_made_by(path, recipe):
-            raise ValueError(f"{path} has changed since this run began; run again")
+            raise InputError(f"{path} has changed since this run began; run again")
     module, _, function = order.job.function.partition(".")
     stage = importlib.import_module(f"compoundlife.pipeline.{module}")
     getattr(stage, function)(**order.job.arguments)
     for path, checksum in order.checksums.items():
         if files.checksum(path) != checksum:
-            raise ValueError(f"{path} has changed since this run began; run again")
+            raise InputError(f"{path} has changed since this run began; run again")
     for path in order.job.outputs:
         files.sign(path, order.maker)
 

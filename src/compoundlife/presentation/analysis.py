@@ -5,6 +5,7 @@ import functools
 from dataclasses import replace
 from typing import Any
 
+from compoundlife.errors import InputError
 from compoundlife.estimation import methods
 from compoundlife.estimation.fits import design_for
 from compoundlife.estimation.fitting.climbs import FAILED
@@ -39,7 +40,7 @@ class Analysis:
             else None
         )
         if request.units is not None and design is None:
-            raise ValueError("there are units to predict for, but no covariates")
+            raise InputError("there are units to predict for, but no covariates")
         self.parts: Groups | Modes | None = None
         if labels := reading.labels:
             if request.method != ML:
@@ -49,7 +50,7 @@ class Analysis:
             )
         ranking = self.parts.whole if self.parts else self._rank(data, design)
         if ranking.fits[0].status == FAILED:
-            raise ValueError("; ".join(dict.fromkeys(fit.message for fit in ranking.fits)))
+            raise InputError("; ".join(dict.fromkeys(fit.message for fit in ranking.fits)))
         self.whole = Forecast(ranking, request)
         rankings = self.parts.rankings if self.parts else {}
         self.each = {name: self._part(own) for name, own in rankings.items()}

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from matplotlib.figure import Figure
 
 from compoundlife.distributions.models import STRENGTH
+from compoundlife.errors import InputError
 from compoundlife.estimation import nonparametric
 from compoundlife.estimation.fitting.climbs import FAILED
 from compoundlife.estimation.fitting.results import Fit, solution
@@ -26,10 +27,10 @@ def plot(
     and the close rivals, and that of groups or modes has them all together.
     """
     if kind not in (kinds := [*diagnostics.CAPTIONS, *residuals.CAPTIONS]):
-        raise ValueError(f"kind must be one of {', '.join(kinds)}; got {kind!r}")
+        raise InputError(f"kind must be one of {', '.join(kinds)}; got {kind!r}")
     if isinstance(fit, Groups | Modes):
         if kind != "survival":
-            raise ValueError(f"for {kind}, plot one of the rankings")
+            raise InputError(f"for {kind}, plot one of the rankings")
         each = {name: Forecast(ranking, Request()) for name, ranking in fit.rankings.items()}
         return overviews.together(each, fit.whole.fits[0], isinstance(fit, Modes), time_label)
     best = fit.fits[0] if isinstance(fit, Ranking) else fit
@@ -38,17 +39,17 @@ def plot(
             Forecast(fit if isinstance(fit, Ranking) else ranked([fit]), Request()), time_label
         )
     if not best.failures:
-        raise ValueError("no unit has failed, so there is only the survival plot")
+        raise InputError("no unit has failed, so there is only the survival plot")
     if kind in _OF_RESIDUALS:
         return _OF_RESIDUALS[kind](best)
     if best.coefficients:
-        raise ValueError(
+        raise InputError(
             f"a regression's plots are survival, residuals and covariates; got {kind!r}"
         )
     if kind == "profile" and best.method != ML:
-        raise ValueError(f"a profile is of the likelihood, and this fit is by {best.method}")
+        raise InputError(f"a profile is of the likelihood, and this fit is by {best.method}")
     if kind == "profile" and not solution(best).space.free[STRENGTH]:
-        raise ValueError(f"{best.model} has no free theta to profile")
+        raise InputError(f"{best.model} has no free theta to profile")
     return diagnostics.draw(best, kind, time_label, nonparametric.estimate(solution(best).data))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from compoundlife.errors import InputError
 from compoundlife.estimation import nonparametric, residuals
 from compoundlife.estimation.fits import fitted_design
 from compoundlife.estimation.fitting.results import Fit, solution
@@ -49,7 +50,7 @@ def cox_snell(fit: Fit) -> Figure:
 
 def by_covariate(fit: Fit) -> Figure:
     if not (design := fitted_design(fit)):
-        raise ValueError(f"this {fit.model} fit has no covariates")
+        raise InputError(f"this {fit.model} fit has no covariates")
     values, weights = residuals.martingale(fit), solution(fit).data.count
     shown = list(design.covariates.items())[:_MOST_PANELS]
     width = min(len(shown), 3)

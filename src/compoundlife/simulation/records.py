@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from compoundlife.errors import InputError
 from compoundlife.simulation.design import Study
 
 
@@ -34,11 +35,11 @@ def by_cell(study: Study, paths: Sequence[Path]) -> Iterator[np.ndarray]:
         try:
             records = np.load(path)
         except (ValueError, EOFError) as error:
-            raise ValueError(f"{path} is damaged ({error}); delete it and run again") from None
+            raise InputError(f"{path} is damaged ({error}); delete it and run again") from None
         found += len(records)
         records = np.concatenate([*pending, records])
         whole = len(records) // study.replicates * study.replicates
         yield from records[:whole].reshape(-1, study.replicates)
         pending = [records[whole:].copy()]
     if found != expected:
-        raise ValueError(f"{study.name}'s jobs hold {found} replicates, not {expected}")
+        raise InputError(f"{study.name}'s jobs hold {found} replicates, not {expected}")

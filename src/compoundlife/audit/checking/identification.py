@@ -15,6 +15,7 @@ from compoundlife.audit.quantities import ESTIMATE, SIZE
 from compoundlife.audit.reading import criteria, labels
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.climbs import INTERIOR
 from compoundlife.estimation.fitting.results import Fit
 
@@ -40,7 +41,7 @@ class Identity(NamedTuple):
         return self.highest.model
 
 
-class Unknown(ValueError):
+class Unknown(InputError):
     """The row's model was not identified."""
 
 
@@ -71,7 +72,7 @@ def candidates(row: FitRow, n: float, spare: Sequence[Model] = ()) -> list[Meani
 
 
 def identify(row: FitRow, sample: Sample, spare: Sequence[Model] = ()) -> Identity:
-    """Raises ValueError, or Unknown, with the reason."""
+    """Raises InputError, or Unknown, with the reason."""
     options, fitted = candidates(row, sample.data.n, spare), row.as_fitted()
     tried, borne_out = list[Identity](), list[Identity]()
     for model, is_sure, is_variant in options:

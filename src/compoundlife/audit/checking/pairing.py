@@ -10,6 +10,7 @@ from compoundlife.audit.checking.fits import audit_sample
 from compoundlife.audit.checking.points import Sample
 from compoundlife.audit.fit_tables import FitTable
 from compoundlife.audit.verdicts import Audit
+from compoundlife.errors import InputError
 from compoundlife.lifetimes.files import Reading
 
 _ROWS_TRIED = 3
@@ -21,7 +22,7 @@ def audit_tables(
     """Each with its title. A table gets the data that its numbers fit, or else the next."""
     if len(readings) > len(tables):
         titles = ", ".join(filter(None, (table.title for table in tables)))
-        raise ValueError(
+        raise InputError(
             f"{len(readings)} data files are given, but the table has {len(tables)} data set(s)"
             + f": {titles}" * bool(titles)
         )

@@ -17,6 +17,7 @@ from compoundlife.audit.quantities import DISTANCES, P_VALUES, bozdogan, criteri
 from compoundlife.distributions import axes, validity
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model
+from compoundlife.errors import InputError
 from compoundlife.estimation import goodness
 from compoundlife.estimation.fitting import messages, scaled
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
@@ -200,7 +201,7 @@ def maximum(model: Model, sample: Sample, start: dict[str, float] | None = None)
     else:
         fit = fit_record(sample.record, model, start, sample=sample.scaled)
     if fit.status == FAILED:
-        raise ValueError(f"the {fit.model} fit has no distribution: {fit.message}")
+        raise InputError(f"the {fit.model} fit has no distribution: {fit.message}")
     point = Point(model, fit.parameters, solution(fit).point, sample, fit)
     return sample.maxima.setdefault(model, point) if start is None else point
 

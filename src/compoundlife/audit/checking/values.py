@@ -23,6 +23,7 @@ from compoundlife.audit.verdicts import (
     Error,
     Finding,
 )
+from compoundlife.errors import InputError
 
 FAMILY_LEVEL = 0.05  # the chance of any false alarm among all of a study's cells
 
@@ -103,7 +104,7 @@ def compare(
                 )
                 expected = expectations.get(key, {}).get(cell.column, absent)
                 if expected is None:
-                    raise ValueError(f"nothing is computed for row {label}, column {cell.column}")
+                    raise InputError(f"nothing is computed for row {label}, column {cell.column}")
                 pairs.append((cell, expected))
     proved = _proved([(c, e) for c, e in pairs if not c.number.span.meets(e.span)])
     found = {cell: severity.graded(cell, _judge(cell, e, proved)) for cell, e in pairs}

@@ -23,6 +23,7 @@ from compoundlife.audit.reading.rows import interpret
 from compoundlife.audit.verdicts import UNREADABLE
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
+from compoundlife.errors import InputError
 from compoundlife.lifetimes import sheets
 
 MOST_BYTES, MOST_CHARACTERS, MOST_ROWS, MOST_COLUMNS = 100 * 10**6, 2 * 10**6, 2000, 200
@@ -47,9 +48,9 @@ def read_tables(
     name, content = sheets.load(str(path))
     source = None
     if len(content) > MOST_BYTES:
-        raise ValueError(f"{name} is larger than the limit of {MOST_BYTES // 10**6} MB")
+        raise InputError(f"{name} is larger than the limit of {MOST_BYTES // 10**6} MB")
     if not (is_pdf := b"%PDF-" in content[:1024]) and page is not None:
-        raise ValueError(f"--page is for a PDF, and {name} is not one")
+        raise InputError(f"--page is for a PDF, and {name} is not one")
     if not (is_pdf or documents.is_word(content)):
         source = sheets.from_bytes(name, content, sheet, encoding)
     try:
@@ -63,7 +64,7 @@ def read_tables(
         tables = max(options, key=lambda option: _merit(option[0]) + option[1])[0]
         _check(tables, readings, told, columns, headings)
     except ValueError as error:
-        raise ValueError(
+        raise InputError(
             str(error) if str(error).startswith(name) else f"{name}: {error}"
         ) from None
     tables[0].notes[:0] = source.notes if source else ()
@@ -73,7 +74,7 @@ def read_tables(
 def _of_sheet(source: sheets.Sheet, headings: Headings) -> Iterator[_Reading]:
     whole = source.text
     if len(whole) > MOST_CHARACTERS:
-        raise ValueError(
+        raise InputError(
             f"it has over {MOST_CHARACTERS:,} characters. The table comes first, then the data"
         )
     if source.separator is None:
@@ -99,7 +100,7 @@ def _of_sheet(source: sheets.Sheet, headings: Headings) -> Iterator[_Reading]:
     yield _Reading(list(consoles.blocks(whole, headings)), whole, 5 * consoles.is_printout(whole))
 
 
-class _Unbalanced(ValueError):
+class _Unbalanced(InputError):
     """Quotes that make no sense as CSV, so the text is something else."""
 
 
@@ -109,7 +110,7 @@ def _cells(source: sheets.Sheet) -> Grid:
     except ValueError as error:
         raise (error if source.separator is None else _Unbalanced(error)) from None
     if len(rows) > MOST_ROWS:
-        raise ValueError(f"it has over {MOST_ROWS:,} rows. The table comes first, then the data")
+        raise InputError(f"it has over {MOST_ROWS:,} rows. The table comes first, then the data")
     if source.separator in (",", ";"):
         rows = [_rejoined(row, f"{source.separator} ") for row in rows]
     return [[plain(cell) for cell in row] for row in rows]
@@ -167,7 +168,7 @@ def _of_pdf(content: bytes, only: int | None, headings: Headings) -> _Reading:
 def _tables(reading: _Reading, told: Mapping[str, Model], headings: Headings) -> list[FitTable]:
     blocks = joined([block for block in reading.blocks if block.body], headings)
     if sum(len(block.body) for block in blocks) > MOST_ROWS:
-        raise ValueError(f"it has over {MOST_ROWS:,} rows")
+        raise InputError(f"it has over {MOST_ROWS:,} rows")
     if _names_the_only_row(told, blocks, reading.context):
         told = {blocks[0].body[0][0]: next(iter(told.values()))}
     pairs = [(block, interpret(block, told, headings, reading.context)) for block in blocks]
@@ -254,17 +255,17 @@ def _check(
         b.header for one in readings for b in one.blocks
     ]
     if not headers:
-        raise ValueError(
+        raise InputError(
             "found no header. A table of fits has headings such as Model, Estimates, -log L, AIC "
             "or K-S; --column says what others mean. The table comes first, then the data"
         )
     known = list(dict.fromkeys(itertools.chain(*headers)))
     for heading in columns:
         if headings.key(heading) not in map(headings.key, known):
-            raise ValueError(f"no column is headed {heading!r}; the headings are {known}")
+            raise InputError(f"no column is headed {heading!r}; the headings are {known}")
     if not tables:
         is_paper = any(block.page for one in readings for block in one.blocks)
-        raise ValueError(
+        raise InputError(
             "found no table of fitted models. If there is one, name its rows with --model"
             if is_paper
             else f"found no numbers to audit under the headings {headers[0]}"
@@ -273,4 +274,4 @@ def _check(
     is_one_row = len(told) == 1 and all(row.is_told for table in tables for row in table.rows)
     for label in () if is_one_row else told:
         if not any(labels.is_same_label(label, name) for name in names):
-            raise ValueError(f"no row is labelled {label!r}; the labels are {names}")
+            raise InputError(f"no row is labelled {label!r}; the labels are {names}")

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from compoundlife.audit import quantities as kinds
 from compoundlife.audit.quantities import DISTANCES, ESTIMATE, IGNORED, SE, UNKNOWN
 from compoundlife.audit.reading.markup import TILDE, plain, squeeze
+from compoundlife.errors import InputError
 
 GROUP = "group"  # stands over other headings, and says nothing of them
 _SIMULATED_P = "simulated p"  # it depends on a random stream, so it is not checked
@@ -114,7 +115,7 @@ class Headings:
         for kind in given.values():
             if kind not in kinds.NAMEABLE:
                 choices = ", ".join(kinds.NAMEABLE)
-                raise ValueError(f"{kind!r} is not a kind of column; choose from {choices}")
+                raise InputError(f"{kind!r} is not a kind of column; choose from {choices}")
         self.given = {self.key(heading): kind for heading, kind in given.items()}
 
     @staticmethod

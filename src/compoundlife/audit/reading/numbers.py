@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from compoundlife.audit.printed import Printed, printed
 from compoundlife.audit.reading.markup import DASHES
+from compoundlife.errors import InputError
 from compoundlife.lifetimes import numerals
 
 _SIGN = f"[{DASHES}+]"
@@ -48,7 +49,7 @@ def decimal_mark(texts: Iterable[str]) -> numerals.Decimal:
 
 
 def parts(text: str, decimal: numerals.Decimal = "point") -> list[Part]:
-    """Raises ValueError if the cell holds anything but numbers and their names."""
+    """Raises InputError if the cell holds anything but numbers and their names."""
     if decimal == "point" and re.fullmatch(rf"{_SIGN}?[1-9]\d{{0,2}}([, ]\d{{3}})+(\.\d+)?", text):
         return [Part(_value(text, re.sub("[, ]", "", text)))]
     if re.fullmatch(rf"\(?{_SIGN}?\d+,\d+\)?", text):
@@ -63,7 +64,7 @@ def parts(text: str, decimal: numerals.Decimal = "point") -> list[Part]:
     for match in matches:
         before, end = bare[end : match.start()], match.end()
         if not (between := _BETWEEN.fullmatch(before)):
-            raise ValueError("it is not a number")
+            raise InputError("it is not a number")
         for mark in between["marks"] + between["opening"]:
             brackets += mark == "±" or (mark in "([" and not depth)
             depth = max(depth + (mark in "([") - (mark in ")]"), 0)
@@ -72,11 +73,11 @@ def parts(text: str, decimal: numerals.Decimal = "point") -> list[Part]:
         name = between["name"] or between["letter"] or ""
         found.append(Part(number, name, brackets * (depth > 0 or "±" in before)))
     if re.fullmatch(f"[{DASHES}]", bare[end:]):
-        raise ValueError("it is not clear whether the dash after it is its sign")
+        raise InputError("it is not clear whether the dash after it is its sign")
     if not found or not re.fullmatch(
         rf"(?:[\s()\[\]}}.,;]|{FOOTNOTE}|{BLANK})*+[a-d]?", bare[end:]
     ):
-        raise ValueError("it is not a number")
+        raise InputError("it is not a number")
     return found
 
 

@@ -35,6 +35,7 @@ from compoundlife.audit.reading.numbers import Part
 from compoundlife.audit.reading.plaintext.alignment import LOOSE
 from compoundlife.audit.verdicts import INCONCLUSIVE, UNREADABLE, Finding, Place
 from compoundlife.distributions.models import Model
+from compoundlife.errors import InputError
 
 Sense = tuple[str, int]  # a number's quantity and slot
 
@@ -122,10 +123,10 @@ class _Reader:
         row, kind = self.table.rows[-1], self.kinds[place[1]]
         heading, text = (self.table.grid[at][place[1]] for at in (0, place[0]))
         if heading == LOOSE[1]:
-            raise ValueError("it is not clear which column it stands in")
+            raise InputError("it is not clear which column it stands in")
         parts = numbers.parts(text, self.decimal)
         if kind == UNKNOWN:
-            raise ValueError("the column's heading is not known")
+            raise InputError("the column's heading is not known")
         if method := other_method(heading) or other_method(symbols):
             detail = f"It is by {method}, so it is not judged as maximum likelihood."
             return self._set_aside(place, text, INCONCLUSIVE, detail)
@@ -134,7 +135,7 @@ class _Reader:
             if is_errors or self._are_errors(parts, above, continues, place):
                 senses = _as_errors(row, parts, above or row.estimates)
             elif above and is_symbol(heading) and not (symbols or parts[0].name):
-                raise ValueError("it is not stated what a second line under the estimates holds")
+                raise InputError("it is not stated what a second line under the estimates holds")
             else:
                 senses = self._as_estimates(row, parts, symbols or heading)
         elif kind in kinds.OF_PARAMETERS:
@@ -142,7 +143,7 @@ class _Reader:
         else:
             parts, senses = _as_statistic(row, kind, parts, continues)
         if len(senses) != len(parts):
-            raise ValueError(f"expected {len(senses)} number(s) here")
+            raise InputError(f"expected {len(senses)} number(s) here")
         for part, (quantity, slot) in zip(parts, senses, strict=True):
             row.cells.append(Cell(row.label, heading, part.number, quantity, place, slot))
 
@@ -195,7 +196,7 @@ def _as_errors(row: FitRow, parts: list[Part], estimates: list[Cell]) -> list[Se
     if len(parts) == 2 and parts[0].bracket == parts[1].bracket and len(bare) < 2 and estimates:
         return [(LOWER, estimates[-1].slot), (UPPER, estimates[-1].slot)]
     if not bare:
-        raise ValueError("there is no estimate for it to belong to")
+        raise InputError("there is no estimate for it to belong to")
     return [(SE, slot) for slot in bare[-len(parts) :]]
 
 
@@ -210,7 +211,7 @@ def _attached(
     elif kind in (*found[place[1] - 1 : place[1]], *found[place[1] + 1 : place[1] + 2]):
         slots = [slot for slot in slots if row.find(own, slot) is None][:size]  # a run of their own
     if not slots or row.find(own, slots[-1]):
-        raise ValueError("there is no estimate for it to belong to")
+        raise InputError("there is no estimate for it to belong to")
     if kind == INTERVAL and size > 1:
         return [(end, slot) for slot in slots[-(size // each) :] for end in (LOWER, UPPER)]
     return [(own, slot) for slot in slots[-size:]]
@@ -228,5 +229,5 @@ def _as_statistic(
         is_rank = parts[1].number.unit == 1 and parts[1].number.value > 0
         return (parts[:1], [(kind, -1)]) if is_rank else (parts, [(kind, -1), (f"{kind}_p", -1)])
     if continues and row.find(kind) and parts[0].bracket:
-        raise ValueError("it is not stated what the brackets hold")
+        raise InputError("it is not stated what the brackets hold")
     return parts, [(kind, -1)]

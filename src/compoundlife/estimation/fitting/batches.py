@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.models import Model, by_name
 from compoundlife.distributions.names import parse
+from compoundlife.errors import InputError
 from compoundlife.estimation import methods
 from compoundlife.estimation.fitting import confounding, errors, maximiser, objectives, scaled
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
@@ -74,7 +75,7 @@ def fit_many(
             try:
                 found.put_one(row, fit_record(lifetimes(table[row]), parsed, start, method=method))
             except ValueError as error:
-                raise ValueError(f"samples[{row}]: {error}") from None
+                raise InputError(f"samples[{row}]: {error}") from None
     return Fits(
         model=parsed.name,
         parameters=named(parsed.domains, found.values),
@@ -119,7 +120,7 @@ def as_samples(samples: ArrayLike, allow_one: bool = False) -> np.ndarray:
     is_ready = type(samples) is np.ndarray and samples.dtype == float  # a copy costs 8% of a fit
     table = np.ascontiguousarray(samples if is_ready else numbers("samples", samples))
     if table.size == 0 or table.ndim not in ((1, 2) if allow_one else (2,)):
-        raise ValueError(f"samples must be a table with one row a sample; got shape {table.shape}")
+        raise InputError(f"samples must be a table with one row a sample; got shape {table.shape}")
     check_times("samples", table)
     return np.atleast_2d(table)
 

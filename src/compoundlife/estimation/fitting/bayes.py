@@ -12,6 +12,7 @@ from scipy.special import sici
 
 from compoundlife.distributions.domains import POSITIVE, Domain, whole_number
 from compoundlife.distributions.names import parse
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import scaled
 from compoundlife.estimation.fitting.batches import as_samples, named, portions
 from compoundlife.estimation.fitting.moments import is_egtl
@@ -46,7 +47,7 @@ def fit_bayes(
     """
     parsed, table = parse(model), as_samples(samples, allow_one=True)
     if not is_egtl(parsed):
-        raise ValueError(f"Bayes covers exponential-logarithmic[-kK], not {parsed.name}")
+        raise InputError(f"Bayes covers exponential-logarithmic[-kK], not {parsed.name}")
     require("samples", table, table > 0, "positive, since a failure at 0 can leave no posterior")
     shape, rate = (
         POSITIVE.check("prior_shape", prior_shape),
@@ -69,7 +70,7 @@ def fit_bayes(
         )
         for row, (low, high, origin) in enumerate(frames):
             if not 0 < by_node[row].sum() < math.inf:
-                raise ValueError(f"samples[{part.start + row}]: the posterior is too wide to sum")
+                raise InputError(f"samples[{part.start + row}]: the posterior is too wide to sum")
             cells = np.flatnonzero(by_cell[row])
             log_rate = (cells + origin) * spacing - math.log(data.unit[row])
             found[:, 0, part.start + row] = _rate(log_rate, by_cell[row, cells], spacing, tail)
@@ -105,5 +106,5 @@ def _central(cdf: Any, low: float, high: float, tail: float) -> np.ndarray:
     if math.isnan(tail):
         return np.full(2, np.nan)
     if not cdf(low) < tail < 1 - tail < cdf(high):
-        raise ValueError("level is too close to 1 for this grid; raise resolution")
+        raise InputError("level is too close to 1 for this grid; raise resolution")
     return np.array([brentq(lambda at, q=q: cdf(at) - q, low, high) for q in (tail, 1 - tail)])

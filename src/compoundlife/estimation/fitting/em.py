@@ -11,6 +11,7 @@ from compoundlife.distributions.distribution import at_parameters
 from compoundlife.distributions.domains import NON_NEGATIVE, whole_number
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.batches import as_samples, named, portions, result
 from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, INTERIOR
 from compoundlife.estimation.fitting.single import check_zero_allowed
@@ -54,7 +55,7 @@ def fit_em(
     if table.min() == 0:
         check_zero_allowed(parsed)
         if first.get("a") == 0:
-            raise ValueError("the start a = 0 gives a failure at time 0 no density")
+            raise InputError("the start a = 0 gives a failure at time 0 no density")
     size, columns = table.shape[1], [_COLUMNS[name] for name in first]
     found, information = np.zeros((len(table), 7)), np.empty((len(table), 3, 3))
     found[:, columns] = list(first.values())
@@ -93,7 +94,7 @@ def _scheme(model: Model) -> em.Scheme:
         laws[count] = (em.BINOMIAL, int(count[8:]) - 1.0, -1.0)
     baselines = ("exponential",) if k > 1 else ("exponential", "rayleigh", "lfr")
     if model.parallel or count not in laws or baseline not in baselines:
-        raise ValueError(
+        raise InputError(
             f"there is no EM for {model.name}. It covers series systems of lfr, exponential or "
             "rayleigh components with a geometric, poisson, logarithmic or binomial count, and "
             "the k-th failure of exponential components with one of the first three"

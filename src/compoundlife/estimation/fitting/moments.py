@@ -16,6 +16,7 @@ from compoundlife.distributions.counts import LOGARITHMIC
 from compoundlife.distributions.distribution import at_point
 from compoundlife.distributions.models import STRENGTH, Model
 from compoundlife.distributions.names import parse
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.batches import as_samples, named, portions, result
 from compoundlife.lifetimes.record import require
 
@@ -55,7 +56,7 @@ def fit_moments(samples: ArrayLike, model: str) -> MomentFit:
         solutions = np.array([_solve_lfrp(parsed, relative[part][0]) for part in parts]).T
         point, unit = solutions[:-1], mean * solutions[-1]
     else:
-        raise ValueError(
+        raise InputError(
             f"the method of moments covers exponential-logarithmic[-kK] and lfr-poisson, "
             f"not {parsed.name}"
         )

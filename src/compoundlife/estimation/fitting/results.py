@@ -10,6 +10,7 @@ import numpy as np
 from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import errors, messages, scaled
 from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, INTERIOR
 from compoundlife.estimation.fitting.space import Space, bounds
@@ -75,7 +76,7 @@ class Fit:
     @property
     def distribution(self) -> Distribution:
         if self.status == FAILED:
-            raise ValueError(f"the {self.model} fit has no distribution: {self.message}")
+            raise InputError(f"the {self.model} fit has no distribution: {self.message}")
         own = self._solution
         return at_point(own.model, own.frame, own.point)
 

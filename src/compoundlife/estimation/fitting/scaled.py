@@ -8,6 +8,7 @@ import numpy as np
 
 from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.models import Model
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import objectives
 from compoundlife.estimation.methods import ML, PERCENTILE
 from compoundlife.kernels import likelihood
@@ -196,14 +197,14 @@ def _mean(values: np.ndarray, weights: np.ndarray) -> float:
 
 def _check_informative(data: Lifetimes, needs_failures: bool) -> None:
     if not (seen := data.count > 0).any():
-        raise ValueError("every count is 0, so there are no units to fit")
+        raise InputError("every count is 0, so there are no units to fit")
     if needs_failures and not (seen & (data.upper < np.inf)).any():
-        raise ValueError(
+        raise InputError(
             "nothing can be estimated: every unit is still running, so a longer life always "
             "fits better. With the shape fixed, as by --fix shape=2, there is a lower bound"
         )
     if not (seen & (data.lower != data.entry)).any():
-        raise ValueError(
+        raise InputError(
             "nothing can be estimated: no unit is known to have survived for any time (every one "
             "is left-censored or failed at once), so a shorter life always fits better"
         )

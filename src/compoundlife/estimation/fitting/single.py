@@ -8,6 +8,7 @@ from compoundlife.distributions import validity
 from compoundlife.distributions.distribution import onset
 from compoundlife.distributions.models import Model, by_name
 from compoundlife.distributions.parts import HALF_LINE
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import (
     climbs,
     confounding,
@@ -59,7 +60,7 @@ def _search(
     if start is not None:
         point = np.array(whole.model.locate(frame, whole.model.check(start)))
         if np.isnan(point).any():
-            raise ValueError(
+            raise InputError(
                 f"the start leaves some times outside the support of {whole.model.name}"
             )
         space = confounding.reduced(whole, frame, point)
@@ -97,14 +98,14 @@ def _check_support(model: Model, sample: scaled.Scaled, held: dict[str, float]) 
     if first <= low or last >= high:
         time, end = (first, f"starts at {low:g}") if first <= low else (last, f"ends at {high:g}")
         advice = ". An end that is left free can be estimated at that time" * bool(held)
-        raise ValueError(
+        raise InputError(
             f"the time {time:g} is outside the support of {model.name}, which {end}{advice}"
         )
 
 
 def check_zero_allowed(model: Model) -> None:
     if not takes_zero(model):
-        raise ValueError(
+        raise InputError(
             f"{model.name} cannot take a failure at time 0, where its density is 0 or unbounded. "
             "Record it as a failure before the first inspection, or use an exponential or lfr "
             "baseline"

@@ -6,6 +6,7 @@ import numpy as np
 
 from compoundlife.distributions import axes
 from compoundlife.distributions.models import Model, by_name
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import messages, scaled
 from compoundlife.estimation.fitting.climbs import NO_MAXIMUM
 from compoundlife.estimation.fitting.results import Fit, assemble
@@ -21,7 +22,7 @@ def fit_unfailed(data: Lifetimes, model: Model, fixed: Mapping[str, float] | Non
     space = restricted(model, sample, held)
     free, kinds = np.flatnonzero(space.free), [one.kind for one in space.model.chart.coordinates]
     if free.size != 1 or [*kinds, ""][free[0]] != axes.SCALE:
-        raise ValueError(
+        raise InputError(
             "nothing can be estimated: every unit is still running, so a longer life always fits "
             f"better. There is a lower bound if all of {model.name}'s parameters but its scale are "
             "fixed, as by --fix shape=2"
@@ -40,7 +41,7 @@ def point_at(sample: Scaled, space: Space, loglik: float) -> np.ndarray:
     for _ in range(12):
         is_above = sample.evaluate(space.model, points)["value"] > loglik
         if not (crossings := np.flatnonzero(np.diff(is_above))).size:
-            raise ValueError(f"with no failure, these values of {space.model.name} give no bound")
+            raise InputError(f"with no failure, these values of {space.model.name} give no bound")
         at = crossings[np.abs(points[crossings, j]).argmin()]
         points[:, j] = np.linspace(points[at, j], points[at + 1, j], len(points))
     return points[0]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes.messages import clipped, listing
 
 Columns = Mapping[str, pd.Series]
@@ -20,7 +21,7 @@ def as_frame(given: Any) -> pd.DataFrame:
     try:
         frame = pd.DataFrame(given, copy=False)
     except (ValueError, TypeError) as error:
-        raise ValueError(f"covariates must be a table, such as a DataFrame: {error}") from None
+        raise InputError(f"covariates must be a table, such as a DataFrame: {error}") from None
     is_unnamed = isinstance(frame.columns, pd.RangeIndex)
     return frame.set_axis([f"{'x' * is_unnamed}{name}" for name in frame.columns], axis=1)
 
@@ -32,14 +33,14 @@ def columns_of(frame: pd.DataFrame, names: Iterable[str]) -> dict[str, pd.Series
         if (times := list(frame.columns).count(name)) != 1:
             how = "twice among" if times else "not among"
             known = listing(list(frame.columns))
-            raise ValueError(f"{clipped(name)!r} is {how} the covariates, which are {known}")
+            raise InputError(f"{clipped(name)!r} is {how} the covariates, which are {known}")
         found[name] = _column(name, frame[name])
     return found
 
 
 def _column(name: str, given: pd.Series) -> pd.Series:
     if (is_missing := given.isna().to_numpy()).any():
-        raise ValueError(
+        raise InputError(
             f"the covariate {clipped(name)!r} is missing in {rows_named(is_missing)}. Fill it in, "
             "or leave those units out"
         )
@@ -49,7 +50,7 @@ def _column(name: str, given: pd.Series) -> pd.Series:
     if kind in ("floating", "mixed-integer-float", "decimal"):
         return pd.Series(given.to_numpy(dtype=float, copy=True), copy=False)
     if kind not in ("categorical", "string", "mixed", "mixed-integer", "empty"):
-        raise ValueError(f"the covariate {clipped(name)!r} is of type {kind}; give numbers or text")
+        raise InputError(f"the covariate {clipped(name)!r} is of type {kind}; give numbers or text")
     levels = pd.Categorical(given if kind == "categorical" else given.astype(str))
     return pd.Series(levels.remove_unused_categories().rename_categories(str).copy())
 

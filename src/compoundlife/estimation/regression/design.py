@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from compoundlife.errors import InputError
 from compoundlife.estimation.regression import covariates, terms
 from compoundlife.estimation.regression.covariates import Columns, is_categorical, rows_named
 from compoundlife.estimation.regression.expressions import Expression
@@ -59,7 +60,7 @@ class Design:
             found = np.asarray(functools.reduce(np.multiply, parts), float)
             if not np.isfinite(found).all():
                 where = rows_named(~np.isfinite(found))
-                raise ValueError(f"{clipped(column.name)!r} is not a finite number in {where}")
+                raise InputError(f"{clipped(column.name)!r} is not a finite number in {where}")
             yield found
 
     def factors(self, given: Columns) -> dict[str, Any]:
@@ -67,7 +68,7 @@ class Design:
         for text, levels in self.levels.items():
             own = _labelled(found[text])
             if unseen := [level for level in own.categories if level not in levels]:
-                raise ValueError(
+                raise InputError(
                     f"{clipped(text)!r} has the level {listing(unseen)}, which the fit has not "
                     f"seen; its levels are {listing(levels)}"
                 )
@@ -80,7 +81,7 @@ class Design:
             if is_categorical(self.covariates[name]):
                 found[name] = pd.Series(_labelled(column))
             elif is_categorical(column):
-                raise ValueError(f"the covariate {clipped(name)!r} must be a number, as in the fit")
+                raise InputError(f"the covariate {clipped(name)!r} must be a number, as in the fit")
         return found
 
     def outside(self, row: Mapping[str, Any]) -> list[str]:
@@ -111,11 +112,11 @@ def design_of(given: Any, formula: Any, size: int) -> Design | None:
     """None if there are no terms. `size` is the number of rows of lifetimes."""
     if given is None:
         if formula is not None:
-            raise ValueError("a formula needs covariates: the table with its columns")
+            raise InputError("a formula needs covariates: the table with its columns")
         return None
     frame = covariates.as_frame(given)
     if len(frame) != size:
-        raise ValueError(f"covariates has {len(frame)} rows, but times has {size}")
+        raise InputError(f"covariates has {len(frame)} rows, but times has {size}")
     formulas = None if formula is None else terms.by_target(formula)
     parsed = {TIME: terms.of_columns(list(frame.columns))}
     if formulas is not None:
@@ -137,7 +138,7 @@ def design_of(given: Any, formula: Any, size: int) -> Design | None:
     every = (c for target, own in parsed.items() for c in _columns(target, own, keys, {*levels}))
     found = list(itertools.islice(every, MOST_COEFFICIENTS + 1))
     if len(found) > MOST_COEFFICIENTS:
-        raise ValueError(
+        raise InputError(
             f"the term {clipped(found[-1].term)!r} takes the formula over {MOST_COEFFICIENTS} "
             "coefficients. A column that names each unit is no covariate"
         )
@@ -171,7 +172,7 @@ def _label(value: Any) -> str:
 
 def _labelled(values: Any) -> pd.Categorical:
     if isinstance(values, dict):
-        raise ValueError("C() takes one column, not a basis")
+        raise InputError("C() takes one column, not a basis")
     return pd.Categorical(values).remove_unused_categories().rename_categories(_label)
 
 
@@ -179,9 +180,9 @@ def _levels(expression: Expression, values: Any) -> list[str]:
     present, text = list(_labelled(values).categories), clipped(expression.text)
     asked = [expression.reference] * (expression.reference is not None) + expression.levels
     if absent := [level for level in map(_label, asked) if level not in present]:
-        raise ValueError(f"{text!r} has no level {listing(absent)}, only {listing(present)}")
+        raise InputError(f"{text!r} has no level {listing(absent)}, only {listing(present)}")
     if len(present) < 2:
-        raise ValueError(f"{text!r} is {listing(present)} for every unit, so it can have no effect")
+        raise InputError(f"{text!r} is {listing(present)} for every unit, so it can have no effect")
     return list(dict.fromkeys([*map(_label, asked), *present]))
 
 

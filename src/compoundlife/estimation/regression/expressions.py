@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes.messages import clipped, listing
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
@@ -31,7 +32,7 @@ class Expression:
         try:
             self._tree = ast.parse(quoted.strip(), mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError):
-            raise ValueError(f"the term {clipped(text)!r} cannot be read") from None
+            raise InputError(f"the term {clipped(text)!r} cannot be read") from None
         self.reference: Any = None
         self.levels: list[Any] = []
         self.is_categorical = _called(self._tree) == "C"
@@ -45,8 +46,8 @@ class Expression:
         found.text = name
         return found
 
-    def _refusal(self, node: ast.AST) -> ValueError:
-        return ValueError(
+    def _refusal(self, node: ast.AST) -> InputError:
+        return InputError(
             f"{clipped(ast.unparse(node))!r} is not allowed in a formula of covariates. It takes "
             f"columns, numbers, arithmetic, comparisons, I, C, {', '.join(_FUNCTIONS + _FITTED)}"
         )
@@ -77,7 +78,7 @@ class Expression:
         """This also refuses whatever `_value` does not know."""
         match node:
             case _ if depth > 30:
-                raise ValueError(f"the term {clipped(self.text)!r} is nested too deeply")
+                raise InputError(f"the term {clipped(self.text)!r} is nested too deeply")
             case ast.Name(name) | ast.Call(ast.Name("Q"), [ast.Constant(str(name))], []):
                 return [name]
             case ast.Constant(str() | int() | float()):
@@ -96,7 +97,7 @@ class Expression:
                     not isinstance(one, str) and one <= _MOST_DEGREES for one in settings
                 )
                 if not is_small:
-                    raise ValueError(
+                    raise InputError(
                         f"in a formula, a degree or df is a number up to {_MOST_DEGREES}"
                     )
                 if any(k.arg not in ("df", "degree", "raw") for k in keywords):
@@ -112,11 +113,11 @@ class Expression:
             with np.errstate(all="ignore"):
                 found = self._value(self._tree, columns)
         except (TypeError, OverflowError, IndexError, ZeroDivisionError):
-            raise ValueError(
+            raise InputError(
                 f"{clipped(self.text)!r} cannot be computed from these values"
             ) from None
         if not isinstance(found, dict) and np.ndim(found) == 0:
-            raise ValueError(f"{clipped(self.text)!r} is the same for every unit")
+            raise InputError(f"{clipped(self.text)!r} is the same for every unit")
         return found if isinstance(found, dict | pd.Series) else pd.Series(found)
 
     def _value(self, node: Any, columns: Mapping[str, pd.Series]) -> Any:
@@ -152,7 +153,7 @@ class Expression:
         try:
             found = transform(values, *map(self._constant, call.args[1:]), **settings, _state=state)
         except ValueError as error:
-            raise ValueError(f"{clipped(self.text)}: {error}") from None
+            raise InputError(f"{clipped(self.text)}: {error}") from None
         if isinstance(found, dict):
             return {str(key): np.asarray(column) for key, column in found.items()}
         if (found := np.asarray(found)).ndim == 1:
@@ -163,7 +164,7 @@ class Expression:
         if isinstance(value, str | dict) or isinstance(
             getattr(value, "dtype", None), pd.CategoricalDtype
         ):
-            raise ValueError(
+            raise InputError(
                 f"{clipped(self.text)!r} needs numbers, but has text in {listing(self.columns)}"
             )
         return np.asarray(value, float)

@@ -9,6 +9,7 @@ import numpy as np
 
 from compoundlife.distributions.distribution import Distribution
 from compoundlife.distributions.models import STRENGTH
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
 from compoundlife.estimation.regression import layout as layouts
 from compoundlife.estimation.regression import maximiser
@@ -100,7 +101,7 @@ class RegressionUncertainty(Uncertainty):
     def _unit(self, unit: Unit) -> layouts.Unit:
         design = self._layout.design
         if unit is None:
-            raise ValueError(
+            raise InputError(
                 f"this fit has covariates, so give the unit's: {', '.join(design.covariates)}"
             )
         return self._layout.unit(unit)
@@ -143,7 +144,7 @@ class RegressionUncertainty(Uncertainty):
         with np.errstate(all="ignore"):
             found = maximiser.judged(likelihood, maximiser.climb(likelihood, whole.point))
         if found.status == FAILED:
-            raise ValueError("the resample could not be fitted")
+            raise InputError("the resample could not be fitted")
         return found.peak.point, found.status != NO_MAXIMUM
 
     @functools.cached_property

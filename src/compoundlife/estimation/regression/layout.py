@@ -19,6 +19,7 @@ from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.counts import LINDLEY
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import MOST_PARAMETERS, Model
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.space import Space, bounds, edges_of_domain, generic_point
 from compoundlife.estimation.regression.design import Design
 from compoundlife.estimation.regression.terms import TIME
@@ -77,14 +78,14 @@ def with_own_coordinates(model: Model, design: Design, fixed: Mapping[str, float
     """For what is fixed or has covariates, and for an end of the support, which units differ in."""
     for target in (target for target in design.targets if target != TIME):
         if target not in model.domains:
-            raise ValueError(
+            raise InputError(
                 f"covariates act on time or on a parameter of {model.name}: "
                 f"{', '.join(model.domains)}; got {target!r}"
             )
         if target in fixed:
-            raise ValueError(f"{target} cannot both be fixed and depend on covariates")
+            raise InputError(f"{target} cannot both be fixed and depend on covariates")
     if len(model.chart.coordinates) >= MOST_PARAMETERS:
-        raise ValueError(f"with covariates, a model has at most {MOST_PARAMETERS - 1} parameters")
+        raise InputError(f"with covariates, a model has at most {MOST_PARAMETERS - 1} parameters")
     pairs = zip(model.chart.owners, model.chart.coordinates, strict=True)
     ends = [name for name, coordinate in pairs if coordinate.kind == axes.END]
     return model.holding({*fixed, *ends, *design.targets} - {TIME})

@@ -9,6 +9,7 @@ import numpy as np
 
 from compoundlife.distributions import components
 from compoundlife.distributions.models import Model
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import confounding, scaled
 from compoundlife.estimation.fitting.scaled import Scaled
 from compoundlife.estimation.fitting.space import restricted
@@ -61,7 +62,7 @@ def sample_of(data: Lifetimes, design: Design) -> Sample:
         centres[j], low, high = row.mean(), row.min(), row.max()
         if low == high:
             name = clipped(design.columns[j].name)
-            raise ValueError(
+            raise InputError(
                 f"{name!r} is {low:g} for every unit, so its effect cannot be estimated"
             )
         scales[j] = max(high - centres[j], centres[j] - low)
@@ -81,7 +82,7 @@ def _check_independent(products: np.ndarray, names: list[str]) -> None:
         shares = np.linalg.solve(products[:j, :j], products[:j, j])
         if 1 - shares @ products[:j, j] < _COLLINEAR:
             others = [name for name, share in zip(names, shares, strict=False) if abs(share) > 1e-6]
-            raise ValueError(
+            raise InputError(
                 f"the term {clipped(names[j])!r} is collinear with {listing(others)}, so their "
                 "effects cannot be told apart. Leave one out"
             )
@@ -93,7 +94,7 @@ def likelihood_of(
     model, frame = with_own_coordinates(model, design, fixed), sample.plain.frame
     space = confounding.reduced(restricted(model, sample.plain, fixed, model.held), frame)
     if lost := [name for name in space.confounded if name in design.targets]:
-        raise ValueError(f"no data can tell {lost[0]} from other parameters of {model.name}")
+        raise InputError(f"no data can tell {lost[0]} from other parameters of {model.name}")
     centres = sample.centres
     if not absorbs_time(model, {*fixed, *design.targets} - {TIME}):
         # The model holds as it is written only where the terms are 0.

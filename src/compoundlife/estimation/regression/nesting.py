@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
 from compoundlife.estimation.fitting.results import Fit, FrozenDict, solution
 from compoundlife.estimation.fitting.single import fit_record
@@ -16,9 +17,9 @@ from compoundlife.estimation.uncertainty.nesting import LikelihoodRatio, ratio_t
 def term_tests(fit: Fit) -> dict[str, LikelihoodRatio]:
     """Each term against the same model without it. One that is part of an interaction has none."""
     if not fit.coefficients:
-        raise ValueError("the fit has no covariates, so there are no terms to test")
+        raise InputError("the fit has no covariates, so there are no terms to test")
     if fit.status == FAILED:
-        raise ValueError(f"the {fit.model} fit failed: {fit.message}")
+        raise InputError(f"the {fit.model} fit failed: {fit.message}")
     terms = regressed(fit).likelihood.layout.design.outermost_terms()
     return FrozenDict({term: _test(fit, term) for term in terms})
 
@@ -58,7 +59,7 @@ def added_coefficients(null: Fit, alternative: Fit) -> int:
     if null.coefficients:
         columns = (vars(solution(one).data).values() for one in (null, alternative))
         if not all(map(np.array_equal, *columns)):
-            raise ValueError("two regressions must have the same rows in the same order")
+            raise InputError("two regressions must have the same rows in the same order")
         small = regressed(null).likelihood.layout.design
         large = (
             regressed(alternative).likelihood.layout.design if alternative.coefficients else None
@@ -70,7 +71,7 @@ def added_coefficients(null: Fit, alternative: Fit) -> int:
             )
             rest = own - basis @ np.linalg.lstsq(basis, own)[0]
             if (rest.std(axis=0) > 1e-7 * np.abs(own).max(axis=0)).any():
-                raise ValueError(
+                raise InputError(
                     f"the alternative lacks the null's terms on {target}; compare them by AIC"
                 )
     return len(alternative.coefficients) - len(null.coefficients)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from compoundlife.distributions.models import Model
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.results import Fit
 from compoundlife.estimation.regression import covariates
 from compoundlife.estimation.regression.design import design_of
@@ -29,7 +30,7 @@ def from_record(
     own = record["regression"]
     design = design_of(covariates.from_record(own["covariates"]), own["formula"], data.lower.size)
     if design is None:
-        raise ValueError("its formula has no terms")
+        raise InputError("its formula has no terms")
     likelihood = likelihood_of(sample_of(data, design), design, model, fixed)
     point = np.array(own["point"], float).reshape(likelihood.layout.box.shape[1])
     here, loglik = (
@@ -37,6 +38,6 @@ def from_record(
         math.nan if record["loglik"] is None else record["loglik"],
     )
     if abs(here.value[0] - loglik) > 1e-3 + 1e-9 * abs(loglik):
-        raise ValueError("its covariates do not belong to this fit")
+        raise InputError("its covariates do not belong to this fit")
     peak = Peak(point, float(loglik), here.hessian[0], is_settled=True)
     return assemble(data, likelihood, fixed, peak, record["status"], record["message"])

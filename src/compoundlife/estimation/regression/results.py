@@ -10,6 +10,7 @@ import numpy as np
 from compoundlife.distributions import axes, validity
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model, by_name
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import messages
 from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
 from compoundlife.estimation.fitting.errors import covariance_root
@@ -49,7 +50,7 @@ class Regression(Fit):
     @property
     def distribution(self) -> Distribution:
         if self.status == FAILED:
-            raise ValueError(f"the {self.model} fit has no distribution: {self.message}")
+            raise InputError(f"the {self.model} fit has no distribution: {self.message}")
         return self._at_origin(self._regressed.point)
 
     def _at_origin(self, point: np.ndarray) -> Distribution:
@@ -85,7 +86,7 @@ def regress(
     sample: Sample | None = None,
 ) -> Regression:
     if start is not None:
-        raise ValueError("start does not go with covariates: the search finds its own")
+        raise InputError("start does not go with covariates: the search finds its own")
     sample, held = sample or sample_of(data, design), model.check(by_name(fixed), partial=True)
     if sample.plain.has_zero:
         check_zero_allowed(model)

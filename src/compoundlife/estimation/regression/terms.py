@@ -10,6 +10,7 @@ from formulaic.errors import FormulaicError
 from formulaic.parser.algos import tokenize
 from formulaic.parser.types import Factor, Term
 
+from compoundlife.errors import InputError
 from compoundlife.estimation.regression.expressions import Expression
 from compoundlife.lifetimes.messages import clipped
 
@@ -28,7 +29,7 @@ def by_target(formula: Any) -> dict[str, str]:
             target, own = (named[1] or TIME, named[2].strip()) if named else (TIME, text)
             given[target] = f"{given[target]} + {own}" if target in given else own
     if not (isinstance(given, Mapping) and all(isinstance(one, str) for one in given.values())):
-        raise ValueError(
+        raise InputError(
             "formula must be text, such as 'age + sex', or a dict such as "
             f"{{'time': 'age', 'theta': 'site'}}; got {formula!r}"
         )
@@ -59,36 +60,36 @@ def parse(text: str) -> Terms:
         TypeError,
     ) as error:
         reason = re.sub(r"\x1b\[[\d;]*m", "", str(error)).partition("\n")[0]
-        raise ValueError(f"the formula {clipped(text)!r} cannot be read: {reason}") from None
+        raise InputError(f"the formula {clipped(text)!r} cannot be read: {reason}") from None
     if not isinstance(found, formulaic.SimpleFormula):
-        raise ValueError(f"give only the terms, such as 'age + sex'; got {clipped(text)!r}")
+        raise InputError(f"give only the terms, such as 'age + sex'; got {clipped(text)!r}")
     if "1" not in map(str, found):
-        raise ValueError(
+        raise InputError(
             f"{clipped(text)!r} drops the intercept, which is the model's own parameter"
         )
     factors = {one.expr: _expression(one) for term in found for one in term.factors if one != "1"}
     terms = [tuple(factors[one.expr] for one in term.factors if one != "1") for term in found]
     if len(terms) > _MOST_TERMS:
-        raise ValueError(f"the formula {clipped(text)!r} has over {_MOST_TERMS} terms")
+        raise InputError(f"the formula {clipped(text)!r} has over {_MOST_TERMS} terms")
     return list(filter(None, terms))
 
 
 def _check_size(text: str) -> None:
     """Before the parser multiplies it out."""
     if len(text) > _MOST_CHARACTERS:
-        raise ValueError(f"a formula may have {_MOST_CHARACTERS:,} characters")
+        raise InputError(f"a formula may have {_MOST_CHARACTERS:,} characters")
     tokens = list(tokenize(text))
     texts = ["", *(one.token for one in tokens), ""]
     if "." in texts:
-        raise ValueError("a formula must name its columns; it cannot use . for all of them")
+        raise InputError("a formula must name its columns; it cannot use . for all of them")
     powers = [texts[at - 1] + texts[at + 1] for at, one in enumerate(texts) if one in ("**", "^")]
     if len(powers) > 1 or not {*powers} <= {")1", ")2", ")3"}:
-        raise ValueError(
+        raise InputError(
             "a formula may have one power up to 3, as in (a + b)**2. For a square, write I(x**2)"
         )
     summands = re.split(r"\+(?![^(]*\))", " ".join(one.token[:1] for one in tokens))
     if max(one.count("*") + one.count(") :") for one in summands) > _MOST_PRODUCTS:
-        raise ValueError(f"a formula may have {_MOST_PRODUCTS} products in a row")
+        raise InputError(f"a formula may have {_MOST_PRODUCTS} products in a row")
 
 
 def _expression(factor: Factor) -> Expression:

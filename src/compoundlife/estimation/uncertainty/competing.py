@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from compoundlife.distributions.competing import FirstOf
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
 from compoundlife.estimation.groups import Modes
 from compoundlife.estimation.uncertainty.ends import Interval, ends_of, interval, mapped
@@ -30,21 +31,21 @@ class Competing:
         self.level = PROBABILITY.check("level", level)
         self.fits = [ranking.fits[0] for ranking in modes.rankings.values()]
         if modes.whole.fits[0].coefficients:
-            raise ValueError(
+            raise InputError(
                 "modes with covariates are not combined; predict from each mode's ranking"
             )
         for name, fit in zip(modes.rankings, self.fits, strict=True):
             if fit.status in (FAILED, NO_MAXIMUM):
-                raise ValueError(f"the mode {name!r} has no estimates: {fit.message}")
+                raise InputError(f"the mode {name!r} has no estimates: {fit.message}")
         if modes.unfitted:
-            raise ValueError(f"the mode {next(iter(modes.unfitted))!r} could not be fitted")
+            raise InputError(f"the mode {next(iter(modes.unfitted))!r} could not be fitted")
         self.lives = [fit.distribution for fit in self.fits]
 
     @np.errstate(all="ignore")
     def predict(self, quantity: str, at: object, unit: Unit = None) -> Interval:
         where, function = argument_of(quantity, at), PREDICTIONS[quantity][1]
         if quantity == "mean_components":
-            raise ValueError("mean_components belongs to one mode's model")
+            raise InputError("mean_components belongs to one mode's model")
 
         def log_value(place: int, life: Any) -> float:
             whole: Any = FirstOf([*self.lives[:place], life, *self.lives[place + 1 :]])

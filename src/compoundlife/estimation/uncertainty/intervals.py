@@ -16,6 +16,7 @@ from compoundlife.distributions.distribution import Distribution, at_point, onse
 from compoundlife.distributions.domains import NON_NEGATIVE, Domain, NearOne, fraction, whole_number
 from compoundlife.distributions.models import STRENGTH
 from compoundlife.distributions.tuning import TUNINGS
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.batches import portions
 from compoundlife.estimation.fitting.climbs import FAILED, INTERIOR, NO_MAXIMUM
 from compoundlife.estimation.fitting.results import Fit, solution
@@ -44,10 +45,10 @@ PREDICTIONS: dict[str, tuple[Domain | None, Callable[[Distribution, float], floa
 def argument_of(quantity: str, at: object) -> float:
     """The time or probability at which a prediction is taken; nan if it needs none."""
     if quantity not in PREDICTIONS:
-        raise ValueError(f"quantity must be one of {', '.join(PREDICTIONS)}; got {quantity!r}")
+        raise InputError(f"quantity must be one of {', '.join(PREDICTIONS)}; got {quantity!r}")
     domain = PREDICTIONS[quantity][0]
     if domain is None and at is not None:
-        raise ValueError(f"{quantity} is not taken at any time or probability")
+        raise InputError(f"{quantity} is not taken at any time or probability")
     return domain.check(f"the argument of {quantity}", at) if domain else math.nan
 
 
@@ -65,7 +66,7 @@ class Uncertainty:
 
     def __init__(self, fit: Fit, method: str, level: float, replicates: int, seed: int) -> None:
         if method not in METHODS:
-            raise ValueError(f"method must be one of {', '.join(METHODS)}; got {method!r}")
+            raise InputError(f"method must be one of {', '.join(METHODS)}; got {method!r}")
         is_replaced = method == "profile" and fit.method != ML
         method = "wald" if is_replaced else method
         self.fit, self.method, self.level = fit, method, PROBABILITY.check("level", level)

@@ -13,6 +13,7 @@ from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN
 from compoundlife.distributions.parts import Part
 from compoundlife.distributions.validity import vanishing
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
 from compoundlife.estimation.fitting.messages import edges
 from compoundlife.estimation.fitting.results import Fit, solution
@@ -34,20 +35,20 @@ def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatio:
     """Test a model against a larger one that contains it, both fitted to the same data."""
     for result in (null, alternative):
         if result.status == FAILED:
-            raise ValueError(f"the {result.model} fit failed: {result.message}")
+            raise InputError(f"the {result.model} fit failed: {result.message}")
         if result.method != ML:
-            raise ValueError(
+            raise InputError(
                 f"the test needs fits by ml, and {result.model}'s is by {result.method}"
             )
         if result.fixed:
-            raise ValueError(
+            raise InputError(
                 f"the {result.model} fit has fixed parameters; test those by their intervals"
             )
     first, second = (
         vars(solution(result).data.grouped()).values() for result in (null, alternative)
     )
     if not all(map(np.array_equal, first, second)):
-        raise ValueError("the two fits are to different data")
+        raise InputError("the two fits are to different data")
     terms = 0
     if null.coefficients or alternative.coefficients:
         from compoundlife.estimation.regression.nesting import added_coefficients
@@ -59,7 +60,7 @@ def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatio:
     )
     if solution(alternative).space.confounded or on_edge > 2:
         why = "has parameters that cannot be told apart" if on_edge <= 2 else "has too many edges"
-        raise ValueError(f"{alternative.model} {why}, so the test's null distribution is not known")
+        raise InputError(f"{alternative.model} {why}, so the test's null distribution is not known")
     correlation = (
         _edge_correlation(solution(null).model, solution(alternative).model)
         if on_edge == 2
@@ -83,10 +84,10 @@ def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatio:
 def fixed_values_test(null: Fit, alternative: Fit) -> LikelihoodRatio:
     """Of the values that `null` holds fixed, in the same model."""
     if FAILED in (null.status, alternative.status):
-        raise ValueError("one of the fits failed")
+        raise InputError("one of the fits failed")
     model, on_edge = solution(alternative).model, len(edges(solution(null).model, null.fixed))
     if solution(alternative).space.confounded or solution(null).space.confounded or on_edge > 2:
-        raise ValueError("the test's null distribution is not known")
+        raise InputError("the test's null distribution is not known")
     is_regular = len(edges(model, null.parameters)) == on_edge < 2 and not model.chart.is_anchored
     message = "the p-value is approximate, as the null fit is not regular" * (not is_regular)
     # With two edges, this correlation gives the largest p-value.
@@ -101,7 +102,7 @@ def ratio_test(
     """The test from two log-likelihoods; `correlation` is that of two edges' estimates."""
     statistic = 2 * (alternative - null)
     if statistic < -1e-5:
-        raise ValueError("the larger model has the lower likelihood, so it is not at its maximum")
+        raise InputError("the larger model has the lower likelihood, so it is not at its maximum")
     statistic = statistic if statistic > 1e-9 else 0.0
     both = 0.25 + math.asin(correlation) / (2 * math.pi)
     mixture = ([1.0], [0.5, 0.5], [0.5 - both, 0.5, both])[on_edge]
@@ -133,7 +134,7 @@ def _restrictions(small: Model, large: Model) -> tuple[int, int]:
             held = []
         if held:
             return held.count(False), held.count(True)
-    raise ValueError(f"{small.name} is not a special case of {large.name}; compare them by AIC")
+    raise InputError(f"{small.name} is not a special case of {large.name}; compare them by AIC")
 
 
 def _chain(model: Model) -> list[Part]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from compoundlife.distributions.distribution import Distribution
 from compoundlife.distributions.domains import whole_number
+from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.batches import portions
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
 from compoundlife.estimation.fitting.results import Fit, FrozenDict, solution
@@ -69,13 +70,13 @@ def simulated_test(procedure: Procedure, replicates: int, seed: int) -> Bootstra
     fit = procedure.fit
     data, replicates = solution(fit).data.grouped(), whole_number("replicates", replicates, 1)
     if fit.status in (FAILED, NO_MAXIMUM):
-        raise ValueError(f"{fit.model} has no fit to test: {fit.message}")
+        raise InputError(f"{fit.model} has no fit to test: {fit.message}")
     if not data.is_right_censored or data.is_truncated:
-        raise ValueError("the goodness-of-fit test takes complete or right-censored data only")
+        raise InputError("the goodness-of-fit test takes complete or right-censored data only")
     if data.is_weighted or fit.coefficients:
-        raise ValueError("the goodness-of-fit test takes neither fractional weights nor covariates")
+        raise InputError("the goodness-of-fit test takes neither fractional weights nor covariates")
     if data.n > _MOST_UNITS:
-        raise ValueError(f"the goodness-of-fit test takes at most {_MOST_UNITS:,} units")
+        raise InputError(f"the goodness-of-fit test takes at most {_MOST_UNITS:,} units")
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     times, running = (
         column.repeat(data.count.astype(int)) for column in (data.lower, data.upper == np.inf)
@@ -181,7 +182,7 @@ class _Rounded:
                 fits[way] = self.procedure.refit(sample, ML)
         usable = [way for way, fit in fits.items() if fit.status != FAILED]
         if not usable:
-            raise ValueError("the model could not be fitted to the times as intervals")
+            raise InputError("the model could not be fitted to the times as intervals")
         way = max(usable, key=lambda way: round(fits[way].loglik, 6))
         fitted = fits[way].distribution
         found = _cell_statistics(self.ends[way], failures, stops, survivors, fitted)

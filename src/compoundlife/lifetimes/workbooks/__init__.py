@@ -9,6 +9,7 @@ import io
 import zipfile
 from collections.abc import Iterator
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes.messages import listing
 from compoundlife.lifetimes.workbooks import ods, xls, xlsx
 from compoundlife.lifetimes.workbooks.page import (
@@ -35,9 +36,9 @@ def open_page(name: str, content: bytes, wanted: str | None) -> Page:
         pages = {title: book[title]() for title in named or book}
         filled = [title for title, page in pages.items() if next(page.rows(), None)]
     if not filled:
-        raise ValueError(f"{name} is empty" + " on that sheet" * (len(pages) < len(book)))
+        raise InputError(f"{name} is empty" + " on that sheet" * (len(pages) < len(book)))
     if len(filled) > 1 or not named:
-        raise ValueError(f"{name} has data in the sheets {listing(filled)}; name one with --sheet")
+        raise InputError(f"{name} has data in the sheets {listing(filled)}; name one with --sheet")
 
     def rows() -> Iterator[Line]:
         with readable(name, kind):
@@ -51,7 +52,7 @@ def _kind_of_archive(name: str, content: bytes) -> str:
         archive = zipfile.ZipFile(io.BytesIO(content))
     unpacked = sum(part.file_size for part in archive.infolist())
     if unpacked > min(MOST_UNPACKED, max(20 * 10**6, 100 * len(content))):
-        raise ValueError(
+        raise InputError(
             f"{name} unpacks to {unpacked // 10**6:,} MB, beyond the limit for a workbook "
             f"({MOST_UNPACKED // 10**6} MB, and 100 times its own size); save it as CSV"
         )

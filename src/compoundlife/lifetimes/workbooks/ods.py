@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, fromstring
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes.workbooks.page import (
     DATE,
     MOST_COLUMNS,
@@ -48,7 +49,7 @@ def _page(table: Element) -> Page:
                     ]
         if "".join(cells).strip():
             if (size := size + len(cells) * len(places)) > _MOST_CELLS:
-                raise ValueError(f"it has more than {_MOST_CELLS:,} cells")
+                raise InputError(f"it has more than {_MOST_CELLS:,} cells")
             found += [(place + 1, cells) for place in places]
             page.hidden_rows += [place + 1 for place in places] if _is_hidden(row) else ()
     return page
@@ -61,7 +62,7 @@ def _repeated(elements: Iterator[Element], way: str, most: int) -> Iterator[tupl
         if stop > most and any(
             inner.text or inner.get(f"{_OFFICE}value") for inner in element.iter()
         ):
-            raise ValueError(f"it has more {way} than a sheet can")
+            raise InputError(f"it has more {way} than a sheet can")
         yield range(start, min(stop, most)), element
         start = stop
 

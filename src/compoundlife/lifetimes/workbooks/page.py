@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes.messages import listing
 from compoundlife.lifetimes.numerals import is_number
 
@@ -109,7 +110,7 @@ def readable(name: str, kind: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:  # the libraries raise many kinds on a damaged file
-        raise ValueError(
+        raise InputError(
             f"{name} is not a readable {kind} workbook ({str(error)[:100]}). If it has a password "
             "or is of another kind, save the table as CSV or xlsx"
         ) from None

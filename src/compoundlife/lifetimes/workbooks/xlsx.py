@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import iterparse
 
+from compoundlife.errors import InputError
 from compoundlife.lifetimes.workbooks.page import (
     DATE,
     MOST_COLUMNS,
@@ -43,7 +44,7 @@ def _page(sheet: Any, is_stale: bool) -> Page:
         sheet.reset_dimensions()  # some programs declare them wrongly
         for at, row in enumerate(sheet.iter_rows(), 1):
             if at > MOST_ROWS:
-                raise ValueError("it has more rows than a worksheet can")
+                raise InputError("it has more rows than a worksheet can")
             cells = [_text(cell) for cell in row]
             for column in uncalculated.get(at, ()):
                 cells[column] = UNCALCULATED + reference(at, column)

@@ -1,6 +1,7 @@
 """Table 3's columns, recovered from an extracted text that lost one value of every row."""
 
 from compoundlife.audit.reading.blocks import Grid
+from compoundlife.errors import InputError
 
 KEYS = 4
 METHODS = {"ml": "ML", "moments": "Moments", "bayes": "Bayes"}
@@ -49,4 +50,4 @@ def _blocks(texts: list[str]) -> dict[str, str]:
             found |= {HEADINGS[f"{method}_{key}"]: text for key, text in block.items()}
         if is_whole:
             return found
-    raise ValueError(f"Table 3's row {', '.join(values)} fits no layout of its three methods")
+    raise InputError(f"Table 3's row {', '.join(values)} fits no layout of its three methods")

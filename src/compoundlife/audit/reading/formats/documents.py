@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 from compoundlife.audit.reading.blocks import Grid, Printout
 from compoundlife.audit.reading.markup import HAT, plain
+from compoundlife.errors import InputError
 
 _MOST_SPAN = 100
 _MOST_XML = 50 * 10**6  # bytes
@@ -85,7 +86,7 @@ def of_html(source: str) -> tuple[list[Printout], str]:
         page.feed(source)
         page.close()
     except AssertionError as error:  # the parser's way to refuse a declaration
-        raise ValueError(f"the HTML is broken: {error}") from None
+        raise InputError(f"the HTML is broken: {error}") from None
     page.finish()
     return page.tables, "".join(page.text)
 
@@ -99,7 +100,7 @@ def of_word(content: bytes) -> tuple[list[Printout], str]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             xml = archive.open("word/document.xml").read(_MOST_XML + 1)
         if len(xml) > _MOST_XML:
-            raise ValueError(f"the document has over {_MOST_XML // 10**6} MB of text")
+            raise InputError(f"the document has over {_MOST_XML // 10**6} MB of text")
         tables, paragraphs = [], [""]
         for element in ElementTree.fromstring(xml).iterfind("{*}body/*"):
             if element.tag.endswith("}tbl"):
@@ -115,7 +116,7 @@ def of_word(content: bytes) -> tuple[list[Printout], str]:
         RuntimeError,
         EOFError,
     ):
-        raise ValueError("the Word document is damaged") from None
+        raise InputError("the Word document is damaged") from None
     return tables, "\n".join(paragraphs)
 
 

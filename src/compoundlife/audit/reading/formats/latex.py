@@ -8,6 +8,7 @@ from typing import Any
 from pylatexenc import latex2text, latexwalker, macrospec
 
 from compoundlife.audit.reading.blocks import Grid, Printout
+from compoundlife.errors import InputError
 
 _TABULARS = {
     **dict.fromkeys(("tabular", "longtable", "array", "supertabular", "xtabular"), "[{"),
@@ -62,7 +63,7 @@ def _parse(source: str) -> list[Any]:
     try:
         return walker.get_latex_nodes()[0]
     except (RecursionError, latexwalker.LatexWalkerError):
-        raise ValueError("the LaTeX is nested too deeply, or is broken") from None
+        raise InputError("the LaTeX is nested too deeply, or is broken") from None
 
 
 def to_text(source: str) -> str:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from compoundlife.audit.reading.markup import HAT, TILDE
+from compoundlife.errors import InputError
 
 MOST_PAGES = 200  # unless one is picked
 _MOST_CHARACTERS = 50_000  # on a page
@@ -37,22 +38,22 @@ def pages(content: bytes, only: int | None) -> list[Page]:
         document = pypdfium2.PdfDocument(content)
     except pypdfium2.PdfiumError as error:
         if re.search(r"(?i)password|security", str(error)):
-            raise ValueError("the PDF is encrypted; save a copy without its password") from None
-        raise ValueError("the PDF is damaged, and cannot be opened") from None
+            raise InputError("the PDF is encrypted; save a copy without its password") from None
+        raise InputError("the PDF is damaged, and cannot be opened") from None
     try:
         size = len(document)
         if only is not None and not 1 <= only <= size:
-            raise ValueError(f"there is no page {only}: the PDF has {size}")
+            raise InputError(f"there is no page {only}: the PDF has {size}")
         if only is None and size > MOST_PAGES:
-            raise ValueError(f"the PDF has {size} pages, over {MOST_PAGES}; pick one with --page")
+            raise InputError(f"the PDF has {size} pages, over {MOST_PAGES}; pick one with --page")
         numbers = range(1, size + 1) if only is None else [only]
         found = [_page(number, document[number - 1].get_textpage()) for number in numbers]
     except pypdfium2.PdfiumError:
-        raise ValueError("the PDF is damaged: a page cannot be read") from None
+        raise InputError("the PDF is damaged: a page cannot be read") from None
     finally:
         document.close()
     if not any(page.whole.strip() for page in found):
-        raise ValueError(
+        raise InputError(
             f"{'the PDF' if only is None else f'page {only}'} has no text, so it may be a scan. "
             "Run OCR on it or type the table, and check the digits"
         )
@@ -61,7 +62,7 @@ def pages(content: bytes, only: int | None) -> list[Page]:
 
 def _page(number: int, text: Any) -> Page:
     if text.count_chars() > _MOST_CHARACTERS:
-        raise ValueError(f"page {number} has over {_MOST_CHARACTERS:,} characters")
+        raise InputError(f"page {number} has over {_MOST_CHARACTERS:,} characters")
     whole = text.get_text_bounded()
     if len(re.findall(r"\d[.,]\d", whole)) < 2:  # no table here
         return Page(number, whole, "")
