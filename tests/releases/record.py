@@ -1,7 +1,8 @@
 """Record a release: `python tests/releases/record.py COMMIT`, with the locked environment.
 
-The folder named for the commit must already hold its program.py, commands.txt, mine.yaml and
-files. The release's own code, unpacked from git, writes the rest. No record is edited afterwards.
+The folder named for the commit must already hold its program.py, save_fits.py, commands.txt,
+mine.yaml, corrections.yaml and files. The release's own code, unpacked from git, writes the rest.
+No record is edited afterwards.
 """
 
 import json
@@ -16,32 +17,6 @@ HERE = Path(__file__).parent.resolve()
 KEPT = ("manifest.json", "gitifar2016/tables/table1.csv", "barretosouza2013/tables/table1.md")
 
 
-def save_fits(folder):
-    import numpy as np
-
-    import compoundlife as cl
-
-    cl.power_series("triples", {1: 1, 3: 2})
-    hours = np.array([410, 620, 770, 950, 1010, 1200, 1430, 1500, 1500, 1500])
-    failed, close = hours < 1500, [96.4, 98.7, 98.7, 99.0, 99.3, 99.4, 100.0, 102.4]
-    fits = {
-        "censored": cl.fit(hours, "weibull", event=failed),
-        "inspected": cl.fit([0, 2, 4, 6], "gamma", upper=[2, 4, 6, np.inf], count=[3, 8, 5, 4]),
-        "truncated": cl.fit(hours, "lognormal", event=failed, entry=hours / 3),
-        "fixed": cl.fit(hours, "weibull", event=failed, fixed={"scale": 1400}),
-        "on_an_edge": cl.fit(hours, "lfr-poisson", event=failed),
-        "theta_rounds_to_1": cl.fit(close, "exponential-geometric-parallel"),
-        "power_series": cl.fit(hours, "exponential-triples-parallel", fixed={"theta": 2}),
-        "no_maximum": cl.fit(hours, "exponential-lindley", event=failed),
-    }
-    assert fits["on_an_edge"].status == "boundary"
-    assert fits["theta_rounds_to_1"].parameters["theta"] == 1
-    assert fits["no_maximum"].status == "no-maximum"
-    folder.mkdir(exist_ok=True)
-    for name, result in fits.items():
-        cl.save_fit(result, folder / f"{name}.json")
-
-
 def record(release, source):
     import surface
 
@@ -54,7 +29,8 @@ def record(release, source):
         (release / "results" / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(source / "results" / name, release / "results" / name)
     shutil.copy(source / "config.yaml", release)
-    save_fits(release / "fits")
+    (release / "fits").mkdir(exist_ok=True)
+    subprocess.run([sys.executable, release / "save_fits.py", release / "fits"], check=True)
     generators = {part.name for part in GENERATORS}
     names = [
         *(part.name for part in BASELINES),

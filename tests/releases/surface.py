@@ -25,6 +25,7 @@ def signatures():
     """Each public function's parameters, and those of the methods of what they return."""
     result = cl.fit([1, 2, 4], "weibull")
     found = {name: getattr(cl, name) for name in cl.__all__}
+    found = {name: value for name, value in found.items() if not inspect.isclass(value)}
     for owner, value in (("Fit", result), ("Distribution", result.distribution)):
         for name, method in inspect.getmembers(value, inspect.ismethod):
             if not name.startswith("_"):
@@ -61,7 +62,8 @@ def _choices(option):
 
 def command(line, release, scratch):
     """The exit code, the JSON printed, and the files written."""
-    shutil.copytree(release / "results", scratch / "results")
+    for name in ("results", "fits"):
+        shutil.copytree(release / name, scratch / name)
     work, printed = shutil.copytree(release / "files", scratch / "work"), io.BytesIO()
     streams = [io.TextIOWrapper(buffer, write_through=True) for buffer in (printed, io.BytesIO())]
     with (
@@ -93,7 +95,8 @@ def opened(path):
     """All that a saved fit gives back."""
     result = cl.load_fit(path)
     names = ("model", "status", "parameters", "standard_errors", "fixed", "loglik", "aic", "n")
-    found = {name: getattr(result, name) for name in (*names, "failures", "message")}
+    names += ("failures", "message", "method", "coefficients", "coefficient_errors", "time_ratios")
+    found = {name: getattr(result, name) for name in names}
     found["quantile"] = float(result.distribution.ppf(QUANTILE))
     return json.loads(json.dumps(found), parse_constant=str)
 
@@ -111,7 +114,7 @@ def configured(release):
 def departures(released, now, place=""):
     """Where `now` lacks or changes something released. It may have more keys, and other prose."""
     key = place.rpartition("/")[2]
-    if key in ("message", "detail", "notes", "remarks", "conclusions"):
+    if key in ("message", "detail", "notes", "remarks", "conclusions", "answer"):
         yield from [] if type(released) is type(now) else [f"{place}: its type has changed"]
     elif isinstance(released, dict) and isinstance(now, dict):
         for name, value in released.items():

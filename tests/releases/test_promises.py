@@ -43,7 +43,10 @@ def test_every_released_call_still_binds(release):
 def test_a_program_that_uses_every_public_name_gets_the_same_results(release):
     program = release / "program.py"
     public = {name for name in recorded(release, "signatures") if "." not in name}
-    assert set(re.findall(r"\bcl\.(\w+)", program.read_text())) == public
+    text = program.read_text()
+    for earlier in re.findall(r'"(\w+/program.py)"', text):  # which it runs first
+        text += (release.parent / earlier).read_text()
+    assert set(re.findall(r"\bcl\.(\w+)", text)) == public
     now = json.loads(subprocess.check_output([sys.executable, program]))
     assert list(surface.departures(recorded(release, "program"), now)) == []
 
@@ -74,8 +77,10 @@ def test_a_saved_fit_opens_whole_and_saves_again(release, name, expected, tmp_pa
     path = release / "fits" / name
     assert list(surface.departures(expected, surface.opened(path))) == []
     result = cl.load_fit(path)
-    found = cl.predict(result, "quantile", surface.QUANTILE)
-    assert result.status == "no-maximum" or found.lower < expected["quantile"] < found.upper
+    if result.status != "no-maximum" and not result.coefficients:
+        method = "profile" if result.method == "ml" else "wald"
+        interval = cl.predict(result, "quantile", surface.QUANTILE, method)
+        assert interval.lower < expected["quantile"] < interval.upper
     cl.save_fit(result, tmp_path / name)
     assert list(surface.departures(expected, surface.opened(tmp_path / name))) == []
 
