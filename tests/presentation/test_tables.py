@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from compoundlife.formulas.typesetting import Expression
+from compoundlife.formulas.typesetting import TypesetExpression
 from compoundlife.presentation.tables import Column, Table, number
 
 HOSTILE = r"=1+1 | <b>50%</b> & $x_1$ \input{x}"
@@ -45,7 +45,7 @@ def test_text_stays_text_in_markdown_and_latex():
 
 
 def test_a_formula_is_typeset_with_the_brackets_that_it_needs():
-    formula = Expression("a - (b + c)*(1 - p)**2/exp(-theta*x)")
+    formula = TypesetExpression("a - (b + c)*(1 - p)**2/exp(-theta*x)")
     typeset = r"a - \frac{\left(b + c\right) \, \left(1 - p\right)^{2}}{e^{-\theta \, x}}"
     files = Table("", [Column("f", "f")], [{"f": formula}]).files()
     assert typeset in files["tex"]

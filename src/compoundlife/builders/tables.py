@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compoundlife.distributions.lifetime import Lifetime
+from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.presentation.tables import Column, Table
 
@@ -35,7 +35,7 @@ def listing(data: Dataset) -> Table:
 
 
 @np.errstate(invalid="ignore")
-def properties(curve: Lifetime) -> dict[str, float]:
+def properties(curve: LifetimeDistribution) -> dict[str, float]:
     """The kurtosis is in excess of 3. One that is infinite or undefined is inf or nan."""
     names = ("mean", "variance", "skewness", "kurtosis", "q1", "median", "q3", "entropy")
     values = (*curve.stats("mvsk"), *curve.ppf([0.25, 0.5, 0.75]), curve.entropy())

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from compoundlife.distributions.lifetime import Lifetime
+from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.kernels.block import DENSITY, HAZARD, LOG_ZERO, SURVIVAL
 
 
-class FirstOf(Lifetime):
-    def __init__(self, lives: Sequence[Lifetime]) -> None:
+class FirstOf(LifetimeDistribution):
+    def __init__(self, lives: Sequence[LifetimeDistribution]) -> None:
         self._lives, self._unit = lives, min(life._unit for life in lives)
 
     @property

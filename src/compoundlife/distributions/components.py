@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from compoundlife.distributions import links
-from compoundlife.distributions.charts import FIRST, LAST, UNIT, Chart
+from compoundlife.distributions.transforms import FIRST, LAST, UNIT, ParameterTransform
 from compoundlife.formulas.calculus import jet
 from compoundlife.formulas.functions import log, logistic, positive, select, softplus
 from compoundlife.formulas.graph import ZERO, Node, constant
@@ -32,7 +32,7 @@ class Component(NamedTuple):
         return node
 
 
-def compose(chart: Chart) -> Component:
+def compose(chart: ParameterTransform) -> Component:
     baseline, x = chart.parts[0], chart.baseline_time
     low, high = links.ends(baseline, chart.scaled[0])
     is_forward = sum(part.reverses for part in chart.parts) % 2 == 0
@@ -55,11 +55,11 @@ def compose(chart: Chart) -> Component:
     return Component(v, log_density, log_slope - softplus(-v), margins)
 
 
-def compiled(chart: Chart, use: str) -> Program:
+def compiled(chart: ParameterTransform, use: str) -> Program:
     return program(use + chart.key, lambda module: _write(module, chart, use))
 
 
-def _write(module: Module, chart: Chart, use: str) -> None:
+def _write(module: Module, chart: ParameterTransform, use: str) -> None:
     one, size = compose(chart), len(chart.symbols)
     places: dict[Node, Place] = {own: ("point", j) for j, own in enumerate(chart.symbols)}
     places |= {own: ("frame", j) for j, own in enumerate((UNIT, FIRST, LAST, log(UNIT)))}

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from compoundlife.distributions.domains import POSITIVE, REAL
-from compoundlife.distributions.lifetime import Lifetime, Values, each
+from compoundlife.distributions.lifetime import LifetimeDistribution, Values, each
 from compoundlife.kernels.block import DENSITY, HAZARD, SURVIVAL
 
 
-class Cured(Lifetime):
+class Cured(LifetimeDistribution):
     @property
     @abc.abstractmethod
-    def _susceptible(self) -> tuple[float, Lifetime]:
+    def _susceptible(self) -> tuple[float, LifetimeDistribution]:
         """The cured fraction, which is above 0, and the lifetime of the rest."""
 
     def support(self) -> tuple[float, float]:

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from compoundlife.distributions import components
-from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.counts import LINDLEY
 from compoundlife.distributions.cured import Cured
 from compoundlife.distributions.domains import whole_number
-from compoundlife.distributions.lifetime import Lifetime
-from compoundlife.distributions.models import STRENGTH, Model
+from compoundlife.distributions.lifetime import LifetimeDistribution
+from compoundlife.distributions.models import THETA_COORDINATE, Model
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.order_statistics import order_statistic
 from compoundlife.distributions.parts import HALF_LINE
 from compoundlife.distributions.supports import OtherSupport
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.kernels.block import DENSITY, DISTRIBUTION, HAZARD, LOG_ZERO
 from compoundlife.kernels.evaluation import evaluate
 
@@ -35,17 +35,17 @@ def distribution(model: str, **parameters: float) -> "Distribution":
 
 def at_parameters(model: Model, parameters: Mapping[str, object]) -> "Distribution":
     checked, model = model.check(parameters), model.holding(model.domains)
-    frame = Frame(_own_unit(model, checked))
+    frame = TimeScale(_own_unit(model, checked))
     return _make(model, checked, frame, np.array(model.locate(frame, checked), float))
 
 
-def at_point(model: Model, frame: Frame, point: np.ndarray) -> "Distribution":
+def at_point(model: Model, frame: TimeScale, point: np.ndarray) -> "Distribution":
     """From the kernels' coordinates, which stay exact where theta itself rounds to 1."""
     return _make(model, model.values(frame, point), frame, np.array(point, float))
 
 
 def _make(
-    model: Model, parameters: dict[str, float], frame: Frame, point: np.ndarray
+    model: Model, parameters: dict[str, float], frame: TimeScale, point: np.ndarray
 ) -> "Distribution":
     is_usual = all(part.support == HALF_LINE for part in model.parts)
     is_usual = is_usual or model.support(parameters) == HALF_LINE
@@ -67,11 +67,11 @@ def _own_unit(model: Model, parameters: Mapping[str, float]) -> float:
     return min(times, default=1.0)
 
 
-class Distribution(Lifetime):
+class Distribution(LifetimeDistribution):
     """What `distribution` returns. It cannot be changed."""
 
     def __init__(
-        self, model: Model, parameters: dict[str, float], frame: Frame, point: np.ndarray
+        self, model: Model, parameters: dict[str, float], frame: TimeScale, point: np.ndarray
     ) -> None:
         self._model, self._parameters = model, parameters
         self._frame, self._point, self._unit = frame, point, frame.unit
@@ -88,14 +88,14 @@ class Distribution(Lifetime):
         values = "".join(f", {name}={value!r}" for name, value in self._parameters.items())
         return f"distribution({self.model!r}{values})"
 
-    def order_statistic(self, i: int, n: int) -> Lifetime:
+    def order_statistic(self, i: int, n: int) -> LifetimeDistribution:
         """The distribution of the i-th shortest of n such lifetimes."""
         n = whole_number("n", n, 1)
         return order_statistic(self, whole_number("i", i, 1, n), n)
 
     def mean_components(self) -> float:
         """E N, given N >= k in a k-th failure system."""
-        count, k, strength = self._model.count, self._model.k, float(self._point[STRENGTH])
+        count, k, strength = self._model.count, self._model.k, float(self._point[THETA_COORDINATE])
         if count is None:
             return 1.0
         with np.errstate(over="ignore"):
@@ -109,8 +109,8 @@ class Distribution(Lifetime):
         # In a power series d log P(N = k) / d log theta = k - E N, and P(N = k) is the weight of
         # the density in the far tail.
         series = Model(parse("exponential").baseline, count, k=k)
-        far = Distribution(series, {}, Frame(1.0), np.array([0.0, strength]))
-        slope = far._scores(np.array([1e9]))[STRENGTH, 0]
+        far = Distribution(series, {}, TimeScale(1.0), np.array([0.0, strength]))
+        slope = far._scores(np.array([1e9]))[THETA_COORDINATE, 0]
         return float(k - slope * (odds if count.domain.upper == 1 else odds / (1 + odds)))
 
     def _run(self, term: int, time: np.ndarray, y: np.ndarray, rows: int) -> np.ndarray:
@@ -129,7 +129,7 @@ class Distribution(Lifetime):
 
     def _of_component(self, term: int, y: list[float]) -> list[float]:
         alone = dataclasses.replace(self._model, count=None, parallel=False, k=1)
-        one = Distribution(alone, {}, self._frame, np.append(self._point[:STRENGTH], 0.0))
+        one = Distribution(alone, {}, self._frame, np.append(self._point[:THETA_COORDINATE], 0.0))
         return one._in_log_time(term, np.array(y)).tolist()
 
     @functools.cached_property
@@ -155,7 +155,9 @@ class Distribution(Lifetime):
             return super()._invert(*tails)
         if model.count and model.count.inverse:
             order = -1 if model.parallel else 1
-            first, second = model.count.inverse(self._point[STRENGTH], *tails[::order])[::order]
+            first, second = model.count.inverse(self._point[THETA_COORDINATE], *tails[::order])[
+                ::order
+            ]
             tails = first, second
         scaled = model.parameters(self._frame._replace(unit=1.0), self._point)
         if not all(map(math.isfinite, scaled.values())) or scaled.get("scale") == 0:
@@ -170,7 +172,7 @@ class _OnOtherSupport(OtherSupport, Distribution):
 
 class _WithCure(Cured, Distribution):
     @functools.cached_property
-    def _susceptible(self) -> tuple[float, Lifetime]:
+    def _susceptible(self) -> tuple[float, LifetimeDistribution]:
         point, place = self._point.copy(), self._model.cure_place
         cured, point[place] = float(point[place]), 0.0
         return cured, _make(self._model, self._parameters, self._frame, point)
@@ -178,10 +180,10 @@ class _WithCure(Cured, Distribution):
 
 def onset(model: Model, point: np.ndarray) -> float:
     """The power of x that F is proportional to near 0."""
-    return Distribution(model, {}, Frame(1.0), point)._onset
+    return Distribution(model, {}, TimeScale(1.0), point)._onset
 
 
-def scaled_terms(model: Model, frame: Frame, point: np.ndarray) -> Callable[..., np.ndarray]:
+def scaled_terms(model: Model, frame: TimeScale, point: np.ndarray) -> Callable[..., np.ndarray]:
     """A function of a term, scaled times and their logs, which rounds as the likelihood does."""
     return Distribution(model, {}, frame, point)._term
 

@@ -23,7 +23,7 @@ def _exp(log_values: ArrayLike) -> Values:
         return np.exp(log_values)
 
 
-class Lifetime(abc.ABC):
+class LifetimeDistribution(abc.ABC):
     """A distribution on [0, inf), with the methods of a frozen `scipy.stats` distribution.
 
     Inside, time is counted in a unit near the distribution's own scale, and y is its log.

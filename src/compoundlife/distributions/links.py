@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compoundlife.distributions import axes
+from compoundlife.distributions import coordinates
 from compoundlife.distributions.parts import Part
 from compoundlife.formulas import calculus, functions, syntax, tails
 from compoundlife.formulas.functions import exp, log, logistic, logit_at, select, softplus
@@ -34,14 +34,16 @@ class Link(NamedTuple):
 def link(part: Part, v: Node, parameters: Mapping[str, Node]) -> Link:
     values = {V: v}
     for name, (own, _) in _symbols(part).items():
-        axis = axes.along(part.domains[name])
+        axis = coordinates.along(part.domains[name])
         values[own] = axis.locate(parameters[name]) if _is_open(axis) else parameters[name]
     return Link(*calculus.substitute(_link(part), values))
 
 
 def log_density(part: Part, v: np.ndarray, parameters: Mapping[str, float]) -> np.ndarray:
     """Of the pdf as it is given, in v, as the kernels compute it."""
-    given = {name: symbol(f"given {name}", axes.span(part.domains[name])) for name in part.domains}
+    given = {
+        name: symbol(f"given {name}", coordinates.span(part.domains[name])) for name in part.domains
+    }
     known = {given[name]: parameters[name] for name in given}
     return programs.values(f"density{part.key}", _in_symbols(part, *given.values()), V, known, v)
 
@@ -52,16 +54,20 @@ def _in_symbols(part: Part, *given: Node) -> Node:
     return link(alone, V, dict(zip(part.domains, given, strict=True))).log_density
 
 
-def _is_open(axis: axes.Axis) -> bool:
-    return axis.coordinate.kind == axes.SHAPE
+def _is_open(axis: coordinates.Axis) -> bool:
+    return axis.coordinate.kind == coordinates.SHAPE
 
 
 def _symbols(part: Part) -> dict[str, tuple[Node, Node]]:
     """Each parameter's symbol, and its value. A positive one is exp(symbol), and so on."""
     found = {}
     for name, domain in part.domains.items():
-        axis = axes.along(domain)
-        own = symbol(f"own {name}") if _is_open(axis) else symbol(f"own {name}", axes.span(domain))
+        axis = coordinates.along(domain)
+        own = (
+            symbol(f"own {name}")
+            if _is_open(axis)
+            else symbol(f"own {name}", coordinates.span(domain))
+        )
         found[name] = own, axis.value(own) if _is_open(axis) else own
     return found
 

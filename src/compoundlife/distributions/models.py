@@ -10,16 +10,18 @@ import numpy as np
 
 from compoundlife.distributions import components
 from compoundlife.distributions.catalogue import CURE
-from compoundlife.distributions.charts import Chart, Frame
 from compoundlife.distributions.counts import LINDLEY, POISSON, CountLaw
 from compoundlife.distributions.domains import Domain
 from compoundlife.distributions.parts import Part
+from compoundlife.distributions.transforms import ParameterTransform, TimeScale
 from compoundlife.errors import InputError
 from compoundlife.formulas import arithmetic
 from compoundlife.kernels import block, systems
 from compoundlife.kernels.compilation import compile_pass
 
-STRENGTH = -1  # the count law's place in a point. It is there, as 0, in a model that has none
+THETA_COORDINATE = (
+    -1
+)  # the count law's place in a point. It is there, as 0, in a model that has none
 MOST_PARAMETERS = block.MOST_COORDINATES - 1  # besides theta
 
 
@@ -78,7 +80,7 @@ class Model:
         return own | ({"theta": self.count.domain} if self.count else {})
 
     @functools.cached_property
-    def chart(self) -> Chart:
+    def chart(self) -> ParameterTransform:
         return _chart(self.parts, tuple(tuple(names.items()) for names in self.names), self.held)
 
     @functools.cached_property
@@ -127,25 +129,29 @@ class Model:
             raise InputError("a and b must each be in [0, inf), and cannot both be 0")
         return checked
 
-    def parameters(self, frame: Frame, point: np.ndarray) -> dict[str, Any]:
+    def parameters(self, frame: TimeScale, point: np.ndarray) -> dict[str, Any]:
         """The named parameters at a point, whose first axis is the coordinates."""
         named = self.chart.parameters(frame, point)
         with np.errstate(all="ignore"):  # a limit is 0 or inf
-            return named | ({"theta": self.count.theta(point[STRENGTH])} if self.count else {})
+            return named | (
+                {"theta": self.count.theta(point[THETA_COORDINATE])} if self.count else {}
+            )
 
-    def values(self, frame: Frame, point: np.ndarray) -> dict[str, float]:
+    def values(self, frame: TimeScale, point: np.ndarray) -> dict[str, float]:
         """The parameters at one point, from which the model can be built again."""
         named = {name: float(value) for name, value in self.chart.parameters(frame, point).items()}
-        return named | ({"theta": self.count.theta_at(point[STRENGTH])} if self.count else {})
+        return named | (
+            {"theta": self.count.theta_at(point[THETA_COORDINATE])} if self.count else {}
+        )
 
-    def locate(self, frame: Frame, parameters: Mapping[str, float]) -> list[Any]:
+    def locate(self, frame: TimeScale, parameters: Mapping[str, float]) -> list[Any]:
         """The point with these parameters; nan for any coordinate that they leave open."""
         strength = 0.0
         if self.count:
             strength = self.count.strength(parameters["theta"]) if "theta" in parameters else np.nan
         return [*self.chart.locate(frame, parameters), strength]
 
-    def jacobian(self, frame: Frame, point: np.ndarray) -> np.ndarray:
+    def jacobian(self, frame: TimeScale, point: np.ndarray) -> np.ndarray:
         """d parameter (row) / d coordinate (column), by the complex step."""
         step = 1e-20
         moved = self.parameters(frame, point[:, None] + 1j * step * np.eye(self.size))
@@ -160,7 +166,7 @@ class Model:
                 ends = ends[::-1] if part.reverses else ends
         return float(ends[0]), float(ends[1])
 
-    def block(self, use: str = "", frame: Frame | None = None) -> np.ndarray:
+    def block(self, use: str = "", frame: TimeScale | None = None) -> np.ndarray:
         """A new block for the kernels: for the likelihood, or for a use in `components`."""
         if not use and self.count is None:
             use = components.ALONE
@@ -185,8 +191,10 @@ class Model:
 
 
 @functools.cache
-def _chart(parts: tuple[Part, ...], names: tuple[Any, ...], held: frozenset[str]) -> Chart:
-    return Chart(parts, [dict(pairs) for pairs in names], held)
+def _chart(
+    parts: tuple[Part, ...], names: tuple[Any, ...], held: frozenset[str]
+) -> ParameterTransform:
+    return ParameterTransform(parts, [dict(pairs) for pairs in names], held)
 
 
 def by_name(parameters: Any) -> dict[str, Any]:

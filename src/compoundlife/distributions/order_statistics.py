@@ -5,13 +5,13 @@ import math
 import numpy as np
 from scipy import special
 
-from compoundlife.distributions.lifetime import Lifetime
+from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.distributions.supports import OtherSupport
 from compoundlife.kernels.block import DENSITY, DISTRIBUTION, HAZARD, SURVIVAL
 
 
-class OrderStatistic(Lifetime):
-    def __init__(self, parent: Lifetime, i: int, n: int) -> None:
+class OrderStatistic(LifetimeDistribution):
+    def __init__(self, parent: LifetimeDistribution, i: int, n: int) -> None:
         self._parent, self._i, self._n, self._unit = parent, i, n, parent._unit
 
     def __repr__(self) -> str:
@@ -47,7 +47,7 @@ class _OnOtherSupport(OtherSupport, OrderStatistic):
         return self._parent.support()
 
 
-def order_statistic(parent: Lifetime, i: int, n: int) -> Lifetime:
+def order_statistic(parent: LifetimeDistribution, i: int, n: int) -> LifetimeDistribution:
     return (_OnOtherSupport if isinstance(parent, OtherSupport) else OrderStatistic)(parent, i, n)
 
 

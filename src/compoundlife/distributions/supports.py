@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from compoundlife.distributions import quadrature
 from compoundlife.distributions.domains import POSITIVE, REAL
-from compoundlife.distributions.lifetime import Lifetime, Values, each
+from compoundlife.distributions.lifetime import LifetimeDistribution, Values, each
 from compoundlife.errors import InputError
 from compoundlife.kernels.block import DENSITY, DISTRIBUTION, HAZARD, LOG_ZERO, SURVIVAL
 
@@ -25,7 +25,7 @@ def _ordered(bits: np.ndarray) -> np.ndarray:
     return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits)
 
 
-class OtherSupport(Lifetime):
+class OtherSupport(LifetimeDistribution):
     @np.errstate(all="ignore")
     def _plain(self, term: int, x: np.ndarray) -> np.ndarray:
         time = x / self._unit

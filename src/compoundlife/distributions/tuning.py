@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from compoundlife.distributions.axes import SCALE, SHAPE, SHARE, Coordinate
+from compoundlife.distributions.coordinates import SCALE, SHAPE, SHARE, Coordinate
 
 
 class Tuning(NamedTuple):

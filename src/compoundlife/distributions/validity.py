@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.special import expit
 
-from compoundlife.distributions import axes, links, quadrature
+from compoundlife.distributions import coordinates, links, quadrature
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN
 from compoundlife.distributions.parts import Part
@@ -58,14 +58,14 @@ def vanishing(part: Part) -> dict[str, float]:
 
 def _value(part: Part, name: str, at: float, is_centred: bool = True) -> float:
     """`at` runs from -1 to 1 over the values worth trying."""
-    axis, z = axes.along(domain := part.domains[name]), symbol("z")
+    axis, z = coordinates.along(domain := part.domains[name]), symbol("z")
     kind, low, high, _ = axis.coordinate
-    if is_centred and kind == axes.SHARE:
+    if is_centred and kind == coordinates.SHARE:
         at = low + (high - low) * (1 + at) / 2
     elif is_centred:
         at = (
             1 + at
-            if kind == axes.GROWTH
+            if kind == coordinates.GROWTH
             else at * (4 if domain.upper - domain.lower < math.inf else 1.4)
         )
     value = float(numerics.evaluate([axis.value(z)], {z: np.float64(np.clip(at, low, high))})[0])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from compoundlife.distributions.lifetime import Lifetime
+from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.lifetimes.record import lifetimes, numbers
 
 
@@ -22,7 +22,7 @@ class GoodnessOfFit:
     cramer_von_mises: float
 
 
-def goodness_of_fit(times: ArrayLike, distribution: Lifetime) -> GoodnessOfFit:
+def goodness_of_fit(times: ArrayLike, distribution: LifetimeDistribution) -> GoodnessOfFit:
     """Kolmogorov-Smirnov (two-sided), Anderson-Darling and Cramer-von Mises statistics."""
     from scipy.stats import kstwo
 
@@ -37,7 +37,7 @@ def goodness_of_fit(times: ArrayLike, distribution: Lifetime) -> GoodnessOfFit:
     )
 
 
-def distances(ordered: np.ndarray, distribution: Lifetime) -> dict[str, float]:
+def distances(ordered: np.ndarray, distribution: LifetimeDistribution) -> dict[str, float]:
     """The three statistics, and the one-sided and mid-step relatives of Kolmogorov's."""
     n, log_cdf = ordered.size, distribution.logcdf(ordered)
     middle = (np.arange(n) + 0.5) / n

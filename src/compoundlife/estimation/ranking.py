@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from compoundlife.distributions.counts import LINDLEY
-from compoundlife.distributions.models import STRENGTH, Model, by_name
+from compoundlife.distributions.models import THETA_COORDINATE, Model, by_name
 from compoundlife.distributions.names import parse
 from compoundlife.errors import InputError
 from compoundlife.estimation.fits import Fitter, Formula, design_for
@@ -161,7 +161,9 @@ def has_collapsed(fit: Fit) -> bool:
     """Whether the best system has a single component."""
     model = solution(fit).model
     is_single = bool(
-        model.count and model.count.least(model.k) == 1 and solution(fit).point[STRENGTH] == 0
+        model.count
+        and model.count.least(model.k) == 1
+        and solution(fit).point[THETA_COORDINATE] == 0
     )
     return (
         is_single

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from compoundlife.distributions import counts, definitions
-from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.domains import NearOne, gap_text
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN, DEFINED, parse
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
 from compoundlife.estimation import methods
 from compoundlife.estimation.fitting import confounding, objectives, scaled
@@ -178,7 +178,7 @@ def from_record(record: dict[str, Any]) -> Fit:
     return fit
 
 
-def _from_version_1(old: np.ndarray, model: Model, space: Space, frame: Frame) -> np.ndarray:
+def _from_version_1(old: np.ndarray, model: Model, space: Space, frame: TimeScale) -> np.ndarray:
     """It had four coordinates whatever the model, and the same ones whatever was fixed."""
     used = [0, 2] if model.baseline.name == "genexp" else range(model.size - 1)
     point = old[[*used, 3]]

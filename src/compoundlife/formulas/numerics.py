@@ -37,7 +37,7 @@ class _Tails(NamedTuple):
     log_s: Callable[[], Any]
 
 
-class Computation:
+class NodeEvaluator:
     def __init__(self, machine: Machine, known: Mapping[Node, Any]) -> None:
         self.machine, self.known = machine, dict(known)
         self._products: dict[Factors, Any] = {}
@@ -191,7 +191,7 @@ class _NumPy:
 @np.errstate(all="ignore")
 def evaluate(roots: Sequence[Node], known: Mapping[Node, Any]) -> list[Any]:
     """Without special functions, which only the compiled route has."""
-    return list(map(Computation(_NumPy(), known), roots))
+    return list(map(NodeEvaluator(_NumPy(), known), roots))
 
 
 def symbols(roots: Sequence[Node]) -> set[Node]:

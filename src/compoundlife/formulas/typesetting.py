@@ -30,7 +30,7 @@ _LIKE_LATIN["_"] = r"\_"
 _RELATIONS = {ast.Lt: "<", ast.Gt: ">"}
 
 
-class Expression(str):
+class TypesetExpression(str):
     """Python source, which a table shows as mathematics."""
 
     @property
@@ -38,12 +38,12 @@ class Expression(str):
         return to_latex(self)
 
 
-class Formula(Expression):
+class TypesetFormula(TypesetExpression):
     """The same in the language of `syntax`, whose names may be a user's."""
 
-    def renamed(self, names: Mapping[str, str]) -> "Formula":
+    def renamed(self, names: Mapping[str, str]) -> "TypesetFormula":
         """A name before a bracket is a function's."""
-        return Formula(
+        return TypesetFormula(
             re.sub(r"\b\w+\b(?!\s*[(\[{])", lambda name: names.get(name[0], name[0]), self)
         )
 

@@ -12,10 +12,10 @@ from compoundlife.kernels.block import Block
 from compoundlife.kernels.compilation import called, inlined
 from compoundlife.kernels.jets import Jet, constant, exp, expm1, log, log1p, logaddexp
 from compoundlife.kernels.special import log_logarithmic_tail, log_poisson_tail
-from compoundlife.kernels.systems import Component, fill, strength
+from compoundlife.kernels.systems import ComponentTails, fill, strength
 
 
-class Law(NamedTuple):
+class ClosedFormLaw(NamedTuple):
     """What does not change from one time to the next."""
 
     k: int
@@ -26,7 +26,7 @@ class Law(NamedTuple):
 
 
 @inlined
-def _gap_and_y(law: Law, c: Component) -> tuple[Jet, Jet]:
+def _gap_and_y(law: ClosedFormLaw, c: ComponentTails) -> tuple[Jet, Jet]:
     """log(1 - q s) and log y."""
     gap = logaddexp(c.log_u, c.log_s - law.strength)
     return gap, c.log_u - gap
@@ -36,19 +36,19 @@ def _gap_and_y(law: Law, c: Component) -> tuple[Jet, Jet]:
 
 
 @inlined
-def _geometric_weight(law: Law, c: Component) -> Jet:
+def _geometric_weight(law: ClosedFormLaw, c: ComponentTails) -> Jet:
     gap, log_y = _gap_and_y(law, c)
     return log_y * (law.k - 1.0) - law.strength - gap * 2.0 + law.log_k
 
 
 @called
-def _geometric_lower(law: Law, c: Component) -> Jet:
+def _geometric_lower(law: ClosedFormLaw, c: ComponentTails) -> Jet:
     gap, log_y = _gap_and_y(law, c)
     return log_y * (law.k - 1.0) - gap
 
 
 @called
-def _geometric_upper(law: Law, c: Component) -> Jet:
+def _geometric_upper(law: ClosedFormLaw, c: ComponentTails) -> Jet:
     gap, log_y = _gap_and_y(law, c)
     total = constant(1.0)
     for _ in range(1, law.k):
@@ -58,7 +58,7 @@ def _geometric_upper(law: Law, c: Component) -> Jet:
 
 def geometric(block: Block) -> None:
     level = strength(block)
-    law = Law(block.k, math.log(block.k), level, -expm1(-level), constant(0.0))
+    law = ClosedFormLaw(block.k, math.log(block.k), level, -expm1(-level), constant(0.0))
     fill(block, law, _geometric_weight, _geometric_lower, _geometric_upper)
 
 
@@ -66,17 +66,17 @@ def geometric(block: Block) -> None:
 
 
 @inlined
-def _poisson_weight(law: Law, c: Component) -> Jet:
+def _poisson_weight(law: ClosedFormLaw, c: ComponentTails) -> Jet:
     return c.log_u * (law.k - 1.0) - law.q * c.u * c.shared - (law.log_norm - law.log_k)
 
 
 @called
-def _poisson_lower(law: Law, c: Component) -> Jet:
+def _poisson_lower(law: ClosedFormLaw, c: ComponentTails) -> Jet:
     return c.log_u * (law.k - 1.0) + log_poisson_tail(law.k, law.q * c.u) - law.log_norm
 
 
 @called
-def _poisson_upper(law: Law, c: Component) -> Jet:
+def _poisson_upper(law: ClosedFormLaw, c: ComponentTails) -> Jet:
     k, log_choices = law.k, 0.0
     total = c.log_s * (k - 1.0) + log_poisson_tail(k, law.q * c.s)
     for failed in range(1, k):
@@ -89,7 +89,7 @@ def _poisson_upper(law: Law, c: Component) -> Jet:
 def poisson(block: Block) -> None:
     level = strength(block)
     theta = expm1(level)
-    law = Law(
+    law = ClosedFormLaw(
         block.k, elementary.log(float(block.k)), level, theta, log_poisson_tail(block.k, theta)
     )
     fill(block, law, _poisson_weight, _poisson_lower, _poisson_upper)
@@ -99,13 +99,13 @@ def poisson(block: Block) -> None:
 
 
 @inlined
-def _logarithmic_weight(law: Law, c: Component) -> Jet:
+def _logarithmic_weight(law: ClosedFormLaw, c: ComponentTails) -> Jet:
     gap, log_y = _gap_and_y(law, c)
     return log_y * (law.k - 1.0) - gap - (law.log_norm - law.log_k)
 
 
 @called
-def _logarithmic_lower(law: Law, c: Component) -> Jet:
+def _logarithmic_lower(law: ClosedFormLaw, c: ComponentTails) -> Jet:
     gap, log_y = _gap_and_y(law, c)
     whole = logaddexp(c.log_u + law.strength, c.log_s)  # -log(1 - theta y)
     tail = log_logarithmic_tail(law.k, law.q * exp(log_y), whole)
@@ -113,7 +113,7 @@ def _logarithmic_lower(law: Law, c: Component) -> Jet:
 
 
 @called
-def _logarithmic_upper(law: Law, c: Component) -> Jet:
+def _logarithmic_upper(law: ClosedFormLaw, c: ComponentTails) -> Jet:
     gap, log_y = _gap_and_y(law, c)
     log_rest = c.log_s - law.strength - gap  # log(1 - y)
     k, log_choices = law.k, law.log_k
@@ -129,7 +129,7 @@ def logarithmic(block: Block) -> None:
     level = strength(block)
     theta = -expm1(-level)
     log_norm = log_logarithmic_tail(block.k, theta, level)
-    law = Law(block.k, math.log(block.k), level, theta, log_norm)
+    law = ClosedFormLaw(block.k, math.log(block.k), level, theta, log_norm)
     fill(block, law, _logarithmic_weight, _logarithmic_lower, _logarithmic_upper)
 
 
@@ -137,27 +137,27 @@ def logarithmic(block: Block) -> None:
 
 
 @inlined
-def _lindley_bracket(law: Law, c: Component, multiple: float) -> Jet:
+def _lindley_bracket(law: ClosedFormLaw, c: ComponentTails, multiple: float) -> Jet:
     q = law.q
     return (q * (law.k + 1.0) + 1.0) * (c.u + c.s * exp(-law.strength)) + q * q * c.s * multiple
 
 
 @inlined
-def _lindley_weight(law: Law, c: Component) -> Jet:
+def _lindley_weight(law: ClosedFormLaw, c: ComponentTails) -> Jet:
     gap, log_y = _gap_and_y(law, c)
     bracket = log(_lindley_bracket(law, c, law.k + 1.0)) - law.log_norm + law.log_k
     return log_y * (law.k - 1.0) - law.strength * 2.0 - gap * 3.0 + bracket
 
 
 @called
-def _lindley_lower(law: Law, c: Component) -> Jet:
+def _lindley_lower(law: ClosedFormLaw, c: ComponentTails) -> Jet:
     gap, log_y = _gap_and_y(law, c)
     bracket = log1p(law.q * exp(-law.strength - gap) * float(law.k))
     return log_y * (law.k - 1.0) - gap + bracket - law.log_norm
 
 
 @called
-def _lindley_upper(law: Law, c: Component) -> Jet:
+def _lindley_upper(law: ClosedFormLaw, c: ComponentTails) -> Jet:
     gap, log_y = _gap_and_y(law, c)
     total = constant(0.0)
     for j in range(law.k, 0, -1):
@@ -168,5 +168,7 @@ def _lindley_upper(law: Law, c: Component) -> Jet:
 def lindley(block: Block) -> None:
     level = strength(block)
     q = -expm1(-level)
-    law = Law(block.k, math.log(block.k), level, q, log1p(q * exp(-level) * float(block.k)))
+    law = ClosedFormLaw(
+        block.k, math.log(block.k), level, q, log1p(q * exp(-level) * float(block.k))
+    )
     fill(block, law, _lindley_weight, _lindley_lower, _lindley_upper)

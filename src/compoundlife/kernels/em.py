@@ -29,7 +29,7 @@ class Scheme(NamedTuple):
     has_b: bool
 
 
-class Sample(NamedTuple):
+class EMSample(NamedTuple):
     x: np.ndarray
     weight: np.ndarray  # 0 in the padding that fills the last vector
     n: float
@@ -78,7 +78,7 @@ def solve_theta(scheme: Scheme, theta: float, spare: float) -> float:
 
 
 @summing
-def _power_sums(sample: Sample, a: float, b: float) -> tuple:
+def _power_sums(sample: EMSample, a: float, b: float) -> tuple:
     """With r = 1 / (a + b x): the sums of r, r^2, r^3; the same of x r; and the sum of x r^2."""
     p1 = p2 = p3 = q1 = q2 = q3 = mixed = 0.0
     for i in range(np.uint64(sample.x.size)):
@@ -105,7 +105,7 @@ def safe_length(for_a: float, for_b: float, mixed: float) -> float:
 
 
 @called
-def _solve_hazard(sample: Sample, a: float, b: float, first: float, second: float) -> tuple:
+def _solve_hazard(sample: EMSample, a: float, b: float, first: float, second: float) -> tuple:
     """Equations (18) and (19), each with the other coefficient held, and kept at 0 or above.
 
     Also says whether the step is so short that it surely raises the complete-data likelihood.
@@ -126,7 +126,7 @@ def _solve_hazard(sample: Sample, a: float, b: float, first: float, second: floa
 
 
 @called
-def _complete_loglik(sample: Sample, a: float, b: float, first: float, second: float) -> float:
+def _complete_loglik(sample: EMSample, a: float, b: float, first: float, second: float) -> float:
     total = -a * first - b * second
     for i in range(int(sample.n)):
         total += math.log(a + b * sample.x[i])
@@ -134,7 +134,7 @@ def _complete_loglik(sample: Sample, a: float, b: float, first: float, second: f
 
 
 @called
-def _update_both(sample: Sample, a: float, b: float, first: float, second: float) -> tuple:
+def _update_both(sample: EMSample, a: float, b: float, first: float, second: float) -> tuple:
     new_a, new_b, is_safe = _solve_hazard(sample, a, b, first, second)
     if not is_safe:
         # Moving a and b at once, as the paper does, can overshoot. Each move alone cannot, and
@@ -146,7 +146,7 @@ def _update_both(sample: Sample, a: float, b: float, first: float, second: float
 
 
 @called
-def _solve_rate(sample: Sample, k: int, first: float) -> float:
+def _solve_rate(sample: EMSample, k: int, first: float) -> float:
     """n / rate + (k - 1) sum of x / (exp(rate x) - 1) = first, from below."""
     rate = sample.n / first
     for _ in range(100 if k > 1 else 0):
@@ -163,7 +163,7 @@ def _solve_rate(sample: Sample, k: int, first: float) -> float:
 
 @called
 def update_hazard(
-    scheme: Scheme, sample: Sample, a: float, b: float, first: float, second: float
+    scheme: Scheme, sample: EMSample, a: float, b: float, first: float, second: float
 ) -> tuple:
     """`first` and `second` are the sums of (z - k + 1) x and (z - k + 1) x^2 / 2."""
     if not scheme.has_b:

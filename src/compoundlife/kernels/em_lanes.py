@@ -10,7 +10,7 @@ import numpy as np
 from compoundlife.kernels import elementary, em
 from compoundlife.kernels.block import LANES
 from compoundlife.kernels.compilation import called, choose, entry, inlined, summing
-from compoundlife.kernels.em import Sample, Scheme
+from compoundlife.kernels.em import EMSample, Scheme
 
 # The rows of `lanes`.
 ROW, DONE, ZEROS, LONGEST, A, B, THETA, MOVED_A, MOVED_B = range(9)
@@ -21,7 +21,7 @@ _SMALL = 2.0**-7  # a change in log survival whose exponential needs only five t
 
 @summing
 def _expect(
-    scheme: Scheme, sample: Sample, survival: np.ndarray, lanes: np.ndarray, at: int
+    scheme: Scheme, sample: EMSample, survival: np.ndarray, lanes: np.ndarray, at: int
 ) -> None:
     """Equation (21), and the sums that the step in a and b needs, in one pass."""
     a, b, theta = lanes[A, at], lanes[B, at], lanes[THETA, at]
@@ -119,7 +119,7 @@ def _admit(
 
 
 @inlined
-def _advance(scheme: Scheme, sample: Sample, lanes: np.ndarray, at: int) -> float:
+def _advance(scheme: Scheme, sample: EMSample, lanes: np.ndarray, at: int) -> float:
     """Finish a lane's M-step; the largest move of a parameter."""
     a, b, theta = lanes[A, at], lanes[B, at], lanes[THETA, at]
     new_a, new_b, new_theta = lanes[NEW_A, at], lanes[NEW_B, at], lanes[NEW_THETA, at]
@@ -163,7 +163,7 @@ def iterate(
                 waiting, running = waiting + 1, running + 1
             row = int(lanes[ROW, at])
             if row >= 0:
-                _expect(scheme, Sample(samples[row], weight, n, 0.0), survivals[at], lanes, at)
+                _expect(scheme, EMSample(samples[row], weight, n, 0.0), survivals[at], lanes, at)
         if scheme.has_a and scheme.has_b:
             _step_hazards(flat)
         if scheme.law == em.POISSON and scheme.k == 1:
@@ -172,7 +172,9 @@ def iterate(
             row = int(lanes[ROW, at])
             if row < 0:
                 continue
-            change = _advance(scheme, Sample(samples[row], weight, n, lanes[ZEROS, at]), lanes, at)
+            change = _advance(
+                scheme, EMSample(samples[row], weight, n, lanes[ZEROS, at]), lanes, at
+            )
             x = lanes[LONGEST, at]
             if not (change >= tolerance and lanes[DONE, at] < most):
                 found[row, 0], found[row, 1] = lanes[A, at], lanes[B, at]

@@ -25,7 +25,7 @@ class Grid(NamedTuple):
     prior_shape: float
 
 
-class Target(NamedTuple):
+class PosteriorTarget(NamedTuple):
     block: Block
     rows: Rows
     state: State
@@ -34,7 +34,7 @@ class Target(NamedTuple):
 
 
 @called
-def _height(target: Target, v: float, cell: int) -> float:
+def _height(target: PosteriorTarget, v: float, cell: int) -> float:
     """The log posterior density of (v, c), up to a constant."""
     c, strength = cell * target.grid.spacing, math.expm1(v)
     target.state.point[0], target.state.point[1] = c, strength
@@ -44,7 +44,7 @@ def _height(target: Target, v: float, cell: int) -> float:
 
 
 @called
-def _ridge(target: Target, v: float, cell: int) -> tuple[int, float]:
+def _ridge(target: PosteriorTarget, v: float, cell: int) -> tuple[int, float]:
     """The highest cell at v and its height, climbing from `cell`."""
     height, stride, turns = _height(target, v, cell), 1, 0
     while turns < 2:
@@ -59,7 +59,9 @@ def _ridge(target: Target, v: float, cell: int) -> tuple[int, float]:
 
 
 @called
-def _support(target: Target, heights: np.ndarray, cell: int) -> tuple[float, float, int, float]:
+def _support(
+    target: PosteriorTarget, heights: np.ndarray, cell: int
+) -> tuple[float, float, int, float]:
     """The range of v that holds the mass; and the top's cell and height."""
     low, high, top, best = 0.0, _LAST, -math.inf, cell
     for _ in range(30):
@@ -84,7 +86,13 @@ def _support(target: Target, heights: np.ndarray, cell: int) -> tuple[float, flo
 
 @called
 def _spread(
-    target: Target, v: float, peak: int, origin: int, top: float, weight: float, cells: np.ndarray
+    target: PosteriorTarget,
+    v: float,
+    peak: int,
+    origin: int,
+    top: float,
+    weight: float,
+    cells: np.ndarray,
 ) -> float:
     """Walk down both sides of the ridge at v, adding to `cells`. Return the sum; nan on overrun."""
     total = 0.0
@@ -118,7 +126,7 @@ def integrate(
     for row in range(frames.shape[0]):
         rows = Rows(samples.time[row], samples.log_time[row], samples.weight, samples.starts)
         blocks[0].is_loaded = False
-        target = Target(blocks[0], rows, states[0], grid, prior_rates[row])
+        target = PosteriorTarget(blocks[0], rows, states[0], grid, prior_rates[row])
         total = prior_rates[row]
         for i in range(rows.time.size):
             total += rows.time[i]

@@ -14,7 +14,7 @@ import numpy as np
 
 from compoundlife.formulas import calculus, tails
 from compoundlife.formulas.graph import Node, walk
-from compoundlife.formulas.numerics import Computation
+from compoundlife.formulas.numerics import NodeEvaluator
 from compoundlife.kernels import caching, integrals
 from compoundlife.kernels.block import NODES, ROWS, TYPE, WIDTH, allocate, offset, second
 from compoundlife.kernels.compilation import compile_pass
@@ -34,7 +34,7 @@ class Pass(Loop):
         known = {
             node: (self.row if node.varies else self.scalar)(*at) for node, at in places.items()
         }
-        self._computation = Computation(self, known)
+        self._computation = NodeEvaluator(self, known)
 
     def values(self, nodes: Iterable[Node]) -> list[Vector]:
         nodes = list(nodes)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from compoundlife.kernels.block import LOG_ZERO, Block
 from compoundlife.kernels.compilation import called
 from compoundlife.kernels.jets import Jet, chain, constant, exp, expm1, log
-from compoundlife.kernels.systems import Component, fill, strength
+from compoundlife.kernels.systems import ComponentTails, fill, strength
 
 
-class Law(NamedTuple):
+class SeriesLaw(NamedTuple):
     block: Block
     least: int  # the smallest n >= k with a coefficient
     theta: Jet
@@ -27,7 +27,7 @@ class Sum(NamedTuple):
 
 
 @called
-def _add(law: Law, running: Sum, n: int, log_factor: Jet) -> Sum:
+def _add(law: SeriesLaw, running: Sum, n: int, log_factor: Jet) -> Sum:
     """Add a_n theta^(n - least) exp(log_factor)."""
     if law.block.log_coefficient[n] < LOG_ZERO:
         return running
@@ -41,12 +41,14 @@ def _add(law: Law, running: Sum, n: int, log_factor: Jet) -> Sum:
 
 
 @called
-def _finish(law: Law, running: Sum) -> Jet:
+def _finish(law: SeriesLaw, running: Sum) -> Jet:
     return log(running.total) + running.shift - law.log_norm
 
 
 @called
-def _add_failed(law: Law, running: Sum, c: Component, failed: int, fewer: int, by: Jet) -> Sum:
+def _add_failed(
+    law: SeriesLaw, running: Sum, c: ComponentTails, failed: int, fewer: int, by: Jet
+) -> Sum:
     """Add the sum over n of a_n theta^n C(n, failed) s^(n - fewer) exp(by)."""
     log_choices = 0.0
     for n in range(failed, law.block.degree + 1):
@@ -57,14 +59,14 @@ def _add_failed(law: Law, running: Sum, c: Component, failed: int, fewer: int, b
 
 
 @called
-def _weight(law: Law, c: Component) -> Jet:
+def _weight(law: SeriesLaw, c: ComponentTails) -> Jet:
     k = law.block.k
     running = _add_failed(law, Sum(constant(0.0), -math.inf), c, k, k, constant(math.log(k)))
     return _finish(law, running) + c.log_u * (k - 1.0)
 
 
 @called
-def _lower(law: Law, c: Component) -> Jet:
+def _lower(law: SeriesLaw, c: ComponentTails) -> Jet:
     # P(k or more of n have failed) = u^k times the sum over i <= n - k of C(k - 1 + i, i) s^i.
     k, running = law.block.k, Sum(constant(0.0), -math.inf)
     term, reached = constant(1.0), constant(0.0)
@@ -76,7 +78,7 @@ def _lower(law: Law, c: Component) -> Jet:
 
 
 @called
-def _upper(law: Law, c: Component) -> Jet:
+def _upper(law: SeriesLaw, c: ComponentTails) -> Jet:
     running = Sum(constant(0.0), -math.inf)
     for failed in range(law.block.k):
         running = _add_failed(law, running, c, failed, failed + 1, c.log_u * float(failed))
@@ -87,8 +89,8 @@ def power_series(block: Block) -> None:
     least = block.k
     while block.log_coefficient[least] < LOG_ZERO:
         least += 1
-    law = Law(block, least, expm1(strength(block)), constant(0.0))
+    law = SeriesLaw(block, least, expm1(strength(block)), constant(0.0))
     running = Sum(constant(0.0), -math.inf)
     for n in range(least, block.degree + 1):
         running = _add(law, running, n, constant(0.0))
-    fill(block, Law(block, least, law.theta, _finish(law, running)), _weight, _lower, _upper)
+    fill(block, SeriesLaw(block, least, law.theta, _finish(law, running)), _weight, _lower, _upper)

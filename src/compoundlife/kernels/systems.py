@@ -19,7 +19,7 @@ from compoundlife.kernels.jets import Jet, chain, log_complement, variables
 Law = TypeVar("Law")
 
 
-class Component(NamedTuple):
+class ComponentTails(NamedTuple):
     """The component at one time, as jets in t."""
 
     u: Jet
@@ -37,13 +37,13 @@ def strength(block: Block) -> Jet:
 
 
 @inlined
-def _component(block: Block, i: int, parallel: bool, shared: float) -> Component:
+def _component(block: Block, i: int, parallel: bool, shared: float) -> ComponentTails:
     t = variables(0.0, 0.0)[0]
     u, s, log_u, log_s = block.u[i], block.s[i], block.log_u[i], block.log_s[i]
     u, s, sign = choose(parallel, s, u), choose(parallel, u, s), choose(parallel, -1.0, 1.0)
     log_u, log_s = choose(parallel, log_s, log_u), choose(parallel, log_u, log_s)
     spread = u * s
-    return Component(
+    return ComponentTails(
         chain(t, u, sign * spread, spread * (s - u)),
         chain(t, s, -sign * spread, spread * (u - s)),
         chain(t, log_u, sign * s, -spread),
@@ -56,9 +56,9 @@ def _component(block: Block, i: int, parallel: bool, shared: float) -> Component
 def fill(
     block: Block,
     law: Law,
-    weight: Callable[[Law, Component], Jet],
-    lower: Callable[[Law, Component], Jet],
-    upper: Callable[[Law, Component], Jet],
+    weight: Callable[[Law, ComponentTails], Jet],
+    lower: Callable[[Law, ComponentTails], Jet],
+    upper: Callable[[Law, ComponentTails], Jet],
 ) -> None:
     """Write the block's term for every time in it."""
     parallel, term = block.parallel, block.term

@@ -8,7 +8,7 @@ import numpy as np
 
 from compoundlife.distributions.distribution import Distribution, at_parameters
 from compoundlife.distributions.domains import Domain
-from compoundlife.distributions.lifetime import Lifetime
+from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.distributions.models import Model
 from compoundlife.presentation import shapes
 
@@ -28,7 +28,7 @@ class Example(NamedTuple):
     is_whole: bool  # whether the rate takes no further turn, however far out
 
 
-def reach(curve: Lifetime, shares: float | list[float]) -> np.ndarray:
+def reach(curve: LifetimeDistribution, shares: float | list[float]) -> np.ndarray:
     """The time by which these shares have failed, of the units that ever do."""
     return curve.ppf(np.multiply(shares, curve.cdf(np.inf)))
 

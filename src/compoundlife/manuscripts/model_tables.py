@@ -8,7 +8,7 @@ from compoundlife.distributions.distribution import Distribution, at_parameters
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.parts import HALF_LINE
-from compoundlife.formulas.typesetting import Formula
+from compoundlife.formulas.typesetting import TypesetFormula
 from compoundlife.manuscripts import wording
 from compoundlife.presentation.tables import Column, Row, Table, number
 
@@ -58,7 +58,7 @@ def definition(model: str) -> Table:
 def _parts(model: Model) -> Iterator[Row]:
     for part, names in list(zip(model.parts, model.names, strict=True))[: -model.has_cure or None]:
         kind = next(kind for kind in _GIVES if kind in part.formulas)
-        formula = Formula(part.formulas[kind]).renamed(names)
+        formula = TypesetFormula(part.formulas[kind]).renamed(names)
         yield {"part": part.name, "gives": _GIVES[kind], "formula": formula}
 
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from compoundlife.distributions import validity
-from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.distribution import at_parameters
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import batches, confounding, messages, scaled
 from compoundlife.estimation.fitting.batches import Batch
@@ -25,7 +25,7 @@ from compoundlife.simulation.design import Cell, Study, truth_text
 def check(design: dict[str, Any]) -> None:
     """Refuse a study whose samples could not be fitted, or whose biases would mean nothing."""
     model = parse(design["model"])
-    if names := confounding.reduced(Space(model, bounds(model)), Frame(1.0)).confounded:
+    if names := confounding.reduced(Space(model, bounds(model)), TimeScale(1.0)).confounded:
         why = messages.confounded(names).partition(", so")[0]
         raise InputError(f"{model.name} has no estimates to study: {why}")
     for truth in design["truths"]:

@@ -3,15 +3,17 @@
 from collections.abc import Iterable, Sequence
 
 from compoundlife.audit.claims import Claim, agreed
-from compoundlife.distributions.lifetime import Lifetime
+from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.presentation.shapes import final_rise, shape
 
 
-def hazard_shapes(family: Iterable[Lifetime]) -> set[str]:
+def hazard_shapes(family: Iterable[LifetimeDistribution]) -> set[str]:
     return {shape(member, "hazard", final_rise(member)) for member in family}
 
 
-def upside_down_bathtub(where: str, whose: str, family: Sequence[Lifetime], slope: str) -> Claim:
+def upside_down_bathtub(
+    where: str, whose: str, family: Sequence[LifetimeDistribution], slope: str
+) -> Claim:
     """It may mean the whole line, or the range that a figure shows."""
     in_view = sum(shape(one, "hazard", float(one.isf(0.01))) == "unimodal" for one in family)
     throughout = "unimodal" in hazard_shapes(family)

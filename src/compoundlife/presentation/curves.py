@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from compoundlife.distributions.lifetime import Lifetime
+from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.lifetimes.record import Lifetimes
 from compoundlife.presentation.figures import COLOURS, GREY, LIGHT_GREY, plain_powers, stroke
 from compoundlife.presentation.observed import Observed
 
-Curves = Mapping[str, Lifetime]
+Curves = Mapping[str, LifetimeDistribution]
 
 NAMES = {
     "pdf": "Density",
@@ -126,7 +126,7 @@ def _singular(unit: str) -> str:
     return unit if unit[0].isdigit() else unit.removesuffix("s")
 
 
-def _window(curve: Lifetime, seen: Observed | None) -> tuple[float, float]:
+def _window(curve: LifetimeDistribution, seen: Observed | None) -> tuple[float, float]:
     """The chances of failing before any unit was seen, and by the last moment that one could be."""
     return (
         curve.cdf(seen.first) if seen and seen.first else 0.0,
@@ -134,7 +134,9 @@ def _window(curve: Lifetime, seen: Observed | None) -> tuple[float, float]:
     )
 
 
-def _as_seen(curve: Lifetime, kind: str, x: np.ndarray, seen: Observed | None) -> np.ndarray:
+def _as_seen(
+    curve: LifetimeDistribution, kind: str, x: np.ndarray, seen: Observed | None
+) -> np.ndarray:
     """Among the units that truncation leaves."""
     before, by_then = _window(curve, seen)
     if (before, by_then) == (0, 1):

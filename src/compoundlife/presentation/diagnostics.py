@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
-from compoundlife.distributions.models import STRENGTH
+from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.estimation.nonparametric import Steps
 from compoundlife.estimation.uncertainty import regions
@@ -140,16 +140,19 @@ class _View(Observed):
 
     def profile(self) -> None:
         fit, floor = self.fit, self.fit.loglik - 1.9207
-        path = regions.trail(fit, STRENGTH, floor)
+        path = regions.trail(fit, THETA_COORDINATE, floor)
         near = np.flatnonzero(path.logliks > fit.loglik - 6)
         moving = np.flatnonzero(np.abs(np.diff(path.logliks)) > 1e-3)  # not the level far end
-        last = max(moving.max(initial=0) + 2, path.points[:, STRENGTH].searchsorted(10))
+        last = max(moving.max(initial=0) + 2, path.points[:, THETA_COORDINATE].searchsorted(10))
         shown = slice(max(near[0] - 1, 0), max(min(near[-1], last), near[0]) + 2)
         knots = path.points[shown]
         fine = np.linspace(0, len(knots) - 1, max(5 * len(knots) - 4, 25))
         seeds = np.column_stack([np.interp(fine, np.arange(len(knots)), axis) for axis in knots.T])
-        strengths = seeds[:, STRENGTH]
-        heights = [regions.best_holding(fit, STRENGTH, seed[STRENGTH], [seed])[1] for seed in seeds]
+        strengths = seeds[:, THETA_COORDINATE]
+        heights = [
+            regions.best_holding(fit, THETA_COORDINATE, seed[THETA_COORDINATE], [seed])[1]
+            for seed in seeds
+        ]
         drops = np.array(heights) - fit.loglik
         self._curve(np.log1p(strengths), drops)
         self.axes.axhline(

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from compoundlife.formulas.typesetting import GREEK, Expression, Formula
+from compoundlife.formulas.typesetting import GREEK, TypesetExpression, TypesetFormula
 
 RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LOWERED = "₀₁₂₃₄₅₆₇₈₉"
@@ -40,8 +40,8 @@ def _character(letter: str) -> str:
 
 
 def text(content: str) -> str:
-    if isinstance(content, Expression):
-        depth = 3.5 if isinstance(content, Formula) else 7
+    if isinstance(content, TypesetExpression):
+        depth = 3.5 if isinstance(content, TypesetFormula) else 7
         return rf"\rule[-{depth}ex]{{0pt}}{{{2 * depth:g}ex}}$\displaystyle {content.latex}$"
 
     def convert(match: re.Match[str]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
-from compoundlife.distributions.models import STRENGTH
+from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.errors import InputError
 from compoundlife.estimation import nonparametric
 from compoundlife.estimation.fitting.climbs import FAILED
@@ -48,7 +48,7 @@ def plot(
         )
     if kind == "profile" and best.method != ML:
         raise InputError(f"a profile is of the likelihood, and this fit is by {best.method}")
-    if kind == "profile" and not solution(best).space.free[STRENGTH]:
+    if kind == "profile" and not solution(best).space.free[THETA_COORDINATE]:
         raise InputError(f"{best.model} has no free theta to profile")
     return diagnostics.draw(best, kind, time_label, nonparametric.estimate(solution(best).data))
 
@@ -62,7 +62,9 @@ def checks(ranking: Ranking, time_label: str) -> Iterator[tuple[Figure, str]]:
         return
     steps = nonparametric.estimate(solution(best).data)
     compound = [
-        fit for fit in ranking.fits if solution(fit).space.free[STRENGTH] and fit.status != FAILED
+        fit
+        for fit in ranking.fits
+        if solution(fit).space.free[THETA_COORDINATE] and fit.status != FAILED
     ]
     for kind in (
         "hazard",

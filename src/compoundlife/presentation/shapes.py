@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from compoundlife.distributions.lifetime import Lifetime
+from compoundlife.distributions.lifetime import LifetimeDistribution
 
 _SHAPES = {
     (): "constant",
@@ -16,7 +16,7 @@ _SHAPES = {
 }
 
 
-def shape(curve: Lifetime, function: str, until: float) -> str:
+def shape(curve: LifetimeDistribution, function: str, until: float) -> str:
     """How a density or failure rate moves between 0 and `until`, in words."""
     logs = getattr(curve, f"log{function}")(np.linspace(0, until, 3001)[1:])
     steps = np.diff(logs[np.isfinite(logs)])  # the jump into the support is no rise
@@ -40,6 +40,6 @@ def legs(values: np.ndarray, least: float) -> list[float]:
     return np.diff(turns).tolist() or [values[-1] - values[0]] * bool(np.ptp(values) > 1e-8)
 
 
-def final_rise(curve: Lifetime) -> float:
+def final_rise(curve: LifetimeDistribution) -> float:
     """A time by which so little survives that a failure rate has taken its last turn."""
     return float(curve.isf(1e-30))

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from compoundlife.formulas.typesetting import Expression
+from compoundlife.formulas.typesetting import TypesetExpression
 from compoundlife.presentation import latex
 
 Row = Mapping[str, Any]
@@ -59,7 +59,7 @@ class Table:
         """What a page needs to show it."""
 
         def cell(text: str) -> str | dict[str, str]:
-            return {"latex": text.latex} if isinstance(text, Expression) else text
+            return {"latex": text.latex} if isinstance(text, TypesetExpression) else text
 
         return {
             "caption": self.caption,
@@ -235,6 +235,6 @@ def _field(value: Any) -> Any:
 
 
 def _markdown(text: str) -> str:
-    if isinstance(text, Expression):
+    if isinstance(text, TypesetExpression):
         return f"$`{text.latex}`$"  # the backticks keep Markdown off the backslashes
     return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", " ".join(text.split()))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from compoundlife.distributions.distribution import at_parameters
-from compoundlife.distributions.lifetime import Lifetime
+from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
 from compoundlife.kernels.splines import interpolate
@@ -22,7 +22,7 @@ class QuantileTable:
     """A spline of log time in the logit. Wherever it misses a cell's middle, the root is found."""
 
     @np.errstate(all="ignore")
-    def __init__(self, curve: Lifetime) -> None:
+    def __init__(self, curve: LifetimeDistribution) -> None:
         from scipy.interpolate import CubicSpline
 
         logits, self._curve = np.linspace(-_REACH, _REACH, 2 * _CELLS + 1), curve

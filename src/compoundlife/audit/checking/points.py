@@ -14,7 +14,7 @@ from compoundlife.audit.checking import statistics
 from compoundlife.audit.checking.parameterisations import Form
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import DISTANCES, P_VALUES, bozdogan, criterion
-from compoundlife.distributions import axes, validity
+from compoundlife.distributions import coordinates, validity
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model
 from compoundlife.errors import InputError
@@ -209,7 +209,7 @@ def maximum(model: Model, sample: Sample, start: dict[str, float] | None = None)
 def located(model: Model, parameters: Mapping[str, Any], sample: Sample) -> np.ndarray:
     """The coordinates of each set of parameters, a row each. They are nan outside the domain."""
     chart, moved, (low, high) = model.chart, dict(parameters), bounds(model)
-    is_end = np.array([*(own.kind == axes.END for own in chart.coordinates), False])
+    is_end = np.array([*(own.kind == coordinates.END for own in chart.coordinates), False])
     for name in (owner for owner, flag in zip(chart.owners, is_end, strict=False) if flag):
         # An end may be printed as the very time at which the data start or stop.
         is_upper = any(name == part.support[1] for part in model.parts)

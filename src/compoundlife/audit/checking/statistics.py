@@ -6,7 +6,7 @@ import math
 import numpy as np
 from scipy import special
 
-from compoundlife.distributions.lifetime import Lifetime
+from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.lifetimes.record import Lifetimes
 
 CORRECTED, MODIFIED, ADJUSTED = "corrected", "modified", "adjusted"
@@ -36,7 +36,9 @@ def median_ranks(data: Lifetimes) -> tuple[np.ndarray, np.ndarray] | None:
     return data.lower[order[failed]], (ranks - 0.3) / (n + 0.4)
 
 
-def adjusted(times: np.ndarray, positions: np.ndarray, fitted: Lifetime) -> dict[str, float]:
+def adjusted(
+    times: np.ndarray, positions: np.ndarray, fitted: LifetimeDistribution
+) -> dict[str, float]:
     """r times the integral of (P - u)^2 / (u (1 - u)) up to 1 - 1e-12, for the step function P."""
     log_u = np.append(fitted.logcdf(times), -1e-12)
     log_s = np.append(fitted.logsf(times), math.log(1e-12))

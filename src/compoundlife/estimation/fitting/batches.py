@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.models import Model, by_name
 from compoundlife.distributions.names import parse
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
 from compoundlife.estimation import methods
 from compoundlife.estimation.fitting import confounding, errors, maximiser, objectives, scaled
@@ -100,7 +100,7 @@ def fit_together(
 ) -> Batch:
     space, searched = Space(model, bounds(model)), data.for_method(method)
     if start is None:
-        space = confounding.reduced(space, Frame(1.0))
+        space = confounding.reduced(space, TimeScale(1.0))
         found = maximiser.highest_of_each(searched, space)
     else:
         found = maximiser.nearest(searched, space, by_name(start))

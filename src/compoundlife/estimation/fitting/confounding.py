@@ -7,11 +7,11 @@ import dataclasses
 
 import numpy as np
 
-from compoundlife.distributions import axes
-from compoundlife.distributions.charts import Frame
+from compoundlife.distributions import coordinates
 from compoundlife.distributions.distribution import at_point
 from compoundlife.distributions.information import logit_slopes
 from compoundlife.distributions.names import BUILT_IN
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.distributions.tuning import TUNINGS
 from compoundlife.estimation.fitting.space import Space, generic_point
 
@@ -19,7 +19,7 @@ _DEPENDENT = 1e-10  # a singular value, against the largest
 _known: dict[tuple[object, ...], tuple[list[int], tuple[str, ...]]] = {}
 
 
-def reduced(space: Space, frame: Frame, point: np.ndarray | None = None) -> Space:
+def reduced(space: Space, frame: TimeScale, point: np.ndarray | None = None) -> Space:
     """With the spare coordinates held: at their plainest, or as they are in `point`."""
     model = space.model
     is_bare = model.count is None and BUILT_IN.get(model.baseline.name) is model.baseline
@@ -37,9 +37,9 @@ def reduced(space: Space, frame: Frame, point: np.ndarray | None = None) -> Spac
 
 
 @np.errstate(all="ignore")
-def _spare(space: Space, frame: Frame) -> tuple[list[int], tuple[str, ...]]:
+def _spare(space: Space, frame: TimeScale) -> tuple[list[int], tuple[str, ...]]:
     model, point, free = space.model, generic_point(space), np.flatnonzero(space.free)
-    frame = frame if model.held else Frame(1.3, 0.4, 3.0)
+    frame = frame if model.held else TimeScale(1.3, 0.4, 3.0)
     scores = logit_slopes(at_point(model, frame, point))[free]
     scores = scores[:, np.isfinite(scores).all(axis=0)]
     scores /= 1 + np.abs(scores).max(axis=0, initial=0.0)
@@ -51,8 +51,12 @@ def _spare(space: Space, frame: Frame) -> tuple[list[int], tuple[str, ...]]:
     moves = np.abs(model.jacobian(frame, point)[:, free] @ null.T).sum(axis=1) > 1e-6 * sizes
     # Holding a bounded coordinate costs the others none of their range. A threshold is spare only
     # beside a location, or another threshold.
-    kinds = [*(coordinate.kind for coordinate in model.chart.coordinates), axes.GROWTH]
-    costs = {axes.SHAPE: 1, axes.SCALE: 1, axes.END: 0 if model.baseline.takes_negatives else 2}
+    kinds = [*(coordinate.kind for coordinate in model.chart.coordinates), coordinates.GROWTH]
+    costs = {
+        coordinates.SHAPE: 1,
+        coordinates.SCALE: 1,
+        coordinates.END: 0 if model.baseline.takes_negatives else 2,
+    }
     spare = []
     for i in sorted(range(free.size), key=lambda i: (costs.get(kinds[free[i]], 0), -i)):
         if np.abs(null[:, i]).max(initial=0.0) > 1e-5:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compoundlife.distributions import axes
-from compoundlife.distributions.models import STRENGTH
+from compoundlife.distributions import coordinates
+from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.estimation.fitting import ridges
 from compoundlife.estimation.fitting.climbs import (
     FAILED,
@@ -105,20 +105,26 @@ def _climb_from_all(data: Scaled, space: Space, inside: list[Maxima]) -> Maxima:
     if inside:
         points = joined(inside).point
         found.append(climb_each(data, space, points, steps=_FIRST_STEPS))
-        if space.free[STRENGTH]:
+        if space.free[THETA_COORDINATE]:
             found.append(
                 climb_each(
-                    data, space, points[points[:, STRENGTH] == 0], search.SCAN, _FIRST_STEPS // 2
+                    data,
+                    space,
+                    points[points[:, THETA_COORDINATE] == 0],
+                    search.SCAN,
+                    _FIRST_STEPS // 2,
                 )
             )
     if space.free.sum() > 1:
         found.append(_from_afar(data, space, joined(found)))
     found = [_finished(data, space, joined(found))]
     for j, coordinate in enumerate(space.model.chart.coordinates):
-        if coordinate.kind == axes.END and space.free[j]:  # the climb there is too level to finish
+        if (
+            coordinate.kind == coordinates.END and space.free[j]
+        ):  # the climb there is too level to finish
             so_far = joined(found)
             best = so_far.point[np.argsort(-so_far.heights)[:2]]
-            ends = climb_each(data, space.holding(j, axes.HUGGING), best)
+            ends = climb_each(data, space.holding(j, coordinates.HUGGING), best)
             found.append(climb_each(data, space, ends.point))
     # At a sub-model's limit, this model's own derivatives may overflow.
     return joined(found + [one for one in inside if one.status[0] == NO_MAXIMUM])
@@ -128,7 +134,7 @@ def _from_afar(data: Scaled, space: Space, found: Maxima) -> Maxima:
     """Limits lie where one shape is extreme, so each is dragged there from the best point."""
     best, starts = found.point[[found.heights.argmax()]], [found.point[:0]]
     for j, coordinate in enumerate(space.model.chart.coordinates):
-        for side in (-1, 1) if j and space.free[j] and coordinate.kind == axes.SHAPE else ():
+        for side in (-1, 1) if j and space.free[j] and coordinate.kind == coordinates.SHAPE else ():
             point = best
             for distance in (2.0, 5.0):
                 held = space.holding(j, np.clip(best[0, j] + side * distance, *space.box[:, j]))
@@ -156,11 +162,11 @@ def spread(space: Space) -> np.ndarray:
     points = np.tile(np.clip(0.0, low, high), (size, 1))
     for j, (share, normal) in zip(free, _draws(size, free.size), strict=True):
         points[1:, j] = {
-            axes.SCALE: 0.5 * normal,
-            axes.SHAPE: normal,
-            axes.SHARE: low[j] + (high[j] - low[j]) * np.clip(1.2 * share - 0.1, 0, 1),
-            axes.GROWTH: 3 * share**2,
-            axes.END: 4 * share**2,
+            coordinates.SCALE: 0.5 * normal,
+            coordinates.SHAPE: normal,
+            coordinates.SHARE: low[j] + (high[j] - low[j]) * np.clip(1.2 * share - 0.1, 0, 1),
+            coordinates.GROWTH: 3 * share**2,
+            coordinates.END: 4 * share**2,
             "": np.expm1(3.5 * share),
         }[kinds[j]][1:]
     return points

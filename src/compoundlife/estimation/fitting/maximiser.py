@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from compoundlife.distributions import axes
-from compoundlife.distributions.models import STRENGTH
+from compoundlife.distributions import coordinates
+from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.distributions.tuning import TUNINGS
 from compoundlife.estimation.fitting import exploration, ridges
 from compoundlife.estimation.fitting.climbs import INTERIOR, Maxima, climb, joined
@@ -55,8 +55,8 @@ def _is_tuned(space: Space) -> bool:
 def _quickly(data: Scaled, space: Space) -> Maxima | None:
     model = space.model
     if not _is_tuned(space):
-        is_simple = space.free.sum() <= 2 and not (space.free[STRENGTH] or model.generators)
-        is_simple &= all(one.kind != axes.END for one in model.chart.coordinates)
+        is_simple = space.free.sum() <= 2 and not (space.free[THETA_COORDINATE] or model.generators)
+        is_simple &= all(one.kind != coordinates.END for one in model.chart.coordinates)
         return climb(data, space, [np.zeros(model.size)]) if is_simple else None
     tuning = TUNINGS[model.baseline.name]
     starts = [(*point, 0.0) for point in tuning.starts(data.spread)]

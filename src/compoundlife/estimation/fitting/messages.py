@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from compoundlife.distributions import axes
-from compoundlife.distributions.charts import Frame
+from compoundlife.distributions import coordinates
 from compoundlife.distributions.counts import LINDLEY
-from compoundlife.distributions.models import STRENGTH, Model
+from compoundlife.distributions.models import THETA_COORDINATE, Model
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, NO_MAXIMUM
 from compoundlife.estimation.fitting.exploration import Highest
 from compoundlife.estimation.fitting.space import Space
@@ -53,7 +53,9 @@ def describe(
 def hugging(model: Model, point: np.ndarray) -> list[str]:
     """The ends of the support that have come up to the data."""
     rows = zip(model.chart.owners, model.chart.coordinates, point, strict=False)
-    return [name for name, own, at in rows if own.kind == axes.END and at == axes.HUGGING]
+    return [
+        name for name, own, at in rows if own.kind == coordinates.END and at == coordinates.HUGGING
+    ]
 
 
 def confounded(names: tuple[str, ...]) -> str:
@@ -65,7 +67,7 @@ def confounded(names: tuple[str, ...]) -> str:
     )
 
 
-def beyond(model: Model, frame: Frame, best: Highest, method: str = ML) -> tuple[str, str]:
+def beyond(model: Model, frame: TimeScale, best: Highest, method: str = ML) -> tuple[str, str]:
     """Where the likelihood rises, if it has no maximum; and a remark, if it has no bound."""
     found, rise = best.found, ""
     spike = f"as the density becomes a spike at the failure time {best.spike or 0:g}"
@@ -85,15 +87,19 @@ def beyond(model: Model, frame: Frame, best: Highest, method: str = ML) -> tuple
 
 
 def limit(
-    model: Model, frame: Frame, point: np.ndarray, direction: np.ndarray, method: str = ML
+    model: Model, frame: TimeScale, point: np.ndarray, direction: np.ndarray, method: str = ML
 ) -> str:
     """Say which parameters run away, and to where."""
-    if model.count is LINDLEY and point[STRENGTH] == 0 and not direction[:STRENGTH].any():
+    if (
+        model.count is LINDLEY
+        and point[THETA_COORDINATE] == 0
+        and not direction[:THETA_COORDINATE].any()
+    ):
         name = model.component_name
         return (
             f"{_subject(method)} rises as theta tends to infinity, where the model is plain {name}"
         )
-    if model.count and point[STRENGTH] > 5 and direction[STRENGTH] > 0:
+    if model.count and point[THETA_COORDINATE] > 5 and direction[THETA_COORDINATE] > 0:
         runaway = {"theta": 0.0 if model.count is LINDLEY else model.count.domain.upper}
     else:
         runaway = _runaway(model, frame, point, direction)
@@ -104,7 +110,7 @@ def limit(
 
 @np.errstate(all="ignore")
 def _runaway(
-    model: Model, frame: Frame, point: np.ndarray, direction: np.ndarray
+    model: Model, frame: TimeScale, point: np.ndarray, direction: np.ndarray
 ) -> dict[str, float]:
     """Those that move fastest, against their distance from the nearer end of their domain."""
     if not direction @ point > 0:  # on a plateau the last step is noise, but the way there is not

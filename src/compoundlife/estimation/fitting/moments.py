@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 from scipy.optimize.elementwise import find_root
 
-from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.counts import LOGARITHMIC
 from compoundlife.distributions.distribution import at_point
-from compoundlife.distributions.models import STRENGTH, Model
+from compoundlife.distributions.models import THETA_COORDINATE, Model
 from compoundlife.distributions.names import parse
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.batches import as_samples, named, portions, result
 from compoundlife.lifetimes.record import require
@@ -60,11 +60,11 @@ def fit_moments(samples: ArrayLike, model: str) -> MomentFit:
             f"the method of moments covers exponential-logarithmic[-kK] and lfr-poisson, "
             f"not {parsed.name}"
         )
-    one, values = np.ndim(samples) == 1, parsed.parameters(Frame(unit), point)
+    one, values = np.ndim(samples) == 1, parsed.parameters(TimeScale(unit), point)
     return MomentFit(
         model=parsed.name,
         parameters=named(values, np.array(list(values.values())), one),
-        status=result(np.where(np.isnan(point[STRENGTH]), NO_SOLUTION, SOLVED), one),
+        status=result(np.where(np.isnan(point[THETA_COORDINATE]), NO_SOLUTION, SOLVED), one),
     )
 
 
@@ -75,7 +75,7 @@ def is_egtl(model: Model) -> bool:
 
 def _log_moments(model: Model, point: np.ndarray) -> np.ndarray:
     """log of the mean, then of the second and third moments relative to it."""
-    first, second, third = np.log(_POWERS @ at_point(model, Frame(1.0), point).pdf(_TIMES))
+    first, second, third = np.log(_POWERS @ at_point(model, TimeScale(1.0), point).pdf(_TIMES))
     return np.array([first, second - 2 * first, third - 3 * first])
 
 
@@ -110,7 +110,7 @@ def _solve_lfrp(model: Model, relative: np.ndarray) -> np.ndarray:
     for start in [(share, strength) for share in (0.1, 0.7) for strength in (0.3, 1.2, 2.0, 3.5)]:
         found = least_squares(misfit, start, bounds=(0, (1, 15)), xtol=1e-14, ftol=1e-12, gtol=None)
         unit = math.exp(-_log_moments(model, point(found.x))[0])
-        loglik = at_point(model, Frame(unit), point(found.x)).logpdf(relative).sum()
+        loglik = at_point(model, TimeScale(unit), point(found.x)).logpdf(relative).sum()
         if np.abs(found.fun).max() < 1e-10 and loglik > highest:
             best, highest = np.append(point(found.x), unit), loglik
     return best

@@ -8,8 +8,8 @@ only other rows for the likelihood's kernel. The rest are sums of squares.
 import numpy as np
 
 from compoundlife.distributions import components
-from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.models import Model
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.estimation import methods
 from compoundlife.estimation.methods import AD, CVM, LS, MPS, PERCENTILE, WLS
 from compoundlife.kernels import squares
@@ -70,7 +70,7 @@ def _chosen(rows: Rows, places: np.ndarray, weights: list[np.ndarray]) -> Rows:
     return Rows(time, log_time, np.concatenate(weights), np.cumsum([0, 0, *map(len, weights), 0]))
 
 
-def block(method: str, model: Model, rows: Rows, frame: Frame | None = None) -> np.ndarray:
+def block(method: str, model: Model, rows: Rows, frame: TimeScale | None = None) -> np.ndarray:
     blocks = model.block(components.JETS if method == PERCENTILE else "", frame)
     if method in (LS, WLS, CVM, PERCENTILE):
         record, own = (

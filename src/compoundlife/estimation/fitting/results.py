@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import errors, messages, scaled
 from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, INTERIOR
@@ -45,7 +45,7 @@ class Solution(NamedTuple):
         return self.space.model
 
     @property
-    def frame(self) -> Frame:
+    def frame(self) -> TimeScale:
         return self.sample.frame
 
 

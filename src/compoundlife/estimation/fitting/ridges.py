@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from compoundlife.distributions import axes
+from compoundlife.distributions import coordinates
 from compoundlife.distributions.distribution import scaled_terms
 from compoundlife.estimation.fitting.climbs import (
     BOUNDARY,
@@ -77,7 +77,11 @@ def spikes(data: Scaled, space: Space, found: Maxima) -> np.ndarray:
     """
     model, point = space.model, found.point[0]
     for j, coordinate in enumerate(model.chart.coordinates):
-        is_hugging = coordinate.kind == axes.END and space.free[j] and point[j] > axes.HUGGING - 8
+        is_hugging = (
+            coordinate.kind == coordinates.END
+            and space.free[j]
+            and point[j] > coordinates.HUGGING - 8
+        )
         if (
             is_hugging
             and data.rows.starts[1]
@@ -95,11 +99,11 @@ def spikes(data: Scaled, space: Space, found: Maxima) -> np.ndarray:
 def spike_at_an_end(data: Scaled, space: Space, point: np.ndarray) -> float | None:
     """The same, for an end of the support that some other shape would draw up to the data."""
     kinds = np.array([*(own.kind for own in space.model.chart.coordinates), ""])
-    shapes = np.flatnonzero(space.free & np.isin(kinds, (axes.SHAPE, axes.SCALE)))
-    for end in np.flatnonzero(space.free & (kinds == axes.END) & bool(data.rows.starts[1])):
+    shapes = np.flatnonzero(space.free & np.isin(kinds, (coordinates.SHAPE, coordinates.SCALE)))
+    for end in np.flatnonzero(space.free & (kinds == coordinates.END) & bool(data.rows.starts[1])):
         for j, value in itertools.product(shapes, (-3.0, 3.0)):
             tried = point.copy()
-            tried[[end, j]] = axes.HUGGING, value
+            tried[[end, j]] = coordinates.HUGGING, value
             state = data.evaluate(space.model, tried[None])
             if (
                 np.isfinite(state["value"][0])

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.models import Model
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import objectives
 from compoundlife.estimation.methods import ML, PERCENTILE
@@ -34,7 +34,7 @@ class Scaled:
             return self
         return replace(self, rows=objectives.arranged(method, self.rows), method=method)
 
-    def block(self, model: Model, frame: Frame | None = None) -> np.ndarray:
+    def block(self, model: Model, frame: TimeScale | None = None) -> np.ndarray:
         return objectives.block(self.method, model, self.rows, frame)
 
     @property
@@ -50,14 +50,14 @@ class Scaled:
     def is_truncated(self) -> bool:
         return bool((self.rows.weight[self.rows.starts[LEFT] :] < 0).any())
 
-    def frames(self, with_extremes: bool = True) -> Frame:
+    def frames(self, with_extremes: bool = True) -> TimeScale:
         is_needed = with_extremes or self.method == PERCENTILE
-        return Frame(self.unit, *self._extremes) if is_needed else Frame(self.unit)
+        return TimeScale(self.unit, *self._extremes) if is_needed else TimeScale(self.unit)
 
     @functools.cached_property
-    def frame(self) -> Frame:
+    def frame(self) -> TimeScale:
         """The first sample's."""
-        return Frame(*(float(column[0]) for column in self.frames()))
+        return TimeScale(*(float(column[0]) for column in self.frames()))
 
     @functools.cached_property
     def _extremes(self) -> tuple[np.ndarray, np.ndarray]:

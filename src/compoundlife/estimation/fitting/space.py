@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from compoundlife.distributions.counts import LINDLEY
-from compoundlife.distributions.models import STRENGTH, Model
+from compoundlife.distributions.models import THETA_COORDINATE, Model
 from compoundlife.distributions.validity import vanishing
 from compoundlife.estimation.fitting.scaled import Scaled
 
@@ -76,7 +76,7 @@ def without_vanished(space: Space) -> tuple[Space, np.ndarray]:
     ]
     generators = tuple(part for at, part in enumerate(model.generators, 1) if at not in gone)
     model = dataclasses.replace(model, generators=generators)
-    if is_zero[STRENGTH] and model.count and model.count.least(model.k) == 1:
+    if is_zero[THETA_COORDINATE] and model.count and model.count.least(model.k) == 1:
         model = dataclasses.replace(model, count=None, parallel=False)
     kept = ~np.isin(places, gone)
     return Space(model, np.ascontiguousarray(space.box[:, kept])), kept
@@ -88,5 +88,5 @@ def generic_point(space: Space, turn: int = 0) -> np.ndarray:
     share = (np.arange(1 + turn, 1 + turn + low.size) * (math.sqrt(5) - 1) / 2) % 1
     is_boxed = high - low < 10
     point = np.where(is_boxed, low + (high - low) * (0.2 + 0.6 * share), 0.15 + 0.5 * share)
-    point[STRENGTH] = min(0.9, high[STRENGTH] / 2)
+    point[THETA_COORDINATE] = min(0.9, high[THETA_COORDINATE] / 2)
     return point.clip(low, high)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from compoundlife.distributions import axes
+from compoundlife.distributions import coordinates
 from compoundlife.distributions.models import Model, by_name
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import messages, scaled
@@ -21,7 +21,7 @@ def fit_unfailed(data: Lifetimes, model: Model, fixed: Mapping[str, float] | Non
     held, sample = model.check(by_name(fixed), partial=True), scaled.from_lifetimes(data, False)
     space = restricted(model, sample, held)
     free, kinds = np.flatnonzero(space.free), [one.kind for one in space.model.chart.coordinates]
-    if free.size != 1 or [*kinds, ""][free[0]] != axes.SCALE:
+    if free.size != 1 or [*kinds, ""][free[0]] != coordinates.SCALE:
         raise InputError(
             "nothing can be estimated: every unit is still running, so a longer life always fits "
             f"better. There is a lower bound if all of {model.name}'s parameters but its scale are "

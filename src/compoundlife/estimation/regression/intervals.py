@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from compoundlife.distributions.distribution import Distribution
-from compoundlife.distributions.models import STRENGTH
+from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
 from compoundlife.estimation.regression import layout as layouts
@@ -93,8 +93,8 @@ class RegressionUncertainty(Uncertainty):
         return self._interval(self.fit.parameters[name], ends)
 
     def _strengths_of(self, unit: layouts.Unit) -> list[End]:
-        if not self._layout.space.free[STRENGTH]:
-            return [End(self.own.point[STRENGTH])] * 2
+        if not self._layout.space.free[THETA_COORDINATE]:
+            return [End(self.own.point[THETA_COORDINATE])] * 2
         ends = self._limits(quantities.strength(self._layout.unit_space), unit)
         return [end._replace(value=max(end.value, 0.0)) for end in ends]
 
@@ -152,7 +152,9 @@ class RegressionUncertainty(Uncertainty):
         """With three parameters or more there may be ridges, so each shape's is walked."""
         layout, floor = self._layout, self.fit.loglik - self.z**2 / 2
         shapes = np.flatnonzero(layout.space.free)[1:]
-        is_surveyed = (shapes.size > 1 or layout.space.free[STRENGTH]) and self.fit.failures < 5000
+        is_surveyed = (
+            shapes.size > 1 or layout.space.free[THETA_COORDINATE]
+        ) and self.fit.failures < 5000
         trails = [self._trail(int(j), floor) for j in shapes] if is_surveyed else []
         escapes = [
             way

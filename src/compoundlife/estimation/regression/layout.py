@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from compoundlife.distributions import axes
+from compoundlife.distributions import coordinates
 from compoundlife.distributions.catalogue import ACCELERATED
-from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.counts import LINDLEY
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import MOST_PARAMETERS, Model
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.space import Space, bounds, edges_of_domain, generic_point
 from compoundlife.estimation.regression.design import Design
@@ -87,7 +87,7 @@ def with_own_coordinates(model: Model, design: Design, fixed: Mapping[str, float
     if len(model.chart.coordinates) >= MOST_PARAMETERS:
         raise InputError(f"with covariates, a model has at most {MOST_PARAMETERS - 1} parameters")
     pairs = zip(model.chart.owners, model.chart.coordinates, strict=True)
-    ends = [name for name, coordinate in pairs if coordinate.kind == axes.END]
+    ends = [name for name, coordinate in pairs if coordinate.kind == coordinates.END]
     return model.holding({*fixed, *ends, *design.targets} - {TIME})
 
 
@@ -95,14 +95,14 @@ def absorbs_time(model: Model, names: set[str]) -> bool:
     """Whether a change of unit keeps the family, and leaves these parameters as they are."""
     plain = model.holding(())
     point = generic_point(Space(plain, bounds(plain)))
-    first, second = (plain.values(Frame(unit), point) for unit in (1.0, 2.0))
+    first, second = (plain.values(TimeScale(unit), point) for unit in (1.0, 2.0))
     return plain.chart.is_scaled and all(first[name] == second[name] for name in names)
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
     space: Space  # of the plain model
-    frame: Frame
+    frame: TimeScale
     design: Design
     centres: np.ndarray
     scales: np.ndarray
@@ -134,7 +134,7 @@ class Layout:
     def predictors(self) -> list[Predictor]:
         chart, found = self.model.chart, []
         targets = [column.target for column in self.design.columns]
-        kinds = [*(coordinate.kind for coordinate in chart.coordinates), axes.GROWTH]
+        kinds = [*(coordinate.kind for coordinate in chart.coordinates), coordinates.GROWTH]
         for target in self.design.targets:
             columns = slice(first := targets.index(target), first + targets.count(target))
             if target == TIME:
@@ -142,7 +142,7 @@ class Layout:
                 continue
             j = [*chart.owners, "theta"].index(target)
             link = Link(
-                {axes.GROWTH: SOFTPLUS, axes.SHARE: LOGISTIC}.get(kinds[j], PLAIN),
+                {coordinates.GROWTH: SOFTPLUS, coordinates.SHARE: LOGISTIC}.get(kinds[j], PLAIN),
                 *bounds(self.model)[:, j],
             )
             found.append(Predictor(target, columns, int(self.own_places[j]), link))
@@ -208,7 +208,7 @@ class Layout:
         """The unit whose every term is 0, to which the parameters belong."""
         return self.reading(np.zeros(self.scales.size))
 
-    def unaccelerated(self, point: np.ndarray) -> tuple[Frame, np.ndarray]:
+    def unaccelerated(self, point: np.ndarray) -> tuple[TimeScale, np.ndarray]:
         """A unit's point, whose first axis is the coordinates, in a frame that runs at its pace."""
         with np.errstate(all="ignore"):
             unit = self.frame.unit * np.exp(point[self.time_place])

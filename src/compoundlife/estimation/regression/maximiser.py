@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compoundlife.distributions.models import STRENGTH
+from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.estimation.fitting import maximiser
 from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
 from compoundlife.estimation.fitting.errors import covariance_root
@@ -152,7 +152,7 @@ def _located(likelihood: Likelihood, plain: Fit) -> Iterator[np.ndarray]:
     layout, own = likelihood.layout, solution(plain)
     point = own.point.copy()
     if own.model.held != layout.model.held:
-        point[:STRENGTH] = layout.model.chart.locate(layout.frame, plain.parameters)
+        point[:THETA_COORDINATE] = layout.model.chart.locate(layout.frame, plain.parameters)
     point = np.nan_to_num(point).clip(*layout.space.box)
     inside = point.copy()
     for j, link in layout.links.items():
@@ -167,8 +167,10 @@ def _with_other_counts(likelihood: Likelihood, point: np.ndarray) -> Iterator[np
     """The time ratios and the count can make up for one another, which turns would not find."""
     layout = likelihood.layout
     last, adjusted = layout.model.size - 1, likelihood.adjusted(point)
-    for strength in _STRENGTHS if layout.space.free[STRENGTH] else ():
-        space = layout.space.holding(STRENGTH, min(strength, layout.space.box[1, STRENGTH] / 2))
+    for strength in _STRENGTHS if layout.space.free[THETA_COORDINATE] else ():
+        space = layout.space.holding(
+            THETA_COORDINATE, min(strength, layout.space.box[1, THETA_COORDINATE] / 2)
+        )
         own = maximiser.another(adjusted, space).point[0]
         for j, link in layout.links.items():
             own[j] = link.moderate(link.undo(own[j]))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compoundlife.distributions import axes, validity
+from compoundlife.distributions import coordinates, validity
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model, by_name
 from compoundlife.errors import InputError
@@ -161,7 +161,7 @@ def _message(likelihood: Likelihood, found: Outcome) -> str:
 
 
 def _is_anchored(model: Model) -> bool:
-    return any(one.kind == axes.END for one in model.holding(()).chart.coordinates)
+    return any(one.kind == coordinates.END for one in model.holding(()).chart.coordinates)
 
 
 @np.errstate(all="ignore")

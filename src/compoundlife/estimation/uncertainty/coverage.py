@@ -1,6 +1,6 @@
 """Where each kind of interval is known to fall short. docs/intervals.md has the measurements."""
 
-from compoundlife.distributions.models import STRENGTH
+from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.estimation.methods import ML
 
@@ -17,7 +17,7 @@ def doubts(fit: Fit, method: str) -> list[str]:
             "the level is approximate" if method == "profile" else "these may be far too narrow"
         )
         return [f"an end of the support is not a regular parameter, so {effect}{advice}"]
-    if method == "wald" and solution(fit).space.free[STRENGTH]:
+    if method == "wald" and solution(fit).space.free[THETA_COORDINATE]:
         return [f"Wald intervals are often far too narrow when theta is estimated{advice}"]
     if fit.failures < _ENOUGH_FAILURES[method] + 5 * len(fit.coefficients):
         few = f"with only {fit.failures} failure{'s' * (fit.failures > 1)}"

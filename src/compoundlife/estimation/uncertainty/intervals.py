@@ -14,7 +14,7 @@ import numpy as np
 
 from compoundlife.distributions.distribution import Distribution, at_point, onset
 from compoundlife.distributions.domains import NON_NEGATIVE, Domain, NearOne, fraction, whole_number
-from compoundlife.distributions.models import STRENGTH
+from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.distributions.tuning import TUNINGS
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.batches import portions
@@ -111,7 +111,7 @@ class Uncertainty:
         else:
             half = self.z * fit.standard_errors[name] * np.array([-1, 1])
             if name == "theta" and law and domain.upper == 1:
-                gap = np.exp(-self.own.point[STRENGTH])
+                gap = np.exp(-self.own.point[THETA_COORDINATE])
                 logits = np.log(value / gap) + half / (value * gap)
                 pair = [fraction(-np.logaddexp(0, logit)) for logit in logits]
             elif domain.lower == 0 and (domain.upper == math.inf or name == "theta"):
@@ -237,8 +237,8 @@ class Uncertainty:
 
     @functools.cached_property
     def _strengths(self) -> list[End]:
-        if not self.own.space.free[STRENGTH]:
-            return [End(self.own.point[STRENGTH])] * 2
+        if not self.own.space.free[THETA_COORDINATE]:
+            return [End(self.own.point[THETA_COORDINATE])] * 2
         ends = self._profile(quantities.strength(self.own.space))
         return [end._replace(value=max(end.value, 0.0)) for end in ends]
 
@@ -247,7 +247,10 @@ class Uncertainty:
         law = self.model.count
         if math.isnan(strength) or (strength > 700 and not (law and law.log_coefficients)):
             return strength * math.inf
-        point = np.append(self.own.point[:STRENGTH], min(strength, self.own.space.box[1, STRENGTH]))
+        point = np.append(
+            self.own.point[:THETA_COORDINATE],
+            min(strength, self.own.space.box[1, THETA_COORDINATE]),
+        )
         return float(np.log(at_point(self.model, self.own.frame, point).mean_components()))
 
     def _hazard_at_zero(self) -> list[End]:

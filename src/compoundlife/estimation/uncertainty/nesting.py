@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from compoundlife.distributions.charts import Frame
 from compoundlife.distributions.distribution import at_point
 from compoundlife.distributions.information import score_products
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN
 from compoundlife.distributions.parts import Part
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.distributions.validity import vanishing
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
@@ -168,7 +168,7 @@ def _edge_correlation(small: Model, large: Model) -> float:
         return 0.0  # the information on a is infinite at a = 0
     used = [0, 1, 3, 2] if large.baseline.name == "glfr" else [0, 1, 2]
     information = score_products(
-        at_point(large, Frame(1.0), np.zeros(large.size)), np.eye(large.size)[used]
+        at_point(large, TimeScale(1.0), np.zeros(large.size)), np.eye(large.size)[used]
     )
     if np.linalg.cond(information) > 1e10:
         return 1.0  # theta has no score of its own at 0; this weight gives the largest p-value

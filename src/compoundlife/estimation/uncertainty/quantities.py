@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from compoundlife.distributions import axes, components
-from compoundlife.distributions.charts import Frame
-from compoundlife.distributions.models import STRENGTH, Model
+from compoundlife.distributions import components, coordinates
+from compoundlife.distributions.models import THETA_COORDINATE, Model
+from compoundlife.distributions.transforms import TimeScale
 from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.estimation.fitting.space import Space
 from compoundlife.estimation.uncertainty.regions import within
@@ -29,8 +29,8 @@ class Quantity(NamedTuple):
 
 
 def strength(space: Space) -> Quantity:
-    surface = differentiated(lambda points: np.log1p(points[..., STRENGTH]), space.box)
-    return Quantity(surface, np.expm1, (0.0, np.log1p(space.box[1, STRENGTH])))
+    surface = differentiated(lambda points: np.log1p(points[..., THETA_COORDINATE]), space.box)
+    return Quantity(surface, np.expm1, (0.0, np.log1p(space.box[1, THETA_COORDINATE])))
 
 
 def _end_of_support(fit: Fit, name: str) -> Quantity | None:
@@ -38,7 +38,7 @@ def _end_of_support(fit: Fit, name: str) -> Quantity | None:
     own = solution(fit)
     slopes = own.model.jacobian(own.frame, own.point)[list(own.model.domains).index(name)]
     (j, *others), chart = [*np.flatnonzero(slopes)] or [0], own.model.chart
-    if others or chart.coordinates[j].kind != axes.END or chart.owners[j] != name:
+    if others or chart.coordinates[j].kind != coordinates.END or chart.owners[j] != name:
         return None
     sign, (low, high) = np.sign(slopes[j]), own.space.box[:, j]
 
@@ -61,7 +61,7 @@ def parameter(fit: Fit, name: str) -> Quantity:
 
 
 def stretched(
-    space: Space, frame: Frame, name: str, values: Callable[[np.ndarray], dict[str, Any]]
+    space: Space, frame: TimeScale, name: str, values: Callable[[np.ndarray], dict[str, Any]]
 ) -> Quantity:
     """A parameter over the whole line. `values` takes points with the coordinates first."""
     model, domain = space.model, space.model.domains[name]
@@ -90,7 +90,7 @@ def stretched(
     return Quantity(within(space, differentiated(scaled, space.box)), undo, ends)
 
 
-def prediction(space: Space, frame: Frame, name: str, at: float) -> Quantity:
+def prediction(space: Space, frame: TimeScale, name: str, at: float) -> Quantity:
     """Its log. Survival stands for the cumulative hazard."""
     curves, log_unit = _Curves(space.model, frame), math.log(frame.unit)
     y = math.log(at) - log_unit if at > 0 else -FARTHEST if curves.is_signed else -math.inf
@@ -107,7 +107,7 @@ def prediction(space: Space, frame: Frame, name: str, at: float) -> Quantity:
 class _Curves:
     """In the fit's unit of time; y is the log of a time."""
 
-    def __init__(self, model: Model, frame: Frame) -> None:
+    def __init__(self, model: Model, frame: TimeScale) -> None:
         self.blocks = model.block(components.JETS, frame)
         self.is_signed = model.baseline.takes_negatives
         self.row = 1 + model.size * (1 + model.size)

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from compoundlife.distributions import axes
-from compoundlife.distributions.models import STRENGTH
+from compoundlife.distributions import coordinates
+from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.estimation.fitting import maximiser
 from compoundlife.estimation.fitting.climbs import BOUNDARY, INTERIOR, climb
 from compoundlife.estimation.fitting.results import Fit, solution
@@ -34,10 +34,10 @@ def region(fit: Fit, floor: float) -> Region:
     escapes: list[np.ndarray] = []
     walls = ~edges_of_domain(model) & space.free
     if model.count and model.count.is_whole_range:
-        walls[1, STRENGTH] = False
-    walls[0, STRENGTH] = False  # the Lindley law's limit is a point like any other
+        walls[1, THETA_COORDINATE] = False
+    walls[0, THETA_COORDINATE] = False  # the Lindley law's limit is a point like any other
     for coordinate in np.flatnonzero(space.free).tolist():
-        if _kind(fit, coordinate) == axes.SCALE:
+        if _kind(fit, coordinate) == coordinates.SCALE:
             continue
         found = trail(fit, coordinate, floor)
         escapes += ways_out(found, walls[:, coordinate], floor)
@@ -75,9 +75,9 @@ def trail(fit: Fit, coordinate: int, floor: float) -> Trail:
     centre, (low, high) = solution(fit).point[coordinate], solution(fit).space.box[:, coordinate]
     if (kind := _kind(fit, coordinate)) == _STRENGTH:
         grid = np.union1d([*_WEAK, high], (high * _STRONG)[high * _STRONG > 4.5])
-    elif kind == axes.END:
+    elif kind == coordinates.END:
         grid = np.union1d(_ENDS, [low, high])
-    elif kind == axes.SHARE:
+    elif kind == coordinates.SHARE:
         grid = low + (high - low) * _SHARES
     else:
         grid = centre + np.concatenate([-_LOG_STEPS[::-1], _LOG_STEPS])
@@ -116,7 +116,9 @@ def _walk(
             is_far = value > max(100, 4 * centre)
         else:
             has_sunk, is_far = loglik < floor - 20, abs(value - centre) > 3.5
-            is_far &= _kind(fit, coordinate) != axes.END  # it is level wherever it hugs the data
+            is_far &= (
+                _kind(fit, coordinate) != coordinates.END
+            )  # it is level wherever it hugs the data
         if has_sunk or (is_far and (is_level or loglik + remaining < floor - 2 * _NEAR)):
             return
 

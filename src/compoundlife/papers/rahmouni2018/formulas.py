@@ -1,6 +1,6 @@
 """Tables 1 and 2: closed forms for the first three failures."""
 
-from compoundlife.formulas.typesetting import Expression
+from compoundlife.formulas.typesetting import TypesetExpression
 from compoundlife.presentation.tables import Column, Table
 
 _S = "exp(-theta*x)"
@@ -33,7 +33,7 @@ def failure_rate() -> Table:
 
 def _table(caption: str, heading: str, formulas: list[str], notes: list[str]) -> Table:
     rows = [
-        {"order_statistic": order, "k": k, "formula": Expression(formulas[k - 1])}
+        {"order_statistic": order, "k": k, "formula": TypesetExpression(formulas[k - 1])}
         for k, order in enumerate(("first", "second", "third"), 1)
     ]
     columns = [

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from compoundlife.distributions import axes, links
-from compoundlife.distributions.axes import Coordinate
+from compoundlife.distributions import coordinates, links
+from compoundlife.distributions.coordinates import Coordinate
 from compoundlife.distributions.parts import Part
 from compoundlife.distributions.tuning import TUNINGS
 from compoundlife.formulas import calculus, dimensions, numerics, syntax
@@ -25,7 +25,7 @@ UNIT, FIRST, LAST = (symbol(name, POSITIVE) for name in ("unit", "first", "last"
 TIME, SIGNED_TIME = symbol("time", POSITIVE, varies=True), symbol("time", varies=True)
 
 
-class Frame(NamedTuple):
+class TimeScale(NamedTuple):
     """What coordinates are measured against. Each may be an array, with an entry a sample."""
 
     unit: Any
@@ -50,7 +50,7 @@ class _Clock(NamedTuple):
     is_forward: bool = True
 
 
-class Chart:
+class ParameterTransform:
     """`parts` run from the baseline outwards, and `names` give their parameters' full names.
 
     A parameter in `held` has a coordinate to itself, which depends on no other parameter.
@@ -82,16 +82,16 @@ class Chart:
 
     @functools.cached_property
     def is_anchored(self) -> bool:
-        return any(coordinate.kind == axes.END for coordinate in self.coordinates)
+        return any(coordinate.kind == coordinates.END for coordinate in self.coordinates)
 
-    def parameters(self, frame: Frame, point: Any) -> dict[str, Any]:
+    def parameters(self, frame: TimeScale, point: Any) -> dict[str, Any]:
         """The first axis of `point` is the coordinates. It may be complex."""
         known = dict(zip((UNIT, FIRST, LAST, *self.symbols), (*frame, *point), strict=False))
         return dict(
             zip(self.values, numerics.evaluate([*self.values.values()], known), strict=True)
         )
 
-    def locate(self, frame: Frame, parameters: Mapping[str, float]) -> list[Any]:
+    def locate(self, frame: TimeScale, parameters: Mapping[str, float]) -> list[Any]:
         """A coordinate is nan if a parameter that it needs is not given."""
         known = {_given(name): np.float64(parameters.get(name, math.nan)) for name in self.values}
         known |= zip((UNIT, FIRST, LAST), map(np.float64, frame), strict=True)
@@ -148,7 +148,7 @@ class Chart:
         for name, (coordinate, text) in tuning.coordinates.items():
             inverse = translate(syntax.parse(text), given)
             self._found.append(
-                ((0, coordinate.kind != axes.SCALE), "", own[name], coordinate, inverse)
+                ((0, coordinate.kind != coordinates.SCALE), "", own[name], coordinate, inverse)
             )
 
     def _add_plain(
@@ -162,30 +162,32 @@ class Chart:
     ) -> None:
         part, scaled = self.parts[at], self.scaled[at]
         domain, log_unit = part.domains[name], log(clock.unit)
-        known = {symbol(other, axes.span(part.domains[other])): scaled[other] for other in scaled}
+        known = {
+            symbol(other, coordinates.span(part.domains[other])): scaled[other] for other in scaled
+        }
         size = Dimension(*calculus.substitute(sizes[name], known))
         is_constant = numerics.symbols([(size.power + size.shift) * log_unit]) <= {UNIT}
         if is_constant and size != Dimension():
             factor = (log_unit / log(UNIT)).data if log_unit is not ZERO else 0.0
             self.powers[full] = Dimension(size.power * factor, size.shift * factor)
-        axis = axes.along(domain)
+        axis = coordinates.along(domain)
         coordinate = axis.coordinate
         if name in part.support and full not in self._held:
             is_lower = name == part.support[0]
-            axis = axes.towards(
+            axis = coordinates.towards(
                 clock.first if is_lower else clock.last, domain, 1 if is_lower else -1
             )
             coordinate = axis.coordinate
-        elif coordinate[:3] == (axes.SHAPE, -20.0, 700.0):
+        elif coordinate[:3] == (coordinates.SHAPE, -20.0, 700.0):
             if name in links.special_shapes(part):
-                coordinate = Coordinate(axes.SHAPE, -12.0, 16.0)
+                coordinate = Coordinate(coordinates.SHAPE, -12.0, 16.0)
             elif size != Dimension() or not is_scaled:
-                coordinate = Coordinate(axes.SHAPE, -700.0, 700.0)
-        has_scale = any(found[3].kind == axes.SCALE for found in self._found)
-        if size != Dimension() and coordinate.kind == axes.SHAPE and not has_scale:
-            coordinate = coordinate._replace(kind=axes.SCALE)
-        is_boxed = coordinate.kind == axes.SHARE
-        own = symbol(f"at {full}", axes.span(domain) if is_boxed else Range())
+                coordinate = Coordinate(coordinates.SHAPE, -700.0, 700.0)
+        has_scale = any(found[3].kind == coordinates.SCALE for found in self._found)
+        if size != Dimension() and coordinate.kind == coordinates.SHAPE and not has_scale:
+            coordinate = coordinate._replace(kind=coordinates.SCALE)
+        is_boxed = coordinate.kind == coordinates.SHARE
+        own = symbol(f"at {full}", coordinates.span(domain) if is_boxed else Range())
         value, given = axis.value(own), _given(full)
         if full in self._held and not is_constant:
             self._values[full], scaled[name] = value, _rescaled(value, size, -log_unit)
@@ -193,7 +195,7 @@ class Chart:
             self._values[full], scaled[name] = _rescaled(value, size, log_unit), value
             given = _rescaled(given, size, -log_unit)
         self._found.append(
-            ((at, coordinate.kind != axes.SCALE), full, own, coordinate, axis.locate(given))
+            ((at, coordinate.kind != coordinates.SCALE), full, own, coordinate, axis.locate(given))
         )
 
 
@@ -214,5 +216,7 @@ def _dimensions(part: Part) -> dict[str, Dimension] | None:
         return None
     trees = [(tree, -(kind == "pdf")) for kind, tree in part.trees.items()]
     trees += [(syntax.parse(end), 1) for end in part.support if isinstance(end, str)]
-    symbols = {name: symbol(name, axes.span(domain)) for name, domain in part.domains.items()}
+    symbols = {
+        name: symbol(name, coordinates.span(domain)) for name, domain in part.domains.items()
+    }
     return dimensions.infer(trees, "x", symbols)
