@@ -4,8 +4,8 @@ from pathlib import Path
 
 from compoundlife import fit
 from compoundlife.builders import figures, trends
+from compoundlife.data.files import read_lifetimes
 from compoundlife.estimation.ranking import rank
-from compoundlife.lifetimes.files import read_lifetimes
 from compoundlife.manuscripts import study, wording
 from compoundlife.papers.catalogue import shipped_dataset
 from compoundlife.pipeline.manuscript_jobs import study_of

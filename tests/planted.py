@@ -15,8 +15,8 @@ from scipy import stats
 
 from compoundlife import distribution, fit
 from compoundlife.audit.checking.fits import audit_fits
+from compoundlife.data.survival_data import as_survival_data
 from compoundlife.distributions.catalogue import BASELINES, GENERATORS
-from compoundlife.lifetimes.record import lifetimes
 
 SOURCES = [
     ("weibull-poisson-parallel", {"shape": 1.3, "scale": 2.0, "theta": 3.0}),
@@ -114,7 +114,7 @@ def audit(rows, layout, x):
         for label, t in rows
     ]
     (table,) = read(LAYOUTS[layout](written))
-    findings = audit_fits(table, lifetimes(x)).findings
+    findings = audit_fits(table, as_survival_data(x)).findings
     found = {}
     for at, (row, (_, texts)) in enumerate(zip(table.rows, rows, strict=True)):
         kinds = [*("estimate", "se") * (WIDTH // 2), *KINDS.values()]

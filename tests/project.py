@@ -4,7 +4,7 @@ from pathlib import Path
 
 import yaml
 
-from compoundlife.lifetimes.datasets import ingest
+from compoundlife.data.datasets import ingest
 
 ROOT = Path(__file__).parents[1]
 

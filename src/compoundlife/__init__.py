@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from compoundlife.data.dates import durations
     from compoundlife.distributions.counts import power_series
     from compoundlife.distributions.definitions import define
     from compoundlife.distributions.distribution import Distribution, distribution
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from compoundlife.estimation.uncertainty.ends import Interval
     from compoundlife.estimation.uncertainty.nesting import likelihood_ratio_test
     from compoundlife.estimation.uncertainty.resampling import bootstrap_goodness_of_fit
-    from compoundlife.lifetimes.dates import durations
     from compoundlife.presentation.plots import plot
 
 __version__ = "0.1.0"
@@ -47,7 +47,7 @@ PUBLIC_MODULES = {
     "confidence_intervals": "compoundlife.estimation.predictions",
     "define": "compoundlife.distributions.definitions",
     "distribution": "compoundlife.distributions.distribution",
-    "durations": "compoundlife.lifetimes.dates",
+    "durations": "compoundlife.data.dates",
     "expected_information": "compoundlife.distributions.information",
     "fit": "compoundlife.estimation.fits",
     "fit_bayes": "compoundlife.estimation.fitting.bayes",

@@ -7,7 +7,7 @@ from project import dataset
 
 from compoundlife.audit.checking.fits import audit_fits
 from compoundlife.audit.reading.files import read_tables
-from compoundlife.lifetimes.record import lifetimes
+from compoundlife.data.survival_data import as_survival_data
 
 AIR = dataset("air_conditioning").times
 
@@ -20,7 +20,7 @@ def read(text, models=None, columns=None, **options):
 
 def audit(text, times=AIR, models=None, columns=None, **data):
     (table,) = read(text, models, columns)
-    return audit_fits(table, None if times is None else lifetimes(times, **data))
+    return audit_fits(table, None if times is None else as_survival_data(times, **data))
 
 
 def verdicts(found):

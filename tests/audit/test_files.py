@@ -11,8 +11,8 @@ from layouts import LAYOUTS, document, errors_beside, tabular, typeset
 
 from compoundlife.audit.checking.fits import audit_fits
 from compoundlife.audit.checking.pairing import audit_tables
-from compoundlife.audit.reading.formats import pdf
-from compoundlife.lifetimes.files import read_lifetimes
+from compoundlife.data.files import read_lifetimes
+from compoundlife.documents import pdf
 from compoundlife.presentation.corrected import as_file
 
 # Doubling the times adds 2 n log 2 to each AIC.

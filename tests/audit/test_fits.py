@@ -11,7 +11,7 @@ from compoundlife.audit.checking.fits import audit_fits
 from compoundlife.audit.printed import printed
 from compoundlife.audit.reading.files import read_tables
 from compoundlife.audit.verdicts import root_errors
-from compoundlife.lifetimes.record import lifetimes
+from compoundlife.data.survival_data import as_survival_data
 
 WEIBULL = fit(AIR, "weibull")  # shape 0.8536 (0.119), scale 54.613 (12.4), log-likelihood -151.937
 
@@ -73,7 +73,7 @@ def test_a_workbook_keeps_the_zeros_that_it_shows(tmp_path):
     book.active.append(["Weibull", 0.85, 54.6])
     book.active["B2"].number_format = "0.0000"
     book.save(tmp_path / "fits.xlsx")
-    found = audit_fits(read_tables(tmp_path / "fits.xlsx", {}, {})[0], lifetimes(AIR))
+    found = audit_fits(read_tables(tmp_path / "fits.xlsx", {}, {})[0], as_survival_data(AIR))
     assert [(f.printed, f.verdict) for f in found.findings] == [
         ("0.8500", "differs"),
         ("54.6", "reproduced"),

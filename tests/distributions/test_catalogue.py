@@ -8,13 +8,13 @@ import pytest
 from scipy import integrate, stats
 
 from compoundlife import distribution
+from compoundlife.data.survival_data import as_survival_data
 from compoundlife.distributions import catalogue
 from compoundlife.distributions.distribution import at_point
 from compoundlife.distributions.names import parse
 from compoundlife.estimation.fitting import scaled
 from compoundlife.estimation.fitting.space import Space, bounds, generic_point
 from compoundlife.formulas import arithmetic, syntax, typesetting
-from compoundlife.lifetimes.record import lifetimes
 
 CHAINS = [
     *(part.name for part in catalogue.BASELINES),
@@ -25,7 +25,7 @@ CHAINS = [
     "beta-shifted-normal",
 ]
 TAILS = (1e-100, 1e-14, 1e-5, 1e-3, 0.4)
-DATA = lifetimes(
+DATA = as_survival_data(
     [0.3, 0.7, 2.5, 0.9, 3.0, 0.0, 0.2, 1.0],
     upper=[0.3, 0.7, 2.5, np.inf, np.inf, 0.4, 0.6, 2.0],
     count=[1, 2, 1, 3, 1, 2, 1, 2],

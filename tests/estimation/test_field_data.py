@@ -6,10 +6,10 @@ from lifelines.statistics import logrank_test
 from scipy import integrate, optimize, stats
 
 import compoundlife as cl
+from compoundlife.data.survival_data import as_survival_data
 from compoundlife.estimation import nonparametric
 from compoundlife.estimation.predictions import uncertainty
 from compoundlife.estimation.uncertainty.averaging import members
-from compoundlife.lifetimes.record import lifetimes
 
 RNG = np.random.default_rng(8)
 LIVES = 10 * RNG.weibull(1.8, 80)
@@ -56,7 +56,7 @@ def test_truncated_times_without_a_model_follow_lynden_bell():
     at_risk = ((times <= times[:, None]) & (times[:, None] <= cutoff)).sum(axis=1)
     expected = np.append(np.cumprod(1 - 1 / at_risk[:0:-1])[::-1], 1)
     np.testing.assert_allclose(
-        nonparametric.estimate(lifetimes(times, cutoff=cutoff)).cdf, expected, atol=1e-5
+        nonparametric.estimate(as_survival_data(times, cutoff=cutoff)).cdf, expected, atol=1e-5
     )
 
 

@@ -12,8 +12,8 @@ from compoundlife import (
     goodness_of_fit,
     likelihood_ratio_test,
 )
+from compoundlife.data.survival_data import as_survival_data
 from compoundlife.estimation.empirical import kaplan_meier, smooth_failure_rate
-from compoundlife.lifetimes.record import lifetimes
 from compoundlife.presentation.observed import Observed
 
 TIMES = np.random.default_rng(5).gamma(1.5, 2, 60)
@@ -125,7 +125,9 @@ def test_the_smoothed_failure_rate_is_right_at_both_ends():
 
 
 def test_total_time_on_test_by_hand():
-    np.testing.assert_allclose(Observed(lifetimes([4, 1, 5])).time_on_test()[1], [0, 0.3, 0.9, 1])
+    np.testing.assert_allclose(
+        Observed(as_survival_data([4, 1, 5])).time_on_test()[1], [0, 0.3, 0.9, 1]
+    )
 
 
 def test_the_band_of_the_smoothed_failure_rate_covers_a_constant_rate():

@@ -10,10 +10,10 @@ from exact import MODELS
 from scipy import optimize, stats
 
 import compoundlife as cl
+from compoundlife.data.survival_data import as_survival_data
 from compoundlife.estimation import nonparametric
 from compoundlife.estimation.fitting.results import solution
 from compoundlife.estimation.ranking import DEFAULT_MODELS
-from compoundlife.lifetimes.record import lifetimes
 
 LIVES = np.random.default_rng(4).weibull(1.7, 60) * 30
 TIMES, EVENT = np.minimum(LIVES, 40), LIVES < 40
@@ -198,14 +198,14 @@ def test_bootstrap_p_values_are_uniform_under_random_censoring():
 
 def test_kaplan_meier_and_turnbull_agree_with_lifelines():
     entry = TIMES * np.linspace(0, 0.3, 60)
-    data = lifetimes(TIMES, EVENT, entry=entry)
+    data = as_survival_data(TIMES, EVENT, entry=entry)
     theirs = lifelines.KaplanMeierFitter().fit(TIMES, EVENT, entry=entry)
     for steps in (nonparametric.estimate(data), nonparametric.turnbull(data)):
         np.testing.assert_allclose(
             1 - steps.cdf, theirs.survival_function_at_times(steps.end), atol=1e-4
         )
     # Two units in (0, 2], one in (1, 4] and one in (3, 5]: the likelihood is p^2 (1 - p).
-    steps = nonparametric.estimate(lifetimes([0, 1, 3], upper=[2, 4, 5], count=[2, 1, 1]))
+    steps = nonparametric.estimate(as_survival_data([0, 1, 3], upper=[2, 4, 5], count=[2, 1, 1]))
     np.testing.assert_allclose(steps[:3], [[1, 3], [2, 4], [2 / 3, 1]], atol=1e-6)
 
 

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from exact import MODELS
 
+from compoundlife.data.survival_data import as_survival_data
 from compoundlife.distributions.distribution import at_point
 from compoundlife.distributions.names import parse
 from compoundlife.estimation.fitting import scaled
 from compoundlife.estimation.fitting.space import bounds
-from compoundlife.lifetimes.record import lifetimes
 
 # Exact, right-, left- and interval-censored rows, with counts and late entries.
-DATA = lifetimes(
+DATA = as_survival_data(
     [0.05, 0.7, 2.5, 0.9, 3.0, 0.0, 0.2, 1.0],
     upper=[0.05, 0.7, 2.5, np.inf, np.inf, 0.3, 0.6, 4.0],
     count=[1, 2, 1, 3, 1, 2, 1, 2],

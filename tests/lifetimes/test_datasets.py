@@ -4,7 +4,7 @@ import pytest
 import yaml
 from project import ROOT, dataset
 
-from compoundlife.lifetimes.datasets import ingest
+from compoundlife.data.datasets import ingest
 
 
 def test_all_eight_sets_have_their_sizes():

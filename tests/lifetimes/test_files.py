@@ -5,8 +5,8 @@ import zipfile
 import openpyxl
 import pytest
 
-from compoundlife.lifetimes import sheets
-from compoundlife.lifetimes.files import Options, read_lifetimes
+from compoundlife.data.files import ReadOptions, read_lifetimes
+from compoundlife.documents import sheets
 
 INF = math.inf
 CLEAN = [(87.25, 87.25, 1, 0), (912, 912, 1, 0), (1250.5, INF, 1, 0)]
@@ -17,7 +17,7 @@ def read(tmp_path):
     def run(content, columns=None, **options):
         path = tmp_path / "data.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_lifetimes(path, Options(columns or {}, **options))
+        return read_lifetimes(path, ReadOptions(columns or {}, **options))
 
     return run
 
@@ -161,7 +161,7 @@ def test_workbooks(tmp_path):
     book.save(path)
     with pytest.raises(ValueError, match="--sheet"):
         read_lifetimes(path)
-    assert rows(read_lifetimes(path, Options(sheet="sheet"))) == CLEAN
+    assert rows(read_lifetimes(path, ReadOptions(sheet="sheet"))) == CLEAN
 
 
 def test_the_size_limits(read, tmp_path, monkeypatch):

@@ -10,7 +10,7 @@ import pytest
 import xlwt
 from reading import read, units
 
-from compoundlife.lifetimes.sheets import read_sheet
+from compoundlife.documents.sheets import read_sheet
 
 ERROR = "#DIV/0!"
 

@@ -5,9 +5,9 @@ import re
 from collections import defaultdict
 
 from compoundlife.audit.quantities import ESTIMATE, LIKELIHOODS, OF_PARAMETERS
-from compoundlife.audit.reading.blocks import Grid
 from compoundlife.audit.reading.numbers import first_number
 from compoundlife.audit.verdicts import INCONCLUSIVE, MINOR, UNREADABLE, Audit, Finding, Place
+from compoundlife.documents.grids import Grid
 
 NO_VALUE = "—"
 

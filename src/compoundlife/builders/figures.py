@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
-from compoundlife.lifetimes.datasets import Dataset
+from compoundlife.data.datasets import Dataset
 from compoundlife.presentation import failure_rates
 from compoundlife.presentation.curves import Curves, Panel
 from compoundlife.presentation.figures import WIDTH, Plate, legend_above, legend_below, panels

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.names import parse
 from compoundlife.errors import InputError
 from compoundlife.estimation import storage
 from compoundlife.estimation.fits import fit
 from compoundlife.estimation.fitting.results import Fit
-from compoundlife.lifetimes.datasets import Dataset
 
 FORMAT, FORMAT_VERSION = "compoundlife-fits", 1
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.lifetime import LifetimeDistribution
-from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.presentation.tables import Column, Table
 
 LEVELS = ("minimum", "first quartile", "median", "third quartile", "maximum")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 if TYPE_CHECKING:
-    from compoundlife.lifetimes.files import Reading
+    from compoundlife.data.files import SurvivalFile
 
 
 def _column(meaning: str) -> Any:
@@ -77,12 +77,16 @@ Encoding = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
-def read(path: str, given: dict[str, Any], covariates: dict[str, bool] | None = None) -> "Reading":
+def read(
+    path: str, given: dict[str, Any], covariates: dict[str, bool] | None = None
+) -> "SurvivalFile":
     """`given` is the command's own parameters."""
-    from compoundlife.lifetimes.files import Options, read_lifetimes
-    from compoundlife.lifetimes.vocabulary import NAMES
+    from compoundlife.data.files import ReadOptions, read_lifetimes
+    from compoundlife.data.vocabulary import NAMES
 
-    options = Options.of({role: given.get(role) for role in (*NAMES, "weights", "cutoff")}, given)
+    options = ReadOptions.of(
+        {role: given.get(role) for role in (*NAMES, "weights", "cutoff")}, given
+    )
     return read_lifetimes(path, dataclasses.replace(options, covariates=covariates or {}))
 
 

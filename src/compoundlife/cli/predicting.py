@@ -101,7 +101,7 @@ def new_units(path: str | None, pairs: list[str] | None, levels: Mapping[str, bo
     if path and pairs:
         raise InputError("give a file of units or --for, not both")
     if path:
-        from compoundlife.lifetimes.descriptions import read_units
+        from compoundlife.data.descriptions import read_units
 
         return read_units(path, levels, [name for name, is_text in levels.items() if is_text])
     given: dict[str, Any] = terminal.pairs("--for", pairs)

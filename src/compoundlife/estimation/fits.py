@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from compoundlife.data.survival_data import SurvivalData, as_survival_data, is_censored_data
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
 from compoundlife.errors import InputError
@@ -14,7 +15,6 @@ from compoundlife.estimation.fitting.results import Fit
 from compoundlife.estimation.fitting.single import fit_record
 from compoundlife.estimation.fitting.unfailed import fit_unfailed
 from compoundlife.estimation.methods import ML
-from compoundlife.lifetimes.record import Lifetimes, is_censored_data, lifetimes
 
 if TYPE_CHECKING:
     from compoundlife.estimation.regression.design import Design
@@ -58,13 +58,15 @@ def fit(
     >>> print(result.status, f"{result.parameters['shape']:.4f} {result.loglik:.3f}")
     interior 1.8094 -128.274
     """
-    data = lifetimes(times, event, count, upper, entry, weights, cutoff)
+    data = as_survival_data(times, event, count, upper, entry, weights, cutoff)
     return Fitter(data, design_for(data, times, covariates, formula), method).fit(
         parse(model), start, fixed
     )
 
 
-def design_for(data: Lifetimes, times: Any, covariates: Any, formula: Formula) -> "Design | None":
+def design_for(
+    data: SurvivalData, times: Any, covariates: Any, formula: Formula
+) -> "Design | None":
     """pandas and formulaic take a second to import, so only a regression does."""
     if covariates is None and formula is None:
         return None
@@ -92,7 +94,9 @@ def fitted_design(fit: Fit) -> "Design | None":
 class Fitter:
     """The data in the kernels' form, made once for any number of models."""
 
-    def __init__(self, data: Lifetimes, design: "Design | None" = None, method: str = ML) -> None:
+    def __init__(
+        self, data: SurvivalData, design: "Design | None" = None, method: str = ML
+    ) -> None:
         self.data, self.design, self.method = data, design, methods.check(method)
         if method != ML:
             if design:

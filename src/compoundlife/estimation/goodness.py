@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from compoundlife.data.survival_data import as_survival_data, numbers
 from compoundlife.distributions.lifetime import LifetimeDistribution
-from compoundlife.lifetimes.record import lifetimes, numbers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +26,7 @@ def goodness_of_fit(times: ArrayLike, distribution: LifetimeDistribution) -> Goo
     """Kolmogorov-Smirnov (two-sided), Anderson-Darling and Cramer-von Mises statistics."""
     from scipy.stats import kstwo
 
-    x = np.sort(lifetimes(numbers("times", times)).lower)
+    x = np.sort(as_survival_data(numbers("times", times)).lower)
     found = distances(x, distribution)
     return GoodnessOfFit(
         ks=found["ks"],

@@ -10,22 +10,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from compoundlife.data.descriptions import one_spelling
+from compoundlife.data.survival_data import SurvivalData, as_survival_data, is_censored_data
 from compoundlife.distributions.models import by_name
+from compoundlife.documents.quoting import clipped
 from compoundlife.errors import InputError
 from compoundlife.estimation.fits import Formula, design_for
 from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
 from compoundlife.estimation.fitting.results import Fit, FrozenDict, estimated, solution
 from compoundlife.estimation.ranking import Ranking, rank
-from compoundlife.lifetimes.descriptions import one_spelling
-from compoundlife.lifetimes.messages import clipped
-from compoundlife.lifetimes.record import Lifetimes, is_censored_data, lifetimes
 
 if TYPE_CHECKING:
     from compoundlife.estimation.regression.design import Design
 
 MOST_GROUPS = 50
 NOT_STATED = "(not stated)"
-Ranker = Callable[[Lifetimes, "Design | None"], Ranking]
+Ranker = Callable[[SurvivalData, "Design | None"], Ranking]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,15 +83,15 @@ def _given(
     covariates: Any = None,
     formula: Formula = None,
     **columns: Any,
-) -> tuple[Lifetimes, "Design | None", Ranker]:
+) -> tuple[SurvivalData, "Design | None", Ranker]:
     if is_censored_data(times):
         raise InputError("a CensoredData reorders its rows, so it cannot go with groups or modes")
-    data = lifetimes(times, **columns)
+    data = as_survival_data(times, **columns)
     design = design_for(data, times, covariates, formula)
     return data, design, lambda own, terms: rank(own, models, by_name(fixed), terms)
 
 
-def _labels(name: str, given: ArrayLike, data: Lifetimes) -> np.ndarray:
+def _labels(name: str, given: ArrayLike, data: SurvivalData) -> np.ndarray:
     """As text, which is empty where one is missing."""
     import pandas as pd
 
@@ -134,7 +134,7 @@ def _not_fitted(unfitted: Mapping[str, str]) -> list[str]:
 
 
 def rank_groups(
-    data: Lifetimes, design: "Design | None", labels: np.ndarray, ranker: Ranker
+    data: SurvivalData, design: "Design | None", labels: np.ndarray, ranker: Ranker
 ) -> Groups:
     names = _names(labels[data.count > 0], "groups")
     if len(names) < 2:
@@ -202,7 +202,7 @@ def _by_likelihood(
     return pooled.model, {"likelihood_ratio": float(special.chdtrc(df, max(statistic, 0.0)))}
 
 
-def _log_rank(data: Lifetimes, labels: np.ndarray) -> float:
+def _log_rank(data: SurvivalData, labels: np.ndarray) -> float:
     from lifelines.statistics import multivariate_logrank_test
 
     seen = data.count > 0
@@ -234,7 +234,7 @@ def _verdict(p_values: Mapping[str, float], model: str, rankings: list[Ranking])
 
 
 def rank_modes(
-    data: Lifetimes, design: "Design | None", labels: np.ndarray, ranker: Ranker
+    data: SurvivalData, design: "Design | None", labels: np.ndarray, ranker: Ranker
 ) -> Modes:
     if data.cutoff is not None:
         raise InputError("with a cutoff, the modes of failure cannot be fitted one at a time")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compoundlife.lifetimes.record import Lifetimes
+from compoundlife.data.survival_data import SurvivalData
 
 
 class Steps(NamedTuple):
@@ -20,13 +20,13 @@ class Steps(NamedTuple):
         return np.diff(self.cdf, prepend=0.0)
 
 
-def estimate(data: Lifetimes) -> Steps:
+def estimate(data: SurvivalData) -> Steps:
     """It is conditional on survival to the earliest entry, and on failure by the last cutoff."""
     data = data.rows(data.count > 0)
     return product_limit(data) if data.is_right_censored and data.cutoff is None else turnbull(data)
 
 
-def product_limit(data: Lifetimes) -> Steps:
+def product_limit(data: SurvivalData) -> Steps:
     failed = data.upper < np.inf
     times, which = np.unique(data.lower[failed], return_inverse=True)
     deaths = np.bincount(which, data.count[failed], times.size)
@@ -45,7 +45,7 @@ def product_limit(data: Lifetimes) -> Steps:
     return Steps(times, times, 1 - np.cumprod(1 - hazards), "Kaplan-Meier")
 
 
-def turnbull(data: Lifetimes, most_steps: int = 5000) -> Steps:
+def turnbull(data: SurvivalData, most_steps: int = 5000) -> Steps:
     """Self-consistency on the innermost intervals. Each step is linear in the rows."""
     data = data.grouped()
     opens = np.where(data.lower == data.upper, np.nextafter(data.lower, -1), data.lower)

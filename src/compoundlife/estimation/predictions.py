@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from compoundlife.data.survival_data import numbers
 from compoundlife.errors import InputError
 from compoundlife.estimation.fits import fitted_design
 from compoundlife.estimation.fitting.results import Fit
@@ -15,7 +16,6 @@ from compoundlife.estimation.uncertainty.competing import Competing
 from compoundlife.estimation.uncertainty.ends import Interval, stacked
 from compoundlife.estimation.uncertainty.intervals import Uncertainty, Unit
 from compoundlife.estimation.uncertainty.one_sided import OneSided
-from compoundlife.lifetimes.record import numbers
 
 
 def uncertainty(fit: Fit, method: str, level: float, replicates: int, seed: int) -> Uncertainty:

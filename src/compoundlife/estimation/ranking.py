@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from compoundlife.data.survival_data import SurvivalData, as_survival_data
 from compoundlife.distributions.counts import LINDLEY
 from compoundlife.distributions.models import THETA_COORDINATE, Model, by_name
 from compoundlife.distributions.names import parse
@@ -18,7 +19,6 @@ from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
 from compoundlife.estimation.fitting.results import Fit, FrozenDict, assemble, solution
 from compoundlife.estimation.fitting.space import restricted
 from compoundlife.estimation.methods import ML, TITLES
-from compoundlife.lifetimes.record import Lifetimes, lifetimes
 
 if TYPE_CHECKING:
     from compoundlife.estimation.regression.design import Design
@@ -73,11 +73,11 @@ def compare(
 
     A fixed parameter is held in every model that has it.
     """
-    data = lifetimes(times, event, count, upper, entry, weights, cutoff)
+    data = as_survival_data(times, event, count, upper, entry, weights, cutoff)
     return rank(data, models, by_name(fixed), design_for(data, times, covariates, formula))
 
 
-def defaults(data: Lifetimes, fixed: Mapping[str, float], design: "Design | None") -> list[str]:
+def defaults(data: SurvivalData, fixed: Mapping[str, float], design: "Design | None") -> list[str]:
     """Those that have every parameter on which covariates act."""
     if not data.failures:
         return ["weibull" if "shape" in fixed or "sigma" not in fixed else "lognormal"]
@@ -93,7 +93,7 @@ def defaults(data: Lifetimes, fixed: Mapping[str, float], design: "Design | None
 
 
 def rank(
-    data: Lifetimes,
+    data: SurvivalData,
     names: Sequence[str] | None,
     fixed: Mapping[str, float],
     design: "Design | None" = None,

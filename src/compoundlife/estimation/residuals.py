@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.estimation.fitting.results import Fit, solution
-from compoundlife.lifetimes.record import Lifetimes
 
 
 @np.errstate(all="ignore")
-def cox_snell(fit: Fit) -> Lifetimes:
+def cox_snell(fit: Fit) -> SurvivalData:
     """They are censored and truncated as the data are."""
     cumhazard: Callable[[np.ndarray], np.ndarray] = fit.distribution.cumhazard
     if fit.coefficients:

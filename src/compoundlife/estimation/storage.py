@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.data.survival_data import as_survival_data
 from compoundlife.distributions import counts, definitions
 from compoundlife.distributions.domains import NearOne, gap_text
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN, DEFINED, parse
 from compoundlife.distributions.transforms import TimeScale
+from compoundlife.documents.quoting import listing
 from compoundlife.errors import InputError
 from compoundlife.estimation import methods
 from compoundlife.estimation.fitting import confounding, objectives, scaled
@@ -21,8 +23,6 @@ from compoundlife.estimation.fitting.results import Fit, assemble, solution
 from compoundlife.estimation.fitting.space import Space, restricted
 from compoundlife.estimation.groups import Groups, Modes
 from compoundlife.estimation.methods import ML
-from compoundlife.lifetimes.messages import listing
-from compoundlife.lifetimes.record import lifetimes
 
 FORMAT, FORMAT_VERSION = "compoundlife-fit", 4
 
@@ -136,7 +136,9 @@ def from_record(record: dict[str, Any]) -> Fit:
     model = dataclasses.replace(model, count=law) if law else model
     columns = {name: np.array(values, dtype=float) for name, values in record["data"].items()}
     ends = columns["upper"], columns["entry"]
-    data = lifetimes(columns["lower"], None, None, *ends, columns["count"], columns.get("cutoff"))
+    data = as_survival_data(
+        columns["lower"], None, None, *ends, columns["count"], columns.get("cutoff")
+    )
     exact = {"theta": record["theta_exact"]} if "theta_exact" in record else {}
     held = {name: exact.get(name, value) for name, value in {**record["fixed"]}.items()}
     sample, fixed = scaled.from_lifetimes(data, False), model.check(held, partial=True)

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from compoundlife.builders.fitted import fits_as_json, saved_fits
+from compoundlife.data.files import read_described
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN, parse
 from compoundlife.errors import InputError
@@ -20,8 +22,6 @@ from compoundlife.estimation.methods import ML
 from compoundlife.estimation.ranking import attempt
 from compoundlife.estimation.uncertainty import resampling
 from compoundlife.estimation.uncertainty.nesting import is_special_case
-from compoundlife.lifetimes.files import read_described
-from compoundlife.lifetimes.record import Lifetimes
 
 COMPARED, NESTED, OTHERWISE = "compared", "nested", "by other methods"
 
@@ -40,7 +40,7 @@ class Application:
         return self.fits[COMPARED][0]
 
     @functools.cached_property
-    def data(self) -> Lifetimes:
+    def data(self) -> SurvivalData:
         return solution(self.own).data.grouped()
 
 

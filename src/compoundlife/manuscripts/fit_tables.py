@@ -8,6 +8,7 @@ import numpy as np
 
 from compoundlife.builders import tables
 from compoundlife.builders.fits import criteria, ratio_row, status_notes
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.domains import NearOne, gap_text
 from compoundlife.estimation import nonparametric
 from compoundlife.estimation.fitting import messages
@@ -15,7 +16,6 @@ from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, NO_MAXIMUM
 from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.estimation.goodness import corrected
 from compoundlife.estimation.uncertainty import nesting, resampling
-from compoundlife.lifetimes.record import Lifetimes
 from compoundlife.manuscripts import wording
 from compoundlife.manuscripts.applications import COMPARED, NESTED, OTHERWISE, Application
 from compoundlife.presentation.estimates import digits_needed, is_fraction, is_near_one
@@ -64,7 +64,7 @@ def _moments(times: np.ndarray) -> dict[str, float]:
     return {"mean": times.mean(), "sd": deviation, **shape}
 
 
-def _statistics(fit: Fit, data: Lifetimes) -> dict[str, float]:
+def _statistics(fit: Fit, data: SurvivalData) -> dict[str, float]:
     """By their names in a test."""
     if fit.status in (FAILED, NO_MAXIMUM) or not _is_testable(data):
         return {}
@@ -78,11 +78,11 @@ def _statistics(fit: Fit, data: Lifetimes) -> dict[str, float]:
     )
 
 
-def _is_testable(data: Lifetimes) -> bool:
+def _is_testable(data: SurvivalData) -> bool:
     return data.is_right_censored and not (data.is_truncated or data.is_weighted)
 
 
-def _names(data: Lifetimes) -> dict[str, tuple[str, str]]:
+def _names(data: SurvivalData) -> dict[str, tuple[str, str]]:
     return {} if not _is_testable(data) else _COMPLETE if data.is_complete else _CENSORED
 
 

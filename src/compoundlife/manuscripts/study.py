@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.data.survival_data import as_survival_data
 from compoundlife.distributions import validity
 from compoundlife.distributions.distribution import at_parameters
 from compoundlife.distributions.models import Model
@@ -16,7 +17,6 @@ from compoundlife.estimation.fitting.batches import Batch
 from compoundlife.estimation.fitting.climbs import NO_MAXIMUM
 from compoundlife.estimation.fitting.single import fit_record
 from compoundlife.estimation.fitting.space import Space, bounds
-from compoundlife.lifetimes.record import lifetimes
 from compoundlife.simulation import summaries
 from compoundlife.simulation.censoring import draw_censored
 from compoundlife.simulation.design import Cell, Study, truth_text
@@ -72,7 +72,7 @@ def _estimate(
         found.put(rows, batches.fit_together(data, model, start, method, with_errors=True))
     for row in np.flatnonzero(usable & apart).tolist():
         with contextlib.suppress(ValueError):
-            sample = lifetimes(times[row], np.arange(times.shape[1]) < failures[row])
+            sample = as_survival_data(times[row], np.arange(times.shape[1]) < failures[row])
             found.put_one(row, fit_record(sample, model, start, method=method))
     return found
 

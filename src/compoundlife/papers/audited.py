@@ -12,14 +12,14 @@ from typing import Any
 from compoundlife.audit.checking.fits import audit_fits
 from compoundlife.audit.checking.values import Expectations, Expected, compare
 from compoundlife.audit.formulas import check
-from compoundlife.audit.reading.blocks import Grid
 from compoundlife.audit.reading.files import read_tables
 from compoundlife.audit.verdicts import Audit, Finding
 from compoundlife.builders.fitted import fit_of
+from compoundlife.data.datasets import Dataset
+from compoundlife.data.survival_data import as_survival_data
+from compoundlife.documents.grids import Grid
+from compoundlife.documents.sheets import read_sheet
 from compoundlife.formulas.typesetting import to_latex
-from compoundlife.lifetimes.datasets import Dataset
-from compoundlife.lifetimes.record import lifetimes
-from compoundlife.lifetimes.sheets import read_sheet
 from compoundlife.presentation.tables import Row
 
 NOT_SIMULATED = Expected(
@@ -53,7 +53,7 @@ class Fits:
     def audit(self, sources: Sources) -> Audit:
         (table,) = read_tables(sources.published / f"{self.file}.tsv", self.models, {})
         data = sources.dataset(self.data)
-        found = audit_fits(table, lifetimes(data.times), functools.partial(fit_of, data))
+        found = audit_fits(table, as_survival_data(data.times), functools.partial(fit_of, data))
         if self.revise is None:
             return found
         return dataclasses.replace(found, findings=list(map(self.revise, found.findings)))

@@ -4,8 +4,8 @@ import functools
 from pathlib import Path
 
 from compoundlife.audit.verdicts import Audit
+from compoundlife.data.datasets import Dataset, ingest
 from compoundlife.errors import InputError
-from compoundlife.lifetimes.datasets import Dataset, ingest
 from compoundlife.location import PROJECT
 from compoundlife.papers import TITLES
 from compoundlife.papers.audited import Sources, declared

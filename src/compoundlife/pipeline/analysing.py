@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
+from compoundlife.data.files import read_described
 from compoundlife.distributions.definitions import define_all
-from compoundlife.lifetimes.files import read_described
 from compoundlife.pipeline.files import write
 from compoundlife.presentation import reports
 from compoundlife.presentation.analysis import Analysis, columns_for

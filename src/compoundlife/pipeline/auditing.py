@@ -8,9 +8,9 @@ from typing import Any
 
 from compoundlife.audit.checking.pairing import audit_tables
 from compoundlife.audit.reading.files import read_tables
+from compoundlife.data.files import read_described
 from compoundlife.distributions.definitions import define_all
 from compoundlife.estimation.storage import plain
-from compoundlife.lifetimes.files import read_described
 from compoundlife.papers.audited import Sources, audit_paper
 from compoundlife.pipeline.files import write
 from compoundlife.pipeline.rendering import read_datasets

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from compoundlife.builders.fitted import fits_as_json
+from compoundlife.data.datasets import from_json
 from compoundlife.estimation.fits import fit
-from compoundlife.lifetimes.datasets import from_json
 from compoundlife.pipeline.files import write
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from compoundlife.lifetimes.datasets import ingest
+from compoundlife.data.datasets import ingest
 from compoundlife.pipeline.files import write
 
 

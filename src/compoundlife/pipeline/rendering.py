@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from compoundlife.lifetimes.datasets import Dataset, from_json
+from compoundlife.data.datasets import Dataset, from_json
 from compoundlife.pipeline.files import write
 from compoundlife.presentation.tables import read_csv
 

@@ -5,6 +5,8 @@ import functools
 from dataclasses import replace
 from typing import Any
 
+from compoundlife.data.files import SurvivalFile
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.errors import InputError
 from compoundlife.estimation import methods
 from compoundlife.estimation.fits import design_for
@@ -15,8 +17,6 @@ from compoundlife.estimation.ranking import Ranking, defaults, rank
 from compoundlife.estimation.uncertainty.competing import Competing
 from compoundlife.estimation.uncertainty.nesting import LikelihoodRatio
 from compoundlife.estimation.uncertainty.resampling import BootstrapTest, bootstrap_goodness_of_fit
-from compoundlife.lifetimes.files import Reading
-from compoundlife.lifetimes.record import Lifetimes
 from compoundlife.presentation.forecasts import Forecast, Prediction, Request
 
 
@@ -32,7 +32,7 @@ def columns_for(formula: Any) -> dict[str, bool]:
 class Analysis:
     """The tests and predictions are computed on first use."""
 
-    def __init__(self, reading: Reading, request: Request) -> None:
+    def __init__(self, reading: SurvivalFile, request: Request) -> None:
         self.reading, self.request, data = reading, request, reading.data
         design = (
             design_for(data, None, reading.covariates, request.formula)
@@ -62,7 +62,7 @@ class Analysis:
                 return Forecast(ranking, replace(self.request, units=self.whole.design.examples()))
         return Forecast(ranking, self.request)
 
-    def _rank(self, data: Lifetimes, design: Any) -> Ranking:
+    def _rank(self, data: SurvivalData, design: Any) -> Ranking:
         asked = self.request
         return rank(
             data,

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.lifetime import LifetimeDistribution
-from compoundlife.lifetimes.record import Lifetimes
 from compoundlife.presentation.figures import COLOURS, GREY, LIGHT_GREY, plain_powers, stroke
 from compoundlife.presentation.observed import Observed
 
@@ -31,7 +31,7 @@ class Panel:
     curves: Curves = field(default_factory=dict)
     title: str = ""
     until: float = 0.0  # the end of the time axis, if there are no data
-    data: Lifetimes | None = None
+    data: SurvivalData | None = None
     unit: str = ""  # without one, time is the papers' abstract x
     axis: str = ""  # a label for time, in place of the one that the unit gives
     top: float = np.inf  # the most that the vertical axis may reach

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.estimation import nonparametric
 from compoundlife.estimation.nonparametric import Steps
-from compoundlife.lifetimes.record import Lifetimes
 
 _MOST_POINTS = 1500
 
@@ -12,7 +12,7 @@ _MOST_POINTS = 1500
 class Observed:
     """With late entries, the data speak only of units that reached the earliest one."""
 
-    def __init__(self, data: Lifetimes, steps: Steps | None = None) -> None:
+    def __init__(self, data: SurvivalData, steps: Steps | None = None) -> None:
         self._all = steps = steps or nonparametric.estimate(data)
         self.first, self.failures = float(data.entry[data.count > 0].min()), data.failures
         self.last = float(max(data.lower.max(), steps.end.max()))

@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from scipy.interpolate import PchipInterpolator
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.competing import FirstOf
 from compoundlife.estimation import nonparametric
 from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.estimation.nonparametric import Steps
 from compoundlife.estimation.uncertainty.intervals import Unit
-from compoundlife.lifetimes.record import Lifetimes
 from compoundlife.presentation.diagnostics import DOTS, weibull_paper
 from compoundlife.presentation.figures import (
     GREY,
@@ -62,7 +62,7 @@ class _Canvas(NamedTuple):
         self.left.fill_between(self.times, *np.exp(-np.exp(depths)), label=label or None, **style)
         self.right.fill_between(self.times, *depths, **style)
 
-    def data(self, data: Lifetimes, fitted: Any, colour: str, is_named: bool) -> np.ndarray:
+    def data(self, data: SurvivalData, fitted: Any, colour: str, is_named: bool) -> np.ndarray:
         """Truncated data cannot show how many failed unseen, so the fit says."""
         if not data.failures:
             return np.zeros(0)
@@ -107,7 +107,7 @@ class _Canvas(NamedTuple):
         return self.figure
 
 
-def _canvas(data: Lifetimes) -> _Canvas:
+def _canvas(data: SurvivalData) -> _Canvas:
     figure, axes = panels(1, 2, 3.7)
     last, ends = data.last_seen * 1.1 or 1.0, data.upper[(data.upper > 0) & (data.count > 0)]
     first = max(

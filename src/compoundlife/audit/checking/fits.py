@@ -34,12 +34,12 @@ from compoundlife.audit.verdicts import (
     Finding,
     RowFit,
 )
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import DEFINED, parse
 from compoundlife.estimation.fitting.climbs import FAILED
 from compoundlife.estimation.fitting.messages import ONLY_A_SPIKE
 from compoundlife.estimation.fitting.results import Fit
-from compoundlife.lifetimes.record import Lifetimes
 
 NO_DATA = "Without the data, it can only be checked against the table's other numbers."
 
@@ -57,7 +57,7 @@ class _Work:
 
 
 def audit_fits(
-    table: FitTable, data: Lifetimes | None, fitted: Callable[[str], Fit] | None = None
+    table: FitTable, data: SurvivalData | None, fitted: Callable[[str], Fit] | None = None
 ) -> Audit:
     return audit_sample(table, None if data is None else Sample(data, fitted=fitted))
 

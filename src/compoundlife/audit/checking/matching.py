@@ -37,8 +37,8 @@ from compoundlife.audit.checking.variants import as_defined
 from compoundlife.audit.fit_tables import FitRow
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import BARE, DISTANCES, ESTIMATE, LIKELIHOODS, SE, criterion
-from compoundlife.audit.reading.markup import squeeze
 from compoundlife.distributions.models import Model
+from compoundlife.documents.markup import squeeze
 from compoundlife.estimation.fitting.results import Fit, solution
 
 _UNITS = (7, 12, 24, 30, 52, 60, 365, 365.25, 3600, *(10**power for power in range(1, 7)))

@@ -15,7 +15,7 @@ from compoundlife.audit.checking.matching import excess
 from compoundlife.audit.checking.points import HARMLESS_GAP, Computation, Point, Sample, maximum
 from compoundlife.audit.fit_tables import FitRow
 from compoundlife.audit.quantities import DISTANCES, ESTIMATE
-from compoundlife.lifetimes.record import Lifetimes
+from compoundlife.data.survival_data import SurvivalData
 
 OTHER_DATA = "other-data"
 MAY_DIFFER = "The table may have been made from other data than these."
@@ -24,7 +24,7 @@ _MOST_VALUES = 400  # to try leaving out, or repeating
 
 
 class Change(NamedTuple):
-    data: Lifetimes
+    data: SurvivalData
     sentence: str
     cause: str = OTHER_DATA
 
@@ -90,7 +90,7 @@ def _refitted(one: Identity, sample: Sample, is_near: bool) -> Point:
     return maximum(top.model, sample, top.parameters if is_plain else None)
 
 
-def _changes(data: Lifetimes) -> Iterator[Change]:
+def _changes(data: SurvivalData) -> Iterator[Change]:
     lower, upper, count, entry = data.lower, data.upper, data.count, data.entry
     for factor in matching.FACTORS[1:]:
         yield Change(Sample(data, factor).record, other_unit(factor).detail, RESCALED)

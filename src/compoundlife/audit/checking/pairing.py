@@ -10,14 +10,14 @@ from compoundlife.audit.checking.fits import audit_sample
 from compoundlife.audit.checking.points import Sample
 from compoundlife.audit.fit_tables import FitTable
 from compoundlife.audit.verdicts import Audit
+from compoundlife.data.files import SurvivalFile
 from compoundlife.errors import InputError
-from compoundlife.lifetimes.files import Reading
 
 _ROWS_TRIED = 3
 
 
 def audit_tables(
-    tables: Sequence[FitTable], readings: Sequence[Reading]
+    tables: Sequence[FitTable], readings: Sequence[SurvivalFile]
 ) -> list[tuple[str, Audit]]:
     """Each with its title. A table gets the data that its numbers fit, or else the next."""
     if len(readings) > len(tables):

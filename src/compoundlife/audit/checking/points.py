@@ -14,6 +14,7 @@ from compoundlife.audit.checking import statistics
 from compoundlife.audit.checking.parameterisations import Form
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import DISTANCES, P_VALUES, bozdogan, criterion
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions import coordinates, validity
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model
@@ -25,7 +26,6 @@ from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.estimation.fitting.single import fit_record
 from compoundlife.estimation.fitting.space import bounds
 from compoundlife.estimation.uncertainty.resampling import against_kaplan_meier
-from compoundlife.lifetimes.record import Lifetimes
 
 Z = NormalDist().inv_cdf(0.975)
 HARMLESS_GAP = 0.01  # in log-likelihood, below the maximum
@@ -45,7 +45,7 @@ class Conventions:
 class Sample:
     """The data, with time multiplied by `factor`."""
 
-    data: Lifetimes
+    data: SurvivalData
     factor: float = 1.0
     fitted: Callable[[str], Fit] | None = None  # a model's highest peak, if that is known already
     conventions: Conventions = field(default_factory=Conventions)
@@ -54,7 +54,7 @@ class Sample:
         return self if factor == 1 else dataclasses.replace(self, factor=factor, fitted=None)
 
     @functools.cached_property
-    def record(self) -> Lifetimes:
+    def record(self) -> SurvivalData:
         d, f = self.data, self.factor
         return d.mapped(lambda times: times * f)
 

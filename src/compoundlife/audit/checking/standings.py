@@ -19,15 +19,15 @@ from compoundlife.audit.quantities import (
     UNITS,
     WEIGHT,
 )
-from compoundlife.audit.reading.markup import squeeze
 from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, INCONCLUSIVE, REPRODUCED, Finding
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import Model
-from compoundlife.lifetimes.record import Lifetimes
+from compoundlife.documents.markup import squeeze
 
 Found = Iterator[tuple[Cell, Finding]]
 
 
-def counts(row: FitRow, model: Model | None, data: Lifetimes | None) -> Found:
+def counts(row: FitRow, model: Model | None, data: SurvivalData | None) -> Found:
     """`data` is given only if it is known to be the table's."""
     k = len(model.domains) if model else None
     for cell in (cell for cell in row.cells if cell.quantity in (UNITS, SIZE)):

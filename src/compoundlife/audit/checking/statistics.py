@@ -6,8 +6,8 @@ import math
 import numpy as np
 from scipy import special
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.lifetime import LifetimeDistribution
-from compoundlife.lifetimes.record import Lifetimes
 
 CORRECTED, MODIFIED, ADJUSTED = "corrected", "modified", "adjusted"
 CENSORED = "censored"  # against the Kaplan-Meier estimate
@@ -24,7 +24,7 @@ def heading_allows(heading: str, form: str) -> bool:
     )
 
 
-def median_ranks(data: Lifetimes) -> tuple[np.ndarray, np.ndarray] | None:
+def median_ranks(data: SurvivalData) -> tuple[np.ndarray, np.ndarray] | None:
     """The failure times, and Benard's positions with Johnson's ranks. For right censoring only."""
     is_running = data.upper == np.inf
     if data.entry.any() or not (is_running | (data.lower == data.upper)).all():

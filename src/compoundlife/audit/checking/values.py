@@ -11,7 +11,6 @@ from compoundlife.audit.checking import conclusions, severity
 from compoundlife.audit.checking.evidence import LONE_MATCH
 from compoundlife.audit.fit_tables import Cell
 from compoundlife.audit.printed import Span, printed
-from compoundlife.audit.reading.blocks import Grid
 from compoundlife.audit.verdicts import (
     DIFFERS,
     EXPLAINED,
@@ -23,6 +22,7 @@ from compoundlife.audit.verdicts import (
     Error,
     Finding,
 )
+from compoundlife.documents.grids import Grid
 from compoundlife.errors import InputError
 
 FAMILY_LEVEL = 0.05  # the chance of any false alarm among all of a study's cells

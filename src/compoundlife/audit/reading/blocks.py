@@ -3,17 +3,11 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
-Grid = list[list[str]]
+from compoundlife.documents.grids import Grid
+
 Line = TypeVar("Line")
-
-
-class Printout(NamedTuple):
-    """A table's cells, headers and all. A cell that spans others is followed by empty ones."""
-
-    rows: Grid
-    caption: str = ""
 
 
 @dataclass

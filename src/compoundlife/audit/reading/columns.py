@@ -23,9 +23,9 @@ from compoundlife.audit.quantities import (
 from compoundlife.audit.reading import criteria, numbers
 from compoundlife.audit.reading.blocks import Block
 from compoundlife.audit.reading.headings import Headings, has_no_sign
-from compoundlife.audit.reading.markup import squeeze
 from compoundlife.audit.reading.plaintext.alignment import LOOSE
-from compoundlife.lifetimes.numerals import Decimal
+from compoundlife.documents.markup import squeeze
+from compoundlife.documents.numerals import Decimal
 
 Values = list[Printed | None]  # a column's, line by line
 

@@ -12,19 +12,19 @@ from typing import NamedTuple
 from compoundlife.audit.fit_tables import FitTable
 from compoundlife.audit.quantities import CRITERIA, ESTIMATE, STATISTICS
 from compoundlife.audit.reading import criteria, labels, layout
-from compoundlife.audit.reading.blocks import Block, Grid, Printout
-from compoundlife.audit.reading.formats import documents, latex, pdf
+from compoundlife.audit.reading.blocks import Block
 from compoundlife.audit.reading.headings import Headings
 from compoundlife.audit.reading.joining import joined
-from compoundlife.audit.reading.markup import plain
 from compoundlife.audit.reading.plaintext import consoles
 from compoundlife.audit.reading.plaintext.tables import in_text
 from compoundlife.audit.reading.rows import interpret
 from compoundlife.audit.verdicts import UNREADABLE
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
+from compoundlife.documents import html_and_word, latex, pdf, sheets
+from compoundlife.documents.grids import Grid, Printout
+from compoundlife.documents.markup import plain
 from compoundlife.errors import InputError
-from compoundlife.lifetimes import sheets
 
 MOST_BYTES, MOST_CHARACTERS, MOST_ROWS, MOST_COLUMNS = 100 * 10**6, 2 * 10**6, 2000, 200
 
@@ -51,7 +51,7 @@ def read_tables(
         raise InputError(f"{name} is larger than the limit of {MOST_BYTES // 10**6} MB")
     if not (is_pdf := b"%PDF-" in content[:1024]) and page is not None:
         raise InputError(f"--page is for a PDF, and {name} is not one")
-    if not (is_pdf or documents.is_word(content)):
+    if not (is_pdf or html_and_word.is_word(content)):
         source = sheets.from_bytes(name, content, sheet, encoding)
     try:
         if source:
@@ -59,7 +59,7 @@ def read_tables(
         elif is_pdf:
             readings = [_of_pdf(content, page, headings)]
         else:
-            readings = [_of_printouts(*documents.of_word(content), headings)]
+            readings = [_of_printouts(*html_and_word.of_word(content), headings)]
         options = [(_tables(one, told, headings), one.favour) for one in readings]
         tables = max(options, key=lambda option: _merit(option[0]) + option[1])[0]
         _check(tables, readings, told, columns, headings)
@@ -81,7 +81,7 @@ def _of_sheet(source: sheets.Sheet, headings: Headings) -> Iterator[_Reading]:
         yield _of_printouts([Printout(_cells(source))], "", headings, whole=True)
         return
     if re.search(r"(?i)<(?:table|tr|pre)\b", whole):
-        printouts, whole = documents.of_html(whole)
+        printouts, whole = html_and_word.of_html(whole)
         yield _of_printouts(printouts, whole, headings)
     elif latex.is_latex(whole):
         yield (found := _of_printouts(list(latex.printouts(whole)), _prose(whole), headings))

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from compoundlife.audit import quantities as kinds
 from compoundlife.audit.quantities import DISTANCES, ESTIMATE, IGNORED, SE, UNKNOWN
-from compoundlife.audit.reading.markup import TILDE, plain, squeeze
+from compoundlife.documents.markup import TILDE, plain, squeeze
 from compoundlife.errors import InputError
 
 GROUP = "group"  # stands over other headings, and says nothing of them

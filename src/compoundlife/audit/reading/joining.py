@@ -5,10 +5,11 @@ from collections.abc import Iterable
 
 from compoundlife.audit.quantities import ESTIMATE, METHOD, OF_PARAMETERS, STATISTICS, SYMBOL
 from compoundlife.audit.reading import labels
-from compoundlife.audit.reading.blocks import Block, Grid, by_label
+from compoundlife.audit.reading.blocks import Block, by_label
 from compoundlife.audit.reading.headings import Headings
 from compoundlife.audit.reading.layout import is_error_line
 from compoundlife.audit.reading.numbers import is_empty
+from compoundlife.documents.grids import Grid
 
 Key = tuple[str, str]  # a row's label and its method
 Name = tuple[int, object, int]  # of a column. The first part puts parameters before statistics

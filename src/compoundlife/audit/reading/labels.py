@@ -13,10 +13,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from compoundlife.audit.fit_tables import Meaning
-from compoundlife.audit.reading.markup import DASHES, plain
 from compoundlife.audit.reading.rivals import RIVALS
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import ACRONYMS, BUILT_IN, DEFINED, parse
+from compoundlife.documents.markup import DASHES, plain
 
 _MOST_PIECES = 4
 # Each name, its sure spellings besides itself, and after a bar its guesses.

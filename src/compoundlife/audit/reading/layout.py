@@ -16,7 +16,7 @@ from compoundlife.audit.quantities import (
     UNKNOWN,
 )
 from compoundlife.audit.reading import labels
-from compoundlife.audit.reading.blocks import Block, Grid, Printout, by_label
+from compoundlife.audit.reading.blocks import Block, by_label
 from compoundlife.audit.reading.headings import (
     GROUP,
     Headings,
@@ -25,6 +25,7 @@ from compoundlife.audit.reading.headings import (
     other_method,
 )
 from compoundlife.audit.reading.numbers import has_figures, is_empty
+from compoundlife.documents.grids import Grid, Printout
 
 _MOST_HEADER_ROWS = 4
 _OF_FITS = (*STATISTICS, *OF_PARAMETERS)

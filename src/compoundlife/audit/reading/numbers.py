@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from compoundlife.audit.printed import Printed, printed
-from compoundlife.audit.reading.markup import DASHES
+from compoundlife.documents import numerals
+from compoundlife.documents.markup import DASHES
 from compoundlife.errors import InputError
-from compoundlife.lifetimes import numerals
 
 _SIGN = f"[{DASHES}+]"
 _POWER = (

@@ -30,11 +30,11 @@ from compoundlife.audit.reading.headings import (
     owner,
 )
 from compoundlife.audit.reading.layout import is_error_line
-from compoundlife.audit.reading.markup import squeeze
 from compoundlife.audit.reading.numbers import Part
 from compoundlife.audit.reading.plaintext.alignment import LOOSE
 from compoundlife.audit.verdicts import INCONCLUSIVE, UNREADABLE, Finding, Place
 from compoundlife.distributions.models import Model
+from compoundlife.documents.markup import squeeze
 from compoundlife.errors import InputError
 
 Sense = tuple[str, int]  # a number's quantity and slot

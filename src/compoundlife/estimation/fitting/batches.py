@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from compoundlife.data.survival_data import as_survival_data, check_times, numbers
 from compoundlife.distributions.models import Model, by_name
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.transforms import TimeScale
@@ -20,7 +21,6 @@ from compoundlife.estimation.fitting.results import Fit, FrozenDict
 from compoundlife.estimation.fitting.single import fit_record
 from compoundlife.estimation.fitting.space import Space, bounds
 from compoundlife.estimation.methods import ML, MPS
-from compoundlife.lifetimes.record import check_times, lifetimes, numbers
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -73,7 +73,9 @@ def fit_many(
         found.put(part, fit_together(scaled.from_samples(rows), parsed, start, method))
         for row in np.flatnonzero(apart) + part.start:
             try:
-                found.put_one(row, fit_record(lifetimes(table[row]), parsed, start, method=method))
+                found.put_one(
+                    row, fit_record(as_survival_data(table[row]), parsed, start, method=method)
+                )
             except ValueError as error:
                 raise InputError(f"samples[{row}]: {error}") from None
     return Fits(

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import sici
 
+from compoundlife.data.survival_data import require
 from compoundlife.distributions.domains import POSITIVE, Domain, whole_number
 from compoundlife.distributions.names import parse
 from compoundlife.errors import InputError
@@ -17,7 +18,6 @@ from compoundlife.estimation.fitting import scaled
 from compoundlife.estimation.fitting.batches import as_samples, named, portions
 from compoundlife.estimation.fitting.moments import is_egtl
 from compoundlife.kernels import likelihood, posterior
-from compoundlife.lifetimes.record import require
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

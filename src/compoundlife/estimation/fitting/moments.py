@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 from scipy.optimize.elementwise import find_root
 
+from compoundlife.data.survival_data import require
 from compoundlife.distributions.counts import LOGARITHMIC
 from compoundlife.distributions.distribution import at_point
 from compoundlife.distributions.models import THETA_COORDINATE, Model
@@ -18,7 +19,6 @@ from compoundlife.distributions.names import parse
 from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.batches import as_samples, named, portions, result
-from compoundlife.lifetimes.record import require
 
 SOLVED, NO_SOLUTION = "solved", "no-solution"
 

@@ -7,6 +7,7 @@ only other rows for the likelihood's kernel. The rest are sums of squares.
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions import components
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.transforms import TimeScale
@@ -16,13 +17,12 @@ from compoundlife.kernels import squares
 from compoundlife.kernels.block import TYPE
 from compoundlife.kernels.compilation import compile_pass
 from compoundlife.kernels.likelihood import Rows
-from compoundlife.lifetimes.record import Lifetimes
 
 _TIED = 1e-9  # in log time; a spacing any narrower is mostly rounding error
 _MOST_UNITS = 10**7
 
 
-def check_data(method: str, data: Lifetimes) -> None:
+def check_data(method: str, data: SurvivalData) -> None:
     seen = data.rows(data.count > 0)
     for is_met, what in (
         ((seen.lower < seen.upper).any(), "censored data"),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.transforms import TimeScale
@@ -15,7 +16,6 @@ from compoundlife.estimation.fitting import errors, messages, scaled
 from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, INTERIOR
 from compoundlife.estimation.fitting.space import Space, bounds
 from compoundlife.estimation.methods import ML
-from compoundlife.lifetimes.record import Lifetimes
 
 
 class FrozenDict(dict):
@@ -34,7 +34,7 @@ class FrozenDict(dict):
 class Solution(NamedTuple):
     """A fit in the kernels' terms."""
 
-    data: Lifetimes
+    data: SurvivalData
     sample: scaled.Scaled
     space: Space
     point: np.ndarray
@@ -140,7 +140,7 @@ def solution(fit: Fit) -> Solution:
 
 
 def assemble(
-    data: Lifetimes,
+    data: SurvivalData,
     sample: scaled.Scaled,
     space: Space,
     held: dict[str, float],

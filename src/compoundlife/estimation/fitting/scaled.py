@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
@@ -13,7 +14,6 @@ from compoundlife.estimation.fitting import objectives
 from compoundlife.estimation.methods import ML, PERCENTILE
 from compoundlife.kernels import likelihood
 from compoundlife.kernels.likelihood import INTERVAL, LEFT, Rows
-from compoundlife.lifetimes.record import Lifetimes
 
 _MOST_TO_EXPLORE = 2000  # rows
 _ZERO = 1e-100  # a failure at time 0, where the score's terms would be 0 / 0
@@ -131,7 +131,7 @@ def from_samples(samples: np.ndarray, failures: int | None = None) -> Scaled:
     return Scaled(rows, unit, np.clip(spread, 1e-6, 100.0), has_zero=False)
 
 
-def runs(data: Lifetimes) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+def runs(data: SurvivalData) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """The kernels' five runs: the times, their weights, and the row of the data behind each.
 
     A truncated row divides by the chance of being seen, which is a row of negative weight.
@@ -165,7 +165,7 @@ def runs(data: Lifetimes) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     return [own[0] if len(own) == 1 else tuple(map(np.append, *own)) for own in pieces]  # type: ignore[misc]
 
 
-def from_lifetimes(data: Lifetimes, needs_failures: bool = True) -> Scaled:
+def from_lifetimes(data: SurvivalData, needs_failures: bool = True) -> Scaled:
     _check_informative(data, needs_failures)
     times, weights, _ = zip(*runs(data), strict=True)
     time, weight = np.concatenate(times), np.concatenate(weights)
@@ -195,7 +195,7 @@ def _mean(values: np.ndarray, weights: np.ndarray) -> float:
     return (values * weights).sum() / weights.sum()
 
 
-def _check_informative(data: Lifetimes, needs_failures: bool) -> None:
+def _check_informative(data: SurvivalData, needs_failures: bool) -> None:
     if not (seen := data.count > 0).any():
         raise InputError("every count is 0, so there are no units to fit")
     if needs_failures and not (seen & (data.upper < np.inf)).any():

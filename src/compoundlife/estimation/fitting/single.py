@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions import validity
 from compoundlife.distributions.distribution import onset
 from compoundlife.distributions.models import Model, by_name
@@ -22,11 +23,10 @@ from compoundlife.estimation.fitting.exploration import Highest
 from compoundlife.estimation.fitting.results import Fit, assemble
 from compoundlife.estimation.fitting.space import Space, bounds, generic_point, restricted
 from compoundlife.estimation.methods import ML
-from compoundlife.lifetimes.record import Lifetimes
 
 
 def fit_record(
-    data: Lifetimes,
+    data: SurvivalData,
     model: Model,
     start: Mapping[str, float] | None = None,
     fixed: Mapping[str, float] | None = None,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions import coordinates
 from compoundlife.distributions.models import Model, by_name
 from compoundlife.errors import InputError
@@ -12,12 +13,11 @@ from compoundlife.estimation.fitting.climbs import NO_MAXIMUM
 from compoundlife.estimation.fitting.results import Fit, assemble
 from compoundlife.estimation.fitting.scaled import Scaled
 from compoundlife.estimation.fitting.space import Space, restricted
-from compoundlife.lifetimes.record import Lifetimes
 
 _CERTAIN = -1e-9  # a log-likelihood that stands for the limit, 0
 
 
-def fit_unfailed(data: Lifetimes, model: Model, fixed: Mapping[str, float] | None) -> Fit:
+def fit_unfailed(data: SurvivalData, model: Model, fixed: Mapping[str, float] | None) -> Fit:
     held, sample = model.check(by_name(fixed), partial=True), scaled.from_lifetimes(data, False)
     space = restricted(model, sample, held)
     free, kinds = np.flatnonzero(space.free), [one.kind for one in space.model.chart.coordinates]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from compoundlife.documents.quoting import clipped, listing
 from compoundlife.errors import InputError
-from compoundlife.lifetimes.messages import clipped, listing
 
 Columns = Mapping[str, pd.Series]
 

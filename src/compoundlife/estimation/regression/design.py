@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from compoundlife.documents.quoting import clipped, listing
 from compoundlife.errors import InputError
 from compoundlife.estimation.regression import covariates, terms
 from compoundlife.estimation.regression.covariates import Columns, is_categorical, rows_named
 from compoundlife.estimation.regression.expressions import Expression
 from compoundlife.estimation.regression.terms import TIME
-from compoundlife.lifetimes.messages import clipped, listing
 
 MOST_COEFFICIENTS = 200
 _MOST_PATTERNS = 8

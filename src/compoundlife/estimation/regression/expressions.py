@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from compoundlife.documents.quoting import clipped, listing
 from compoundlife.errors import InputError
-from compoundlife.lifetimes.messages import clipped, listing
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     **{ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide},

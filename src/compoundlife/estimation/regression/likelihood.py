@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions import components
 from compoundlife.distributions.models import Model
+from compoundlife.documents.quoting import clipped, listing
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import confounding, scaled
 from compoundlife.estimation.fitting.scaled import Scaled
@@ -21,8 +23,6 @@ from compoundlife.kernels import regression
 from compoundlife.kernels.block import WIDTH
 from compoundlife.kernels.likelihood import Rows
 from compoundlife.kernels.regression import Terms, Work
-from compoundlife.lifetimes.messages import clipped, listing
-from compoundlife.lifetimes.record import Lifetimes
 
 _COLLINEAR = 1e-11  # the share of a column's variance that the earlier ones leave
 
@@ -52,7 +52,7 @@ class Sample:
         )
 
 
-def sample_of(data: Lifetimes, design: Design) -> Sample:
+def sample_of(data: SurvivalData, design: Design) -> Sample:
     plain = scaled.from_lifetimes(data)
     sources = np.concatenate([own for *_, own in scaled.runs(data)])
     matrix = np.empty((len(design.columns), sources.size))

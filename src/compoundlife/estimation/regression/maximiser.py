@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.estimation.fitting import maximiser
 from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
@@ -23,7 +24,6 @@ from compoundlife.estimation.regression.likelihood import Likelihood, likelihood
 from compoundlife.estimation.regression.terms import TIME
 from compoundlife.estimation.uncertainty.ascent import ascend
 from compoundlife.estimation.uncertainty.surfaces import Expansion
-from compoundlife.lifetimes.record import Lifetimes
 
 MOST_TO_EXPLORE = 10_000  # rows; beyond twice this, the search is made on a sample of them
 _STRENGTHS = (0.4, 1.5, 4.0)
@@ -68,7 +68,7 @@ def climb(likelihood: Likelihood, start: np.ndarray, held: int | None = None) ->
 
 
 @np.errstate(all="ignore")
-def highest(likelihood: Likelihood, data: Lifetimes, fixed: Mapping[str, float]) -> Outcome:
+def highest(likelihood: Likelihood, data: SurvivalData, fixed: Mapping[str, float]) -> Outcome:
     if likelihood.sample.sources.size <= 2 * MOST_TO_EXPLORE:
         return judged(likelihood, _search(likelihood, data, fixed))
     rough = _search(_thinned(likelihood, data), data, fixed)
@@ -79,7 +79,7 @@ def highest(likelihood: Likelihood, data: Lifetimes, fixed: Mapping[str, float])
     return judged(likelihood, found._replace(limit=rough.limit * (ONLY_A_SPIKE in rough.limit)))
 
 
-def _thinned(likelihood: Likelihood, data: Lifetimes) -> Likelihood:
+def _thinned(likelihood: Likelihood, data: SurvivalData) -> Likelihood:
     """About as many failures as survivors, so that a few failures are all kept."""
     failed = data.upper < np.inf
     shares = np.minimum(MOST_TO_EXPLORE / 2 / np.bincount(failed, minlength=2).clip(1), 1.0)
@@ -88,7 +88,7 @@ def _thinned(likelihood: Likelihood, data: Lifetimes) -> Likelihood:
     return Likelihood(likelihood.layout, likelihood.sample.rows(kept, 1 / chances))
 
 
-def _search(likelihood: Likelihood, data: Lifetimes, fixed: Mapping[str, float]) -> Peak:
+def _search(likelihood: Likelihood, data: SurvivalData, fixed: Mapping[str, float]) -> Peak:
     starts = list(_starts(likelihood, data, fixed))
     peaks = [_in_turns(likelihood, data, fixed, start) for start in starts]
     best = max(peaks, key=_height)
@@ -105,7 +105,7 @@ def _height(peak: Peak) -> float:
 
 
 def _starts(
-    likelihood: Likelihood, data: Lifetimes, fixed: Mapping[str, float]
+    likelihood: Likelihood, data: SurvivalData, fixed: Mapping[str, float]
 ) -> Iterator[np.ndarray]:
     """Only their coefficients matter: none, those of least squares, and the baseline's own."""
     layout, sample, model = likelihood.layout, likelihood.sample, likelihood.layout.model
@@ -128,7 +128,7 @@ def _starts(
 
 
 def _in_turns(
-    likelihood: Likelihood, data: Lifetimes, fixed: Mapping[str, float], start: np.ndarray
+    likelihood: Likelihood, data: SurvivalData, fixed: Mapping[str, float], start: np.ndarray
 ) -> Peak:
     layout = likelihood.layout
     best = Peak(start, -np.inf, np.zeros((start.size, start.size)), False)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import Model
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting.results import Fit
@@ -14,7 +15,6 @@ from compoundlife.estimation.regression.design import design_of
 from compoundlife.estimation.regression.likelihood import likelihood_of, sample_of
 from compoundlife.estimation.regression.maximiser import Peak
 from compoundlife.estimation.regression.results import Regression, assemble, regressed
-from compoundlife.lifetimes.record import Lifetimes
 
 
 def to_record(fit: Fit) -> dict[str, Any]:
@@ -25,7 +25,7 @@ def to_record(fit: Fit) -> dict[str, Any]:
 
 
 def from_record(
-    record: Mapping[str, Any], data: Lifetimes, model: Model, fixed: dict[str, float]
+    record: Mapping[str, Any], data: SurvivalData, model: Model, fixed: dict[str, float]
 ) -> Regression:
     own = record["regression"]
     design = design_of(covariates.from_record(own["covariates"]), own["formula"], data.lower.size)

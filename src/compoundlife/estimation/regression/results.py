@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions import coordinates, validity
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model, by_name
+from compoundlife.documents.quoting import clipped, listing
 from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import messages
 from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
@@ -31,8 +33,6 @@ from compoundlife.estimation.regression.likelihood import (
 )
 from compoundlife.estimation.regression.maximiser import Outcome, Peak
 from compoundlife.estimation.regression.terms import TIME
-from compoundlife.lifetimes.messages import clipped, listing
-from compoundlife.lifetimes.record import Lifetimes
 
 
 class Regressed(NamedTuple):
@@ -78,7 +78,7 @@ def regressed(fit: Fit) -> Regressed:
 
 
 def regress(
-    data: Lifetimes,
+    data: SurvivalData,
     design: Design,
     model: Model,
     start: Mapping[str, float] | None = None,
@@ -106,7 +106,7 @@ def regress(
     )
 
 
-def _without_failures(data: Lifetimes, design: Design) -> Iterator[tuple[str, bool]]:
+def _without_failures(data: SurvivalData, design: Design) -> Iterator[tuple[str, bool]]:
     """Each level in which no unit failed; and whether it has a time ratio of its own."""
     factors = design.factors(design.covariates) if design.levels else {}
     alone = {c.factors[0][0] for c in design.columns if c.target == TIME and len(c.factors) == 1}
@@ -177,7 +177,7 @@ def _jacobian(likelihood: Likelihood, point: np.ndarray) -> np.ndarray:
 
 @np.errstate(all="ignore")
 def assemble(
-    data: Lifetimes,
+    data: SurvivalData,
     likelihood: Likelihood,
     held: dict[str, float],
     peak: Peak,

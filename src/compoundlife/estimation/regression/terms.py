@@ -10,9 +10,9 @@ from formulaic.errors import FormulaicError
 from formulaic.parser.algos import tokenize
 from formulaic.parser.types import Factor, Term
 
+from compoundlife.documents.quoting import clipped
 from compoundlife.errors import InputError
 from compoundlife.estimation.regression.expressions import Expression
-from compoundlife.lifetimes.messages import clipped
 
 TIME = "time"
 Terms = list[tuple[Expression, ...]]

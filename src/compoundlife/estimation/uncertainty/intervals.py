@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.distribution import Distribution, at_point, onset
 from compoundlife.distributions.domains import NON_NEGATIVE, Domain, NearOne, fraction, whole_number
 from compoundlife.distributions.models import THETA_COORDINATE
@@ -25,7 +26,6 @@ from compoundlife.estimation.methods import ML
 from compoundlife.estimation.uncertainty import coverage, limits, nearby, quantities, regions
 from compoundlife.estimation.uncertainty.ends import End, Interval, ends_of, interval, mapped
 from compoundlife.estimation.uncertainty.surfaces import Surface
-from compoundlife.lifetimes.record import Lifetimes
 
 METHODS = ("profile", "wald", "bootstrap")
 PROBABILITY, LOGS = Domain(0.0, 1.0), Domain(-math.inf, math.inf)
@@ -290,7 +290,7 @@ class Uncertainty:
         return refit.distribution, refit.status != NO_MAXIMUM
 
     @functools.cached_property
-    def _units(self) -> Lifetimes:
+    def _units(self) -> SurvivalData:
         return self.own.data if self.own.data.is_weighted else self.own.data.grouped()
 
     def _resample(self, replicates: int, seed: int) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData, as_survival_data
 from compoundlife.distributions.distribution import Distribution
 from compoundlife.distributions.domains import whole_number
 from compoundlife.errors import InputError
@@ -18,7 +19,6 @@ from compoundlife.estimation.goodness import corrected
 from compoundlife.estimation.methods import ML
 from compoundlife.estimation.nonparametric import product_limit
 from compoundlife.estimation.uncertainty import rounding
-from compoundlife.lifetimes.record import Lifetimes, lifetimes
 
 NAMES = ("ks", "anderson_darling", "cramer_von_mises")
 _MOST_UNITS = 10**6
@@ -46,7 +46,7 @@ class Procedure(NamedTuple):
     def is_corrected(self) -> bool:
         return self.is_as_printed and solution(self.fit).data.is_complete
 
-    def refit(self, sample: Lifetimes, method: str) -> Fit:
+    def refit(self, sample: SurvivalData, method: str) -> Fit:
         model, fixed = solution(self.fit).model, self.fit.fixed
         with contextlib.suppress(ValueError):  # the start may leave a time outside the support
             if self.is_as_printed:
@@ -88,7 +88,7 @@ def simulated_test(procedure: Procedure, replicates: int, seed: int) -> Bootstra
         if grid and is_counted
         else _Exact(procedure, data, grid)
     )
-    stops = product_limit(lifetimes(times, running))
+    stops = product_limit(as_survival_data(times, running))
     stop_times, reached = np.append(stops.end, np.inf), np.append(0.0, stops.cdf)
     # Failures tied with the last survivors could not have outlasted them, and no watch is endless.
     if (grid and running[-1]) or solution(fit).model.has_cure:
@@ -112,7 +112,7 @@ def simulated_test(procedure: Procedure, replicates: int, seed: int) -> Bootstra
 
 class _Exact:
     def __init__(
-        self, procedure: Procedure, data: Lifetimes, grid: rounding.Rounding | None
+        self, procedure: Procedure, data: SurvivalData, grid: rounding.Rounding | None
     ) -> None:
         self.procedure, self.source, self.grid = procedure, procedure.fit.distribution, grid
         self.message = (
@@ -122,11 +122,13 @@ class _Exact:
 
     def simulated(self, lives: np.ndarray, stops: np.ndarray) -> np.ndarray:
         recorded = self.grid.nearest(lives) if self.grid else lives
-        sample = lifetimes(np.where(lives <= stops, recorded, stops), lives <= stops).grouped()
+        sample = as_survival_data(
+            np.where(lives <= stops, recorded, stops), lives <= stops
+        ).grouped()
         refit = self.procedure.refit(sample, self.procedure.fit.method)
         return self._compare(sample, refit.distribution)
 
-    def _compare(self, data: Lifetimes, fitted: Distribution) -> np.ndarray:
+    def _compare(self, data: SurvivalData, fitted: Distribution) -> np.ndarray:
         found = against_kaplan_meier(data, fitted)
         if self.procedure.is_corrected:
             found[1:] = _corrected(fitted.logcdf(data.lower), data.count)
@@ -178,7 +180,7 @@ class _Rounded:
             if not failures[lower == upper].any():
                 columns = (lower, stops), (upper, stops + np.inf), (failures, survivors)
                 first, last, count = (np.concatenate(pair).astype(float) for pair in columns)
-                sample = Lifetimes(first, last, count, np.zeros(count.size))
+                sample = SurvivalData(first, last, count, np.zeros(count.size))
                 fits[way] = self.procedure.refit(sample, ML)
         usable = [way for way, fit in fits.items() if fit.status != FAILED]
         if not usable:
@@ -222,7 +224,7 @@ def _cell_statistics(
     )
 
 
-def against_kaplan_meier(data: Lifetimes, fitted: Distribution) -> np.ndarray:
+def against_kaplan_meier(data: SurvivalData, fitted: Distribution) -> np.ndarray:
     """The three statistics, as far as that estimate goes. Uncensored, they are the usual."""
     steps = product_limit(data)
     ends = np.concatenate([[0.0], steps.end, [np.inf if steps.cdf[-1] == 1 else data.lower.max()]])

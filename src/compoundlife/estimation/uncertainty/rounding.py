@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.distribution import Distribution
-from compoundlife.lifetimes.record import Lifetimes
 
 # Where a cell ends between one recordable time and the next. No file says which it was.
 DIRECTIONS = {"to the nearest": 0.5, "up": 0.0, "down": 1.0}
@@ -45,7 +45,7 @@ class Rounding:
         return f"the times are rounded{way} to steps of {self.resolution:.4g}"
 
 
-def noticed(data: Lifetimes, fitted: Distribution) -> Rounding | None:
+def noticed(data: SurvivalData, fitted: Distribution) -> Rounding | None:
     """The rounding that tied failures betray, if it is coarse enough to matter."""
     failed = data.upper < np.inf
     times, which = np.unique(data.lower[failed], return_inverse=True)

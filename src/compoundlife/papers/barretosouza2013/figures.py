@@ -4,8 +4,8 @@ from typing import Any
 
 from compoundlife.builders.figures import against, grid, lettered
 from compoundlife.builders.fitted import fit_of
+from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
-from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.barretosouza2013.models import COMPETITORS
 from compoundlife.presentation.figures import Plate
 

@@ -7,8 +7,8 @@ from math import comb, factorial
 from compoundlife.builders.fits import criteria, distances, estimates, status_notes
 from compoundlife.builders.fitted import fit_of
 from compoundlife.builders.tables import properties
+from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
-from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.barretosouza2013.models import COMPETITORS
 from compoundlife.presentation.tables import Column, Row, Table, number
 

@@ -9,9 +9,9 @@ from scipy import optimize, special
 from compoundlife.audit.claims import Claim, at_most, figures, listed
 from compoundlife.audit.printed import printed
 from compoundlife.builders.fitted import fit_of
+from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.fits import fit
-from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA

@@ -3,9 +3,9 @@
 from typing import Any
 
 from compoundlife.builders import figures
+from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.counts import power_series
 from compoundlife.distributions.distribution import distribution
-from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.mahmoudi2014.models import fit_models
 from compoundlife.presentation.figures import Plate
 

@@ -12,6 +12,7 @@ from compoundlife.builders.fits import (
     status_notes,
     with_limits,
 )
+from compoundlife.data.datasets import Dataset
 from compoundlife.estimation.fitting.messages import edges
 from compoundlife.estimation.fitting.results import Fit, solution
 from compoundlife.estimation.uncertainty.nesting import (
@@ -19,7 +20,6 @@ from compoundlife.estimation.uncertainty.nesting import (
     likelihood_ratio_test,
     ratio_test,
 )
-from compoundlife.lifetimes.datasets import Dataset
 from compoundlife.papers.mahmoudi2014.models import fit_models
 from compoundlife.presentation.tables import MISSING, Column, Row, Table, number
 

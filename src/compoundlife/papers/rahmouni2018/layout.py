@@ -1,6 +1,6 @@
 """Table 3's columns, recovered from an extracted text that lost one value of every row."""
 
-from compoundlife.audit.reading.blocks import Grid
+from compoundlife.documents.grids import Grid
 from compoundlife.errors import InputError
 
 KEYS = 4

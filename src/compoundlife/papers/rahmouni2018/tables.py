@@ -2,7 +2,7 @@
 
 from compoundlife.builders.fits import criteria, distances, estimates, status_notes
 from compoundlife.builders.fitted import fit_of
-from compoundlife.lifetimes.datasets import Dataset
+from compoundlife.data.datasets import Dataset
 from compoundlife.presentation.tables import Column, Row, Table, number
 
 MODELS = {

@@ -14,8 +14,8 @@ from compoundlife.audit.quantities import (
     UNKNOWN,
 )
 from compoundlife.audit.reading.headings import GROUP, Headings, is_symbol
-from compoundlife.audit.reading.markup import squeeze
 from compoundlife.audit.reading.plaintext.lines import Line, Token
+from compoundlife.documents.markup import squeeze
 
 _LONGEST = 8  # words in a heading
 _CLINGS = re.compile(r"(?i)\(.*\)|stat(?:istics?|\.)?|value|test|distance|\*|[12]|errors?|err\.?")

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from compoundlife.audit.reading.headings import Headings, is_symbol, names_dataset
 from compoundlife.audit.reading.labels import is_model
-from compoundlife.audit.reading.markup import DASHES, HAT, TILDE, one_spelling, plain
 from compoundlife.audit.reading.numbers import BLANK, FOOTNOTE, NUMBER, decimal_mark
+from compoundlife.documents.markup import DASHES, HAT, TILDE, one_spelling, plain
 
 WORD, PLAIN, BRACKETED, EMPTY = "word", "plain", "bracketed", "empty"
 _MOST_TOKENS = 250  # on a line of a table

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 from compoundlife.audit.quantities import MODEL
 from compoundlife.audit.reading import labels, layout
-from compoundlife.audit.reading.blocks import Block, Printout
+from compoundlife.audit.reading.blocks import Block
 from compoundlife.audit.reading.headings import Headings
 from compoundlife.audit.reading.plaintext import alignment
 from compoundlife.audit.reading.plaintext.headers import Column
 from compoundlife.audit.reading.plaintext.lines import BRACKETED, PLAIN, WORD, Line, Token
+from compoundlife.documents.grids import Printout
 
 _MOST_WORDS, _MOST_MODELS = 4, 60
 

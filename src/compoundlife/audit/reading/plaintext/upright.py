@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from compoundlife.audit.quantities import DATASET, ESTIMATE, METHOD, MODEL, SE
 from compoundlife.audit.reading import labels, layout
-from compoundlife.audit.reading.blocks import Block, Grid, by_label
+from compoundlife.audit.reading.blocks import Block, by_label
 from compoundlife.audit.reading.headings import (
     Headings,
     is_maximum_likelihood,
@@ -19,6 +19,7 @@ from compoundlife.audit.reading.numbers import is_empty
 from compoundlife.audit.reading.plaintext import alignment, headers
 from compoundlife.audit.reading.plaintext.headers import Column
 from compoundlife.audit.reading.plaintext.lines import BRACKETED, PLAIN, Line
+from compoundlife.documents.grids import Grid
 
 Row = tuple[str, list[Line]]  # a label and its lines; or a data set's title, and none
 

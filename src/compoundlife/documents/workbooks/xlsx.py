@@ -10,19 +10,19 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import iterparse
 
-from compoundlife.errors import InputError
-from compoundlife.lifetimes.workbooks.page import (
+from compoundlife.documents.workbooks.worksheet import (
     DATE,
     MOST_COLUMNS,
     MOST_ROWS,
     UNCALCULATED,
     Book,
     Line,
-    Page,
-    Span,
+    MergedRange,
+    Worksheet,
     number_text,
     reference,
 )
+from compoundlife.errors import InputError
 
 
 def open_book(content: bytes) -> Book:
@@ -37,7 +37,7 @@ def open_book(content: bytes) -> Book:
     }
 
 
-def _page(sheet: Any, is_stale: bool) -> Page:
+def _page(sheet: Any, is_stale: bool) -> Worksheet:
     uncalculated: dict[int, list[int]] = collections.defaultdict(list)
 
     def rows() -> Iterator[Line]:
@@ -51,13 +51,13 @@ def _page(sheet: Any, is_stale: bool) -> Page:
             if "".join(cells).strip():
                 yield at, cells
 
-    page = Page(rows)
+    page = Worksheet(rows)
     with sheet._get_source() as source:
         _scan(source, page, uncalculated, is_stale)
     return page
 
 
-def _scan(source: Any, page: Page, uncalculated: dict[int, list[int]], is_stale: bool) -> None:
+def _scan(source: Any, page: Worksheet, uncalculated: dict[int, list[int]], is_stale: bool) -> None:
     from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
     at = 0
@@ -79,7 +79,7 @@ def _scan(source: Any, page: Page, uncalculated: dict[int, list[int]], is_stale:
             page.hidden_columns += range(first - 1, min(last, MOST_COLUMNS))
         elif tag == "mergeCell":
             left, top, right, bottom = range_boundaries(element.get("ref"))
-            page.merged.append(Span(top, left - 1, bottom, right - 1))
+            page.merged.append(MergedRange(top, left - 1, bottom, right - 1))
 
 
 def _text(cell: Any) -> str:

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compoundlife.data import vocabulary as words
+from compoundlife.data.columns import Roles
+from compoundlife.data.layout import FileLayout
+from compoundlife.documents import numerals
+from compoundlife.documents.numerals import Decimal
+from compoundlife.documents.quoting import FOR_DATES, clipped
+from compoundlife.documents.workbooks import DATE, RECALCULATE, UNCALCULATED
 from compoundlife.errors import InputError
-from compoundlife.lifetimes import numerals
-from compoundlife.lifetimes import vocabulary as words
-from compoundlife.lifetimes.columns import Roles
-from compoundlife.lifetimes.layout import Layout
-from compoundlife.lifetimes.messages import FOR_DATES, clipped
-from compoundlife.lifetimes.numerals import Decimal
-from compoundlife.lifetimes.workbooks import DATE, RECALCULATE, UNCALCULATED
 
 
 @dataclass(frozen=True)
-class Table:
-    layout: Layout
+class ChosenCells:
+    layout: FileLayout
     roles: Roles  # empty for a list of bare numbers
     lines: np.ndarray
     cells: dict[str, np.ndarray]  # by role

@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from compoundlife.data import vocabulary
+from compoundlife.data.layout import FileLayout
+from compoundlife.documents import numerals
+from compoundlife.documents.quoting import clipped, listing
+from compoundlife.documents.workbooks import DATE, UNCALCULATED
 from compoundlife.errors import InputError
-from compoundlife.lifetimes import numerals, vocabulary
-from compoundlife.lifetimes.layout import Layout
-from compoundlife.lifetimes.messages import clipped, listing
-from compoundlife.lifetimes.workbooks import DATE, UNCALCULATED
 
 _MOST_KEPT = 300
 _CHUNK_CELLS = 200_000
@@ -60,8 +61,8 @@ class Contents:
             self.telling.update(filter(_TELLING.search, distinct))
 
 
-class Column:
-    def __init__(self, index: int, columns: "Columns") -> None:
+class FileColumn:
+    def __init__(self, index: int, columns: "FileColumns") -> None:
         layout = columns.layout
         self.index, self.label, self._columns = index, layout.label(index), columns
         self.heading = layout.header[index] if index < len(layout.header) else ""
@@ -140,11 +141,11 @@ class Column:
         return any(map(_DATE.match, self.first[:20]))
 
 
-class Columns:
-    def __init__(self, layout: Layout) -> None:
+class FileColumns:
+    def __init__(self, layout: FileLayout) -> None:
         self.layout = layout
         width = max(map(len, [layout.header, *layout.sample]))
-        self.all = [Column(index, self) for index in range(width)]
+        self.all = [FileColumn(index, self) for index in range(width)]
 
     @functools.cached_property
     def contents(self) -> list[Contents]:
@@ -156,7 +157,7 @@ class Columns:
                 contents.add(cells)
         return found
 
-    def named(self, option: str, name: str) -> Column:
+    def named(self, option: str, name: str) -> FileColumn:
         header = self.layout.header
         for same in (str, str.casefold, vocabulary.key):
             wanted = same(name.strip())
@@ -174,8 +175,8 @@ class Columns:
         return self.layout.sheet.error(None, problem)
 
 
-Roles = dict[str, Column]
+Roles = dict[str, FileColumn]
 
 
-def labels(columns: Iterable[Column]) -> str:
+def labels(columns: Iterable[FileColumn]) -> str:
     return listing([column.label for column in columns])

@@ -5,8 +5,8 @@ import datetime
 import re
 from collections.abc import Callable, Iterable
 
+from compoundlife.documents.workbooks import DATE
 from compoundlife.errors import InputError
-from compoundlife.lifetimes.workbooks import DATE
 
 ORDERS = ("dmy", "mdy", "ymd")
 _MONTHS = "january february march april may june july august september october november december"

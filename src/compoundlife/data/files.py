@@ -8,27 +8,27 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.data import descriptions, observations, screening
+from compoundlife.data.cells import ChosenCells
+from compoundlife.data.columns import FileColumn, FileColumns, Roles, labels
+from compoundlife.data.dates import Dates
+from compoundlife.data.descriptions import Labels, may_hold_modes, names_no_mode
+from compoundlife.data.layout import FileLayout, locate
+from compoundlife.data.lists import bare_numbers
+from compoundlife.data.roles import assign
+from compoundlife.data.survival_data import SurvivalData
+from compoundlife.data.vocabulary import FAILED, NAMES, TIME_UNITS
+from compoundlife.documents.numerals import TEXT, Decimal
+from compoundlife.documents.quoting import clipped
+from compoundlife.documents.sheets import Line, read_sheet
 from compoundlife.errors import InputError
-from compoundlife.lifetimes import descriptions, observations, screening
-from compoundlife.lifetimes.cells import Table
-from compoundlife.lifetimes.columns import Column, Columns, Roles, labels
-from compoundlife.lifetimes.dates import Dates
-from compoundlife.lifetimes.descriptions import Labels, may_hold_modes, names_no_mode
-from compoundlife.lifetimes.layout import Layout, locate
-from compoundlife.lifetimes.lists import bare_numbers
-from compoundlife.lifetimes.messages import clipped
-from compoundlife.lifetimes.numerals import TEXT, Decimal
-from compoundlife.lifetimes.record import Lifetimes
-from compoundlife.lifetimes.roles import assign
-from compoundlife.lifetimes.sheets import Line, read_sheet
-from compoundlife.lifetimes.vocabulary import FAILED, NAMES, TIME_UNITS
 
 _STATUS = ("event", "censored")
 _CHUNK = 50_000
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     """What the command line can settle. docs/input.md describes each."""
 
     columns: dict[str, str] = field(default_factory=dict)
@@ -44,7 +44,7 @@ class Options:
     modes: str | None = None
 
     @classmethod
-    def of(cls, columns: Mapping[str, str | None], given: Mapping[str, Any]) -> "Options":
+    def of(cls, columns: Mapping[str, str | None], given: Mapping[str, Any]) -> "ReadOptions":
         """From a command's parameters, or from a configuration's entry."""
         named = {role: name for role, name in columns.items() if name is not None}
         rest: tuple[str, ...] = ("failed", "decimal", "sheet", "encoding", "running", "ignore")
@@ -60,9 +60,9 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Reading:
+class SurvivalFile:
     name: str
-    data: Lifetimes
+    data: SurvivalData
     columns: dict[str, str]  # each role's heading
     notes: list[str]
     covariates: dict[str, np.ndarray] = field(default_factory=dict)
@@ -82,8 +82,8 @@ class Reading:
         )
 
 
-def read_lifetimes(path: str | Path, options: Options | None = None) -> Reading:
-    options = options or Options()
+def read_lifetimes(path: str | Path, options: ReadOptions | None = None) -> SurvivalFile:
+    options = options or ReadOptions()
     if options.failed is not None and options.running is not None:
         raise InputError("give --failed or --running, not both: every other code is the opposite")
     sheet = read_sheet(path, options.sheet, options.encoding, unmerge=True)
@@ -100,20 +100,20 @@ def read_lifetimes(path: str | Path, options: Options | None = None) -> Reading:
     if everything or not (layout.header or options.columns or is_described):
         rows = bare_numbers(layout, options.decimal, everything, notes)
         data, _ = observations.record(_table(layout, {}, options, rows, notes), options.dates)
-        return Reading(sheet.name, data, {"time": "every number in the file"}, notes)
+        return SurvivalFile(sheet.name, data, {"time": "every number in the file"}, notes)
     return _read_columns(layout, options, notes)
 
 
 def read_described(
     entry: Mapping[str, Any], covariates: Mapping[str, bool] | None = None
-) -> Reading:
+) -> SurvivalFile:
     """A file as config.yaml describes one."""
-    options = Options.of(entry["columns"], entry)
+    options = ReadOptions.of(entry["columns"], entry)
     return read_lifetimes(entry["file"], replace(options, covariates=covariates or {}))
 
 
-def _read_columns(layout: Layout, options: Options, notes: list[str]) -> Reading:
-    columns, chosen = Columns(layout), dict(options.columns)
+def _read_columns(layout: FileLayout, options: ReadOptions, notes: list[str]) -> SurvivalFile:
+    columns, chosen = FileColumns(layout), dict(options.columns)
     ignored = {columns.named("ignore", name) for name in options.ignore or ()}
     described = {
         f"covariate {name}": columns.named("covariates", name) for name in options.covariates
@@ -154,11 +154,13 @@ def _read_columns(layout: Layout, options: Options, notes: list[str]) -> Reading
     if filled := [c for c in unused if c.cells - {""} and not (parts and c.label == parts.heading)]:
         notes.append(f"Ignored {labels(filled)}.")
     unit = options.dates.unit if "start" in roles else _unit(roles)
-    return Reading(layout.sheet.name, data, _headings(roles, parts), notes, covariates, parts, unit)
+    return SurvivalFile(
+        layout.sheet.name, data, _headings(roles, parts), notes, covariates, parts, unit
+    )
 
 
 def _check_described(
-    columns: Columns, described: Roles, roles: Roles, chosen: Mapping[str, str]
+    columns: FileColumns, described: Roles, roles: Roles, chosen: Mapping[str, str]
 ) -> None:
     for role, column in described.items():
         if role != "by" and column is described.get("by"):
@@ -173,8 +175,8 @@ def _check_described(
 
 
 def _with_modes_as_status(
-    column: Column, roles: Roles, options: Options, is_asked: bool
-) -> Options:
+    column: FileColumn, roles: Roles, options: ReadOptions, is_asked: bool
+) -> ReadOptions:
     """With no other status, a unit that has no mode is still running."""
     if "start" in roles:
         roles["cause"] = column
@@ -195,7 +197,7 @@ def _headings(roles: Roles, parts: Labels | None) -> dict[str, str]:
     return found | ({"modes" if parts.are_modes else "groups": parts.heading} if parts else {})
 
 
-def _labelling(columns: Columns, options: Options) -> Roles:
+def _labelling(columns: FileColumns, options: ReadOptions) -> Roles:
     """Units that are running have no mode, so a column of modes is never taken for groups."""
     if options.modes not in (None, "none"):
         if options.by:
@@ -215,8 +217,8 @@ def _unit(roles: Roles) -> str:
 
 
 def _table(
-    layout: Layout, roles: Roles, options: Options, rows: Iterator[Line], notes: list[str]
-) -> Table:
+    layout: FileLayout, roles: Roles, options: ReadOptions, rows: Iterator[Line], notes: list[str]
+) -> ChosenCells:
     if (options.failed, options.running) != (None, None) and not {"event", "censored"} & set(roles):
         raise layout.sheet.error(None, "--failed and --running need a column; name it with --event")
     places = {role: column.index for role, column in roles.items()} or {"time": 0}
@@ -228,4 +230,4 @@ def _table(
             parts[role].append(np.array([cells[index].strip() for _, cells in chunk], TEXT))
     cells = {role: np.concatenate(parts.pop(role)) for role in places}
     settings = frozenset(options.columns), options.decimal, options.failed, options.running
-    return Table(layout, roles, np.concatenate(numbers), cells, *settings, notes)
+    return ChosenCells(layout, roles, np.concatenate(numbers), cells, *settings, notes)

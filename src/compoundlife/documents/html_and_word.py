@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
-from compoundlife.audit.reading.blocks import Grid, Printout
-from compoundlife.audit.reading.markup import HAT, plain
+from compoundlife.documents.grids import Grid, Printout
+from compoundlife.documents.markup import HAT, plain
 from compoundlife.errors import InputError
 
 _MOST_SPAN = 100

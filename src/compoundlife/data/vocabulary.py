@@ -2,7 +2,7 @@
 
 import re
 
-from compoundlife.lifetimes import numerals
+from compoundlife.documents import numerals
 
 
 def _phrases(text: str) -> frozenset[str]:

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from compoundlife.audit.reading.markup import HAT, TILDE
+from compoundlife.documents.markup import HAT, TILDE
 from compoundlife.errors import InputError
 
 MOST_PAGES = 200  # unless one is picked

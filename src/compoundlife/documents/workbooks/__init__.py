@@ -9,17 +9,17 @@ import io
 import zipfile
 from collections.abc import Iterator
 
-from compoundlife.errors import InputError
-from compoundlife.lifetimes.messages import listing
-from compoundlife.lifetimes.workbooks import ods, xls, xlsx
-from compoundlife.lifetimes.workbooks.page import (
+from compoundlife.documents.quoting import listing
+from compoundlife.documents.workbooks import ods, xls, xlsx
+from compoundlife.documents.workbooks.worksheet import (
     DATE,
     RECALCULATE,
     UNCALCULATED,
     Line,
-    Page,
+    Worksheet,
     readable,
 )
+from compoundlife.errors import InputError
 
 __all__ = ["DATE", "RECALCULATE", "SIGNATURES", "UNCALCULATED", "open_page"]
 
@@ -27,7 +27,7 @@ SIGNATURES = _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MOST_UNPACKED = 500 * 10**6
 
 
-def open_page(name: str, content: bytes, wanted: str | None) -> Page:
+def open_page(name: str, content: bytes, wanted: str | None) -> Worksheet:
     """The sheet of that name, or the only one with anything in it."""
     kind = "xls" if content.startswith(_OLE) else _kind_of_archive(name, content)
     with readable(name, kind):

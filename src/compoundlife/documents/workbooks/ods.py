@@ -7,19 +7,19 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, fromstring
 
-from compoundlife.errors import InputError
-from compoundlife.lifetimes.workbooks.page import (
+from compoundlife.documents.workbooks.worksheet import (
     DATE,
     MOST_COLUMNS,
     MOST_ROWS,
     UNCALCULATED,
     Book,
     Line,
-    Page,
-    Span,
+    MergedRange,
+    Worksheet,
     number_text,
     reference,
 )
+from compoundlife.errors import InputError
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -32,9 +32,9 @@ def open_book(content: bytes) -> Book:
     return {table.get(f"{_TABLE}name", ""): functools.partial(_page, table) for table in tables}
 
 
-def _page(table: Element) -> Page:
+def _page(table: Element) -> Worksheet:
     found: list[Line] = []
-    page, size = Page(lambda: ((at, list(cells)) for at, cells in found)), 0
+    page, size = Worksheet(lambda: ((at, list(cells)) for at, cells in found)), 0
     for places, column in _repeated(table.iter(f"{_TABLE}table-column"), "columns", MOST_COLUMNS):
         page.hidden_columns += places if _is_hidden(column) else ()
     for places, row in _repeated(table.iter(f"{_TABLE}table-row"), "rows", MOST_ROWS):
@@ -45,7 +45,8 @@ def _page(table: Element) -> Page:
                 down, across = (_number(cell, f"{way}-spanned") - 1 for way in ("rows", "columns"))
                 if down or across:
                     page.merged += [
-                        Span(at, i, at + down, min(i + across, MOST_COLUMNS)) for i in columns
+                        MergedRange(at, i, at + down, min(i + across, MOST_COLUMNS))
+                        for i in columns
                     ]
         if "".join(cells).strip():
             if (size := size + len(cells) * len(places)) > _MOST_CELLS:

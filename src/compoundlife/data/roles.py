@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Collection, Mapping
 
-from compoundlife.lifetimes import vocabulary as words
-from compoundlife.lifetimes.columns import Column, Columns, Roles, labels
-from compoundlife.lifetimes.messages import FOR_DATES
-from compoundlife.lifetimes.statuses import CODES, lists_failure_modes
+from compoundlife.data import vocabulary as words
+from compoundlife.data.columns import FileColumn, FileColumns, Roles, labels
+from compoundlife.data.statuses import CODES, lists_failure_modes
+from compoundlife.documents.quoting import FOR_DATES
 
 _MOST_TO_WEIGH = 1000  # columns, by what they hold
 _LOADS = {"stress", "strain", "load", "amplitude", "s"}  # beside which N is cycles to failure
 _STATUS, _TIME = {"event", "censored"}, {"time", "lower"}
 
 
-def assign(columns: Columns, chosen: Mapping[str, str], ignored: Collection[Column]) -> Roles:
+def assign(
+    columns: FileColumns, chosen: Mapping[str, str], ignored: Collection[FileColumn]
+) -> Roles:
     """`chosen` gives a role's heading, its number from 1, or "none".
 
     With both `event` and `censored`, they hold the numbers of failures and of survivors in each
@@ -23,7 +25,7 @@ def assign(columns: Columns, chosen: Mapping[str, str], ignored: Collection[Colu
 
 class _Casting:
     def __init__(
-        self, columns: Columns, chosen: Mapping[str, str], ignored: Collection[Column]
+        self, columns: FileColumns, chosen: Mapping[str, str], ignored: Collection[FileColumn]
     ) -> None:
         self.columns, self.chosen, self.ignored = columns, chosen, set(ignored)
         self.roles = {
@@ -67,20 +69,20 @@ class _Casting:
         self._check()
         return self.roles
 
-    def _spare(self, test: Callable[[Column], object]) -> list[Column]:
+    def _spare(self, test: Callable[[FileColumn], object]) -> list[FileColumn]:
         taken = self.ignored | {*self.roles.values()}
         return [column for column in self.columns.all if column not in taken and test(column)]
 
-    def _headed(self, names: frozenset[str]) -> list[Column]:
+    def _headed(self, names: frozenset[str]) -> list[FileColumn]:
         return self._spare(lambda column: column.key in names)
 
-    def _counting(self, names: frozenset[str]) -> list[Column]:
+    def _counting(self, names: frozenset[str]) -> list[FileColumn]:
         return self._spare(lambda c: c.words & names and _subject(c) in names and c.is_numeric)
 
     def _lacks(self, roles: set[str]) -> bool:
         return not roles & {*self.roles, *self.settled}
 
-    def _cast(self, role: str, matches: list[Column], only: bool = False) -> None:
+    def _cast(self, role: str, matches: list[FileColumn], only: bool = False) -> None:
         """With `only`, several matches are left for the screening to refuse."""
         if not self._lacks({role}) or not matches or (only and len(matches) > 1):
             return
@@ -141,10 +143,10 @@ class _Casting:
         elif not is_chosen and self._lacks({"entry"}):
             raise self.columns.error(two_readings(start, end))
 
-    def _ending_in(self, names: frozenset[str]) -> list[Column]:
+    def _ending_in(self, names: frozenset[str]) -> list[FileColumn]:
         return self._spare(lambda c: c.end_word in names and not c.has_dates)
 
-    def _are_intervals(self, start: Column, end: Column, is_exit: bool) -> bool:
+    def _are_intervals(self, start: FileColumn, end: FileColumn, is_exit: bool) -> bool:
         status = self.roles.get("event") or self.roles.get("censored")
         if start.key in words.INSPECTED or (
             status and status.codes & (words.BEFORE | words.BETWEEN)
@@ -226,7 +228,7 @@ class _Casting:
             raise error("no column was given for the times; name it with --time")
 
 
-def two_readings(start: Column, end: Column) -> str:
+def two_readings(start: FileColumn, end: FileColumn) -> str:
     first, last = start.argument, end.argument
     return (
         f"if each failure came between {start} and {end}, give --lower {first} --upper {last}. "
@@ -235,25 +237,25 @@ def two_readings(start: Column, end: Column) -> str:
     )
 
 
-def _subject(column: Column) -> str:
+def _subject(column: FileColumn) -> str:
     rest = words.counted(column.key).split()
     return " ".join(word for word in rest if word not in words.TIMES | {"right", "units"})
 
 
-def _mentions_time(column: Column) -> bool:
+def _mentions_time(column: FileColumn) -> bool:
     plain = "".join(c if c.isalpha() else " " for c in column.heading[:200].casefold())
     return bool({*plain.split(), *column.words} & words.TIMES)
 
 
-def _is_measurement(column: Column) -> bool:
+def _is_measurement(column: FileColumn) -> bool:
     return column.key not in words.INDICES
 
 
-def _may_count(column: Column) -> bool:
+def _may_count(column: FileColumn) -> bool:
     return column.unit in {"", "n", "pcs", *words.COUNTED, *words.NAMES["count"]}
 
 
-def _is_count(column: Column) -> bool:
+def _is_count(column: FileColumn) -> bool:
     if not _may_count(column):
         return False
     is_phrase = column.words & words.COUNTING - {"no", "total"} or column.key.startswith("no of")
@@ -262,7 +264,7 @@ def _is_count(column: Column) -> bool:
     return column.key in words.LESSER_NAMES["count"] or bool(is_phrase and column.is_numeric)
 
 
-def _is_status(column: Column) -> bool:
+def _is_status(column: FileColumn) -> bool:
     if column.is_description and not column.words & words.STATUSES:
         return bool(column.codes & words.PLAINLY_RUNNING) and column.codes <= CODES.keys()
     if column.is_numeric and not words.is_flag(frozenset(map(words.code, column.first[:5]))):

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from compoundlife.documents.numerals import is_number
+from compoundlife.documents.quoting import listing
 from compoundlife.errors import InputError
-from compoundlife.lifetimes.messages import listing
-from compoundlife.lifetimes.numerals import is_number
 
 Line = tuple[int, list[str]]
 
@@ -19,7 +19,7 @@ DATE, UNCALCULATED = "the date or clock time ", "the formula in "
 RECALCULATE = "has no stored value. Open the workbook in a spreadsheet program and save it again"
 
 
-class Span(NamedTuple):
+class MergedRange(NamedTuple):
     """Rows count from 1 and columns from 0; both ends are included."""
 
     top: int
@@ -32,16 +32,16 @@ class Span(NamedTuple):
 
 
 @dataclass
-class Page:
+class Worksheet:
     rows: Callable[[], Iterator[Line]]  # those with any content
-    merged: list[Span] = field(default_factory=list)
+    merged: list[MergedRange] = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)
     hidden_columns: list[int] = field(default_factory=list)
 
     def unmerged(self) -> Iterator[Line]:
         """A merged cell's value goes down its rows. A number goes across too; a title does not."""
         starting = collections.defaultdict(list)
-        spans: list[tuple[Span, str]] = []
+        spans: list[tuple[MergedRange, str]] = []
         for span in self.merged:
             starting[span.top].append(span)
         for at, cells in self.rows():
@@ -86,7 +86,7 @@ class Page:
 
 
 # A workbook's sheets by title, each opened when it is asked for.
-Book = dict[str, Callable[[], Page]]
+Book = dict[str, Callable[[], Worksheet]]
 
 
 def reference(row: int, column: int) -> str:

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from compoundlife.data import vocabulary as words
+from compoundlife.data.cells import ChosenCells
+from compoundlife.data.columns import SURVIVAL, FileColumn
+from compoundlife.data.survival_data import SurvivalData
+from compoundlife.documents import numerals
+from compoundlife.documents.numerals import Complaint, Decimal
+from compoundlife.documents.quoting import clipped, listing
+from compoundlife.documents.sheets import Sheet, read_sheet
+from compoundlife.documents.workbooks import DATE, RECALCULATE, UNCALCULATED
 from compoundlife.errors import InputError
-from compoundlife.lifetimes import numerals
-from compoundlife.lifetimes import vocabulary as words
-from compoundlife.lifetimes.cells import Table
-from compoundlife.lifetimes.columns import SURVIVAL, Column
-from compoundlife.lifetimes.messages import clipped, listing
-from compoundlife.lifetimes.numerals import Complaint, Decimal
-from compoundlife.lifetimes.record import Lifetimes
-from compoundlife.lifetimes.sheets import Sheet, read_sheet
-from compoundlife.lifetimes.workbooks import DATE, RECALCULATE, UNCALCULATED
 
 _MISSING = ["", *words.MISSING - {"none"}]  # which may well be a treatment
 _WITHDRAWN = ("decommission", "sold", "upgrade")
@@ -30,7 +30,7 @@ class Labels(NamedTuple):
     are_modes: bool
 
 
-def covariate(table: Table, role: str, may_be_mixed: bool) -> np.ndarray:
+def covariate(table: ChosenCells, role: str, may_be_mixed: bool) -> np.ndarray:
     """Numbers if every cell is one, and otherwise levels."""
     cells = table.cells[role]
     _check_filled(table, role)
@@ -55,7 +55,7 @@ def _numbers(
     return values
 
 
-def _check_filled(table: Table, role: str) -> None:
+def _check_filled(table: ChosenCells, role: str) -> None:
     cells = table.cells[role]
     advice = "is a missing value. Fill it in, or remove the row"
     table.require(role, ~np.isin(np.strings.lower(cells), _MISSING), advice)
@@ -68,7 +68,7 @@ def _check_filled(table: Table, role: str) -> None:
         )
 
 
-def labels_of(table: Table, data: Lifetimes, rows: Any) -> Labels | None:
+def labels_of(table: ChosenCells, data: SurvivalData, rows: Any) -> Labels | None:
     """`rows` has the table's row for each of the record's."""
     if "by" in table.cells:
         return Labels(table.roles["by"].label, _groups(table, "by")[rows], False)
@@ -87,12 +87,12 @@ def labels_of(table: Table, data: Lifetimes, rows: Any) -> Labels | None:
     return Labels(table.roles[role].label, values, True) if role == "modes" or is_plain else None
 
 
-def _groups(table: Table, role: str) -> np.ndarray:
+def _groups(table: ChosenCells, role: str) -> np.ndarray:
     _check_filled(table, role)
     return np.strings.replace(np.strings.replace(table.cells[role], DATE, ""), " 00:00:00", "")
 
 
-def modes(table: Table, role: str) -> np.ndarray:
+def modes(table: ChosenCells, role: str) -> np.ndarray:
     """Empty where a cell names none."""
     cells = table.cells[role]
     table.require(role, ~np.strings.startswith(cells, UNCALCULATED), RECALCULATE)
@@ -120,7 +120,7 @@ def says_no_failure(cell: str) -> bool:
     return bool(is_said) and code != "suspension"
 
 
-def may_hold_modes(column: Column) -> bool:
+def may_hold_modes(column: FileColumn) -> bool:
     """By its heading alone."""
     return bool(column.words & words.CAUSES) and column.words <= words.CAUSES | words.FAILED | {
         "of",

@@ -6,11 +6,11 @@ from collections.abc import Collection
 
 import numpy as np
 
-from compoundlife.lifetimes import vocabulary as words
-from compoundlife.lifetimes.cells import Table
-from compoundlife.lifetimes.columns import SURVIVAL, Column
-from compoundlife.lifetimes.messages import clipped, listing
-from compoundlife.lifetimes.workbooks import RECALCULATE, UNCALCULATED
+from compoundlife.data import vocabulary as words
+from compoundlife.data.cells import ChosenCells
+from compoundlife.data.columns import SURVIVAL, FileColumn
+from compoundlife.documents.quoting import clipped, listing
+from compoundlife.documents.workbooks import RECALCULATE, UNCALCULATED
 
 
 class Fate(enum.IntEnum):
@@ -37,7 +37,7 @@ SURV_INTERVAL = {"0": Fate.RUNNING, "1": Fate.EXACT, "2": Fate.BEFORE, "3": Fate
 _INITIALS = {"l": Fate.BEFORE, "r": Fate.RUNNING, "i": Fate.BETWEEN, "e": Fate.EXACT}
 
 
-def fates_of(table: Table, role: str) -> tuple[np.ndarray, bool]:
+def fates_of(table: ChosenCells, role: str) -> tuple[np.ndarray, bool]:
     """Also whether the codes are those of R's interval-censored Surv."""
     cells, column = table.cells[role], table.roles[role]
     spellings = {cell: words.code(cell) for cell in set(cells.tolist())}
@@ -74,7 +74,7 @@ def fates_of(table: Table, role: str) -> tuple[np.ndarray, bool]:
     raise table.complaint(role, int(fates.argmin()), f"is not a known event code; {advice}")
 
 
-def _listed_fates(table: Table, role: str, present: set[str]) -> dict[str, Fate]:
+def _listed_fates(table: ChosenCells, role: str, present: set[str]) -> dict[str, Fate]:
     option, fate = ("failed", Fate.FAILED) if table.running is None else ("running", Fate.RUNNING)
     codes = {words.code(code) for code in (table.running or table.failed or "").split(",")}
     if not codes & present:
@@ -94,7 +94,9 @@ def _listed_fates(table: Table, role: str, present: set[str]) -> dict[str, Fate]
     return meanings
 
 
-def _customary_fates(table: Table, role: str, column: Column, present: set[str]) -> dict[str, Fate]:
+def _customary_fates(
+    table: ChosenCells, role: str, column: FileColumn, present: set[str]
+) -> dict[str, Fate]:
     meanings, name = _customs(present, role, column.heading), column.argument
     if present - meanings.keys() and lists_failure_modes(column):
         modes = present - words.PLAINLY_RUNNING
@@ -154,7 +156,7 @@ def _legend(heading: str, role: str) -> dict[str, Fate | None]:
     }
 
 
-def lists_failure_modes(column: Column) -> bool:
+def lists_failure_modes(column: FileColumn) -> bool:
     """Whether each cell names a cause of failure, or plainly says that there was none."""
     others = column.codes - words.PLAINLY_RUNNING
     return (

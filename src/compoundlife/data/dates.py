@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.data import calendar
+from compoundlife.data.vocabulary import MISSING, PLAINLY_RUNNING
 from compoundlife.errors import InputError
-from compoundlife.lifetimes import calendar
-from compoundlife.lifetimes.vocabulary import MISSING, PLAINLY_RUNNING
 
 _DAY = 86_400
 UNITS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": _DAY, "weeks": 7 * _DAY}

@@ -4,18 +4,18 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from compoundlife.lifetimes import numerals
-from compoundlife.lifetimes.layout import Layout, uncommented
-from compoundlife.lifetimes.messages import clipped
-from compoundlife.lifetimes.numerals import Decimal
-from compoundlife.lifetimes.sheets import Line, lines
-from compoundlife.lifetimes.vocabulary import FAILED, NO, RUNNING, YES
+from compoundlife.data.layout import FileLayout, uncommented
+from compoundlife.data.vocabulary import FAILED, NO, RUNNING, YES
+from compoundlife.documents import numerals
+from compoundlife.documents.numerals import Decimal
+from compoundlife.documents.quoting import clipped
+from compoundlife.documents.sheets import Line, lines
 
 _PLACE = re.compile(r"^\s*\[\d+\](?=\s+\S)")  # R starts each printed line with its first index
 
 
 def bare_numbers(
-    layout: Layout, decimal: Decimal | None, everything: bool, notes: list[str]
+    layout: FileLayout, decimal: Decimal | None, everything: bool, notes: list[str]
 ) -> Iterator[Line]:
     """One row a number."""
     sheet = layout.sheet

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compoundlife.lifetimes import vocabulary as words
-from compoundlife.lifetimes.columns import SUMMARY, SURVIVAL, Column, Columns, Roles
-from compoundlife.lifetimes.messages import clipped, listing
-from compoundlife.lifetimes.roles import two_readings
-from compoundlife.lifetimes.statuses import CODES
-from compoundlife.lifetimes.workbooks import RECALCULATE, UNCALCULATED
+from compoundlife.data import vocabulary as words
+from compoundlife.data.columns import SUMMARY, SURVIVAL, FileColumn, FileColumns, Roles
+from compoundlife.data.roles import two_readings
+from compoundlife.data.statuses import CODES
+from compoundlife.documents.quoting import clipped, listing
+from compoundlife.documents.workbooks import RECALCULATE, UNCALCULATED
 
 
 def _any_of(patterns: str) -> re.Pattern[str]:
@@ -46,7 +46,7 @@ class _Doubt(NamedTuple):
 
 
 def screen(
-    columns: Columns, roles: Roles, chosen: Mapping[str, str], spare: Collection[Column]
+    columns: FileColumns, roles: Roles, chosen: Mapping[str, str], spare: Collection[FileColumn]
 ) -> None:
     answered = {*chosen, *["event"] * ("censored" in chosen), *["count"] * ("weights" in chosen)}
     doubts = [(d, c) for c in spare for d in _doubts(c, roles, spare) if d.role not in answered]
@@ -56,7 +56,7 @@ def screen(
         raise columns.error(f"{doubt.text}. {dismissal}")
 
 
-def cross_checks(roles: Roles, chosen: Mapping[str, str], spare: Collection[Column]) -> Roles:
+def cross_checks(roles: Roles, chosen: Mapping[str, str], spare: Collection[FileColumn]) -> Roles:
     """Unused columns that repeat what was read, and must agree with it row by row."""
     if _is_tallied(roles):
         at_risk = [
@@ -76,11 +76,11 @@ def _is_tallied(roles: Roles) -> bool:
     return {"event", "censored"} <= set(roles)
 
 
-def _is_at_risk(column: Column) -> bool:
+def _is_at_risk(column: FileColumn) -> bool:
     return bool(_AT_RISK.search(column.key)) and column.is_whole and not words.is_flag(column.codes)
 
 
-def _doubts(column: Column, roles: Roles, spare: Collection[Column]) -> Iterator[_Doubt]:
+def _doubts(column: FileColumn, roles: Roles, spare: Collection[FileColumn]) -> Iterator[_Doubt]:
     for cell in sorted(column.cells):
         if cell.startswith(UNCALCULATED) and not column.is_description:
             yield _Doubt(f"{cell}, under {column}, {RECALCULATE}")
@@ -108,7 +108,7 @@ def _doubts(column: Column, roles: Roles, spare: Collection[Column]) -> Iterator
         yield from [_Doubt(text)] * (not is_checked and not _is_index(column))
 
 
-def _as_time(column: Column, roles: Roles) -> Iterator[_Doubt]:
+def _as_time(column: FileColumn, roles: Roles) -> Iterator[_Doubt]:
     end, time, name = column.end_word, roles.get("time"), column.argument
     if _ENTRY.search(column.key) and "right" in column.words:
         text = f"if a unit was seen only because it had failed by {column}, give --cutoff {name}"
@@ -130,7 +130,7 @@ def _as_time(column: Column, roles: Roles) -> Iterator[_Doubt]:
             yield _Doubt(two_readings(time, column), "upper")
 
 
-def _as_second_status(column: Column, roles: Roles) -> Iterator[_Doubt]:
+def _as_second_status(column: FileColumn, roles: Roles) -> Iterator[_Doubt]:
     is_named, codes = bool(column.words & words.STATUSES), column.codes
     advice = f"{column} may say which units failed, or when. If so, give --event {column.argument}"
     if is_named and column.words & {"left", "interval"}:
@@ -141,7 +141,7 @@ def _as_second_status(column: Column, roles: Roles) -> Iterator[_Doubt]:
         yield _Doubt(advice, "event")
 
 
-def _as_status(column: Column, _: Roles) -> Iterator[_Doubt]:
+def _as_status(column: FileColumn, _: Roles) -> Iterator[_Doubt]:
     name, codes, is_cause = column.argument, column.codes, bool(column.words & words.CAUSES)
     survivors = sorted(filter(SURVIVAL.search, codes))
     if survivors == ["suspension"] and not is_cause and not codes <= CODES.keys():
@@ -180,7 +180,7 @@ def _as_status(column: Column, _: Roles) -> Iterator[_Doubt]:
         )
 
 
-def _may_be_coded(column: Column) -> bool:
+def _may_be_coded(column: FileColumn) -> bool:
     known = (words.FAILED | words.RUNNING | words.BEFORE | words.BETWEEN) - {"c", "s"}
     is_telling = column.words & words.STATUSES or column.codes & known
     is_small = column.codes <= {"-1", "0", "1", "2"}
@@ -189,7 +189,7 @@ def _may_be_coded(column: Column) -> bool:
     )
 
 
-def _as_count(column: Column, roles: Roles, spare: Collection[Column]) -> Iterator[_Doubt]:
+def _as_count(column: FileColumn, roles: Roles, spare: Collection[FileColumn]) -> Iterator[_Doubt]:
     is_negative = any(code.startswith("-") for code in column.codes)
     if is_negative or column.codes == {"1"} or _MEASURED.search(column.heading):
         return
@@ -209,7 +209,7 @@ def _as_count(column: Column, roles: Roles, spare: Collection[Column]) -> Iterat
         yield _Doubt(f"{text}. If so, give --count {column.argument}", "count")
 
 
-def _counts_failures(column: Column, roles: Roles) -> bool:
+def _counts_failures(column: FileColumn, roles: Roles) -> bool:
     is_within = not (column.first_numbers > roles["count"].first_numbers).any()
     is_label = column.is_description or column.words & words.CAUSES or _is_index(column)
     return (
@@ -217,12 +217,12 @@ def _counts_failures(column: Column, roles: Roles) -> bool:
     )
 
 
-def _is_index(column: Column) -> bool:
+def _is_index(column: FileColumn) -> bool:
     steps = np.diff(column.first_numbers)
     return steps.size > 1 and bool((steps == 1).all() or (steps.size > 4 and (steps > 0).all()))
 
 
-def _looks_like_counts(column: Column, roles: Roles, spare: Collection[Column]) -> bool:
+def _looks_like_counts(column: FileColumn, roles: Roles, spare: Collection[FileColumn]) -> bool:
     labelling = words.DESCRIPTIONS - {"size", "unit", "item", "sample", "no"} | words.TIMES
     if _is_index(column) or column.words & labelling or column.unit:
         return False

@@ -16,7 +16,7 @@ _DATED = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.ti
 
 
 @dataclass(frozen=True, eq=False)
-class Lifetimes:
+class SurvivalData:
     """Each row is `count` units, seen from age `entry`, that failed between `lower` and `upper`.
 
     The two are equal for a failure time. `upper` is inf for a unit still running, and `lower` is
@@ -59,20 +59,20 @@ class Lifetimes:
         """Whether every unit either has a failure time or was still running."""
         return bool(((self.lower == self.upper) | (self.upper == np.inf)).all())
 
-    def rows(self, chosen: np.ndarray) -> "Lifetimes":
+    def rows(self, chosen: np.ndarray) -> "SurvivalData":
         cutoff = None if self.cutoff is None else self.cutoff[chosen]
-        return Lifetimes(
+        return SurvivalData(
             self.lower[chosen], self.upper[chosen], self.count[chosen], self.entry[chosen], cutoff
         )
 
-    def mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "Lifetimes":
+    def mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "SurvivalData":
         """With every column of times changed, by a function that never falls."""
         cutoff = None if self.cutoff is None else change(self.cutoff)
-        return Lifetimes(
+        return SurvivalData(
             change(self.lower), change(self.upper), self.count, change(self.entry), cutoff
         )
 
-    def grouped(self) -> "Lifetimes":
+    def grouped(self) -> "SurvivalData":
         """In order, with equal rows merged and empty ones gone."""
         keys = [key for key in (self.cutoff, self.entry, self.upper, self.lower) if key is not None]
         order = np.lexsort(keys)
@@ -93,7 +93,7 @@ def _units(total: float) -> int:
     return max(round(total), math.ceil(min(total, 1)))
 
 
-def lifetimes(
+def as_survival_data(
     times: ArrayLike,
     event: ArrayLike | None = None,
     count: ArrayLike | None = None,
@@ -101,7 +101,7 @@ def lifetimes(
     entry: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     cutoff: ArrayLike | None = None,
-) -> Lifetimes:
+) -> SurvivalData:
     """Check a caller's columns and build the record. `fit` says what each means."""
     if is_censored_data(times):
         if any(column is not None for column in (event, count, upper, entry, weights, cutoff)):
@@ -138,7 +138,7 @@ def lifetimes(
     require("entry", since, since <= lower, "no later than its time")
     for column in (lower, end, units, since):
         column.flags.writeable = False
-    return Lifetimes(
+    return SurvivalData(
         lower, end, units, since, None if cutoff is None else _cutoffs(cutoff, end, since)
     )
 

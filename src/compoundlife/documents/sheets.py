@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from compoundlife.documents import workbooks
 from compoundlife.errors import InputError
-from compoundlife.lifetimes import workbooks
 
 MOST_ROWS = 20_000_000
 MOST_BYTES = 2 * 10**9

@@ -6,18 +6,18 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from compoundlife.lifetimes.calendar import is_date
-from compoundlife.lifetimes.messages import FOR_DATES
-from compoundlife.lifetimes.numerals import is_number
-from compoundlife.lifetimes.sheets import Line, Sheet, from_text, lines
-from compoundlife.lifetimes.vocabulary import NAMES, is_known_heading, key
-from compoundlife.lifetimes.workbooks import RECALCULATE, UNCALCULATED
+from compoundlife.data.calendar import is_date
+from compoundlife.data.vocabulary import NAMES, is_known_heading, key
+from compoundlife.documents.numerals import is_number
+from compoundlife.documents.quoting import FOR_DATES
+from compoundlife.documents.sheets import Line, Sheet, from_text, lines
+from compoundlife.documents.workbooks import RECALCULATE, UNCALCULATED
 
 _LOOK_AHEAD = 200
 
 
 @dataclass(frozen=True)
-class Layout:
+class FileLayout:
     sheet: Sheet
     header: list[str]  # empty if there is none
     start: int  # the line after which the data come
@@ -56,7 +56,7 @@ def uncommented(rows: Iterator[Line], notes: list[str]) -> Iterator[Line]:
     notes += [f"Skipped {skipped} comment line(s) that start with #."] if skipped else []
 
 
-def locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
+def locate(sheet: Sheet, chosen: Mapping[str, str]) -> FileLayout:
     if cut := re.search(r"(?m)^#.{0,12}\d+ more rows", sheet.text[:100_000]):
         raise sheet.error(None, f"{cut[0]!r}: the table was printed in part. Save it whole as CSV")
     if sheet.separator == "" and re.match(r'\s*"[^"\n]+"(?: +"[^"\n]*")* *\n', sheet.text):
@@ -68,7 +68,7 @@ def locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
         if single and sheet.separator == ",":
             return _locate(from_text(sheet.name, sheet.text, sheet.notes, ""), chosen)
         if not single:
-            return Layout(sheet, [], layout.start, layout.sample, layout.titles + 1)
+            return FileLayout(sheet, [], layout.start, layout.sample, layout.titles + 1)
     if sheet.separator == "" and any(len(row[0].split()) > 1 for row in layout.sample):
         for cell in (r"\S+(?:[^\S\n]\S+)*", r'"[^"]*"|\S+'):  # columns aligned with spaces
             spaced = _with_row_names(_locate(_spaced(sheet, cell), chosen))
@@ -83,7 +83,7 @@ def locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
             ):
                 return spaced
         if not all(is_number(row[0].split("+")[0]) for row in layout.sample):
-            return Layout(
+            return FileLayout(
                 sheet, [], layout.start, layout.sample, layout.titles + bool(layout.header)
             )
     return layout
@@ -94,7 +94,7 @@ def _spaced(sheet: Sheet, cell: str) -> Sheet:
     return from_text(sheet.name, text, sheet.notes, "\t")
 
 
-def _with_row_names(layout: Layout) -> Layout:
+def _with_row_names(layout: FileLayout) -> FileLayout:
     """R and pandas put a label before each row, and no heading over the labels."""
     header, sheet = layout.header, layout.sheet
     if not (
@@ -127,7 +127,7 @@ def _has_number(cells: list[str]) -> bool:
     )
 
 
-def _locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
+def _locate(sheet: Sheet, chosen: Mapping[str, str]) -> FileLayout:
     """The header is the likeliest row of words. Rows above it may be a title, but never data."""
     rows = [
         (at, [cell.strip() for cell in cells])
@@ -177,4 +177,4 @@ def _locate(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
     while header and not header[-1]:
         header.pop()
     sample = [cells for _, cells in rows[first:]]
-    return Layout(sheet, header, rows[first - 1][0] if first else 0, sample, best or 0)
+    return FileLayout(sheet, header, rows[first - 1][0] if first else 0, sample, best or 0)

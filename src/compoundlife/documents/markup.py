@@ -5,7 +5,7 @@ import html
 import re
 import unicodedata
 
-from compoundlife.audit.reading.formats import latex
+from compoundlife.documents import latex
 
 HAT, TILDE = "\N{COMBINING CIRCUMFLEX ACCENT}", "\N{COMBINING TILDE}"
 DASHES = "-\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{FIGURE DASH}"

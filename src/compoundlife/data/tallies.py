@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from compoundlife.lifetimes.cells import Table
-from compoundlife.lifetimes.record import Lifetimes, lifetimes
+from compoundlife.data.cells import ChosenCells
+from compoundlife.data.survival_data import SurvivalData, as_survival_data
 
 _STILL_ON_TEST = {"survivors", "survived", "running"}
 
 
-def life_table(table: Table) -> tuple[Lifetimes, np.ndarray]:
+def life_table(table: ChosenCells) -> tuple[SurvivalData, np.ndarray]:
     """A life table: how many failed at each time or within each interval, and how many left."""
     if "count" in table.cells:
         problem = "count the failures and survivors already. Give --count none"
@@ -35,11 +35,13 @@ def life_table(table: Table) -> tuple[Lifetimes, np.ndarray]:
     lower, count = np.append(first, left), np.append(failures, survivors)
     upper, kept = np.append(left, np.full(left.size, np.inf)), count > 0
     kept |= not kept.any()
-    data = lifetimes(np.maximum(lower, entry)[kept], None, count[kept], upper[kept], entry[kept])
+    data = as_survival_data(
+        np.maximum(lower, entry)[kept], None, count[kept], upper[kept], entry[kept]
+    )
     return data, np.flatnonzero(kept) % left.size
 
 
-def two_lists(table: Table) -> tuple[Lifetimes, np.ndarray]:
+def two_lists(table: ChosenCells) -> tuple[SurvivalData, np.ndarray]:
     """One column of failure times and one of survivors' times, of any lengths."""
     for role in {"count", "entry", "upper"} & set(table.cells):
         problem = "cannot go with two columns of times. Stack them, and add a column of status"
@@ -51,10 +53,10 @@ def two_lists(table: Table) -> tuple[Lifetimes, np.ndarray]:
         f"{table.roles['event']} was read as times of failure, and {table.roles['censored']} as "
         "times of units still running."
     )
-    return lifetimes(times[kept], failed[kept]), np.flatnonzero(kept) % failures.size
+    return as_survival_data(times[kept], failed[kept]), np.flatnonzero(kept) % failures.size
 
 
-def _check_withdrawn(table: Table, failures: np.ndarray, survivors: np.ndarray) -> None:
+def _check_withdrawn(table: ChosenCells, failures: np.ndarray, survivors: np.ndarray) -> None:
     """Survivors must be those taken off test in each row, not all that are left."""
     column, unexplained = table.roles["censored"], -np.diff(survivors) - failures[1:]
     is_falling = (unexplained >= 0).all() and bool(column.words & _STILL_ON_TEST)

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import yaml
 
+from compoundlife.data.survival_data import SurvivalData, as_survival_data
 from compoundlife.errors import InputError
-from compoundlife.lifetimes.record import Lifetimes, lifetimes
 
 _FIELDS: dict[str, Any] = {
     "title": str,
@@ -43,8 +43,8 @@ class Dataset:
         return self.unit if self.divided_by == 1 else f"{self.divided_by:,g} {self.unit}"
 
     @property
-    def lifetimes(self) -> Lifetimes:
-        return lifetimes(self.values)
+    def lifetimes(self) -> SurvivalData:
+        return as_survival_data(self.values)
 
     @property
     def credit(self) -> str:

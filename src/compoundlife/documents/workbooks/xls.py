@@ -6,13 +6,13 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-from compoundlife.lifetimes.workbooks.page import (
+from compoundlife.documents.workbooks.worksheet import (
     DATE,
     UNCALCULATED,
     Book,
     Line,
-    Page,
-    Span,
+    MergedRange,
+    Worksheet,
     number_text,
     reference,
 )
@@ -27,16 +27,16 @@ def open_book(content: bytes) -> Book:
     return {sheet.name: functools.partial(_page, sheet) for sheet in book.sheets()}
 
 
-def _page(sheet: Any) -> Page:
+def _page(sheet: Any) -> Worksheet:
     def rows() -> Iterator[Line]:
         for at in range(sheet.nrows):
             cells = [_text(sheet.book, cell, at + 1, i) for i, cell in enumerate(sheet.row(at))]
             if "".join(cells).strip():
                 yield at + 1, cells
 
-    return Page(
+    return Worksheet(
         rows,
-        [Span(top + 1, left, end, stop - 1) for top, end, left, stop in sheet.merged_cells],
+        [MergedRange(top + 1, left, end, stop - 1) for top, end, left, stop in sheet.merged_cells],
         [at + 1 for at, row in sheet.rowinfo_map.items() if row.hidden],
         [at for at, column in sheet.colinfo_map.items() if column.hidden],
     )

@@ -7,7 +7,7 @@ from typing import Any
 
 from pylatexenc import latex2text, latexwalker, macrospec
 
-from compoundlife.audit.reading.blocks import Grid, Printout
+from compoundlife.documents.grids import Grid, Printout
 from compoundlife.errors import InputError
 
 _TABULARS = {

@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.data import vocabulary as words
+from compoundlife.data.cells import ChosenCells
+from compoundlife.data.columns import FileColumn
+from compoundlife.data.dates import Dates, between, has_date
+from compoundlife.data.descriptions import modes, says_no_failure
+from compoundlife.data.statuses import Fate, fates_of
+from compoundlife.data.survival_data import SurvivalData, as_survival_data
+from compoundlife.data.tallies import life_table, two_lists
+from compoundlife.documents.numerals import is_number
 from compoundlife.errors import InputError
-from compoundlife.lifetimes import vocabulary as words
-from compoundlife.lifetimes.cells import Table
-from compoundlife.lifetimes.columns import Column
-from compoundlife.lifetimes.dates import Dates, between, has_date
-from compoundlife.lifetimes.descriptions import modes, says_no_failure
-from compoundlife.lifetimes.numerals import is_number
-from compoundlife.lifetimes.record import Lifetimes, lifetimes
-from compoundlife.lifetimes.statuses import Fate, fates_of
-from compoundlife.lifetimes.tallies import life_table, two_lists
 
 
-def record(table: Table, dates: Dates) -> tuple[Lifetimes, Any]:
+def record(table: ChosenCells, dates: Dates) -> tuple[SurvivalData, Any]:
     """And the row of the table behind each of its own."""
     if not table.lines.size:
         raise table.layout.sheet.error(None, "there are no rows of data")
@@ -36,12 +36,12 @@ def record(table: Table, dates: Dates) -> tuple[Lifetimes, Any]:
         table.require("cutoff", (upper < np.inf) | (cutoff == np.inf), problem)
         table.require("cutoff", (cutoff >= upper) & (cutoff > entry), "is before the failure")
     weights = np.prod(shares, axis=0) if shares else None
-    return lifetimes(np.maximum(lower, entry), None, None, upper, entry, weights, cutoff), slice(
-        None
-    )
+    return as_survival_data(
+        np.maximum(lower, entry), None, None, upper, entry, weights, cutoff
+    ), slice(None)
 
 
-def _dated_ends(table: Table, dates: Dates) -> tuple[np.ndarray, np.ndarray]:
+def _dated_ends(table: ChosenCells, dates: Dates) -> tuple[np.ndarray, np.ndarray]:
     flag = next((flag for flag in ("event", "censored") if flag in table.cells), "")
     failed = None
     if flag:
@@ -73,7 +73,7 @@ def _dated_ends(table: Table, dates: Dates) -> tuple[np.ndarray, np.ndarray]:
     return np.where(fates == Fate.BEFORE, 0.0, lower) if flag else lower, upper
 
 
-def _ends(table: Table) -> tuple[np.ndarray, np.ndarray]:
+def _ends(table: ChosenCells) -> tuple[np.ndarray, np.ndarray]:
     role = "time" if "time" in table.cells else "lower"
     cells, has_upper = table.cells[role], "upper" in table.cells
     marked = np.strings.endswith(cells, "+") & (cells != "+")
@@ -101,7 +101,7 @@ def _ends(table: Table) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _reconciled(
-    table: Table, flag: str, fates: np.ndarray, first: np.ndarray, last: np.ndarray
+    table: ChosenCells, flag: str, fates: np.ndarray, first: np.ndarray, last: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """A status beside an interval. A censored row may give its time at either end, or both."""
     running, last = fates == Fate.RUNNING, np.where(last == np.inf, np.nan, last)
@@ -122,7 +122,7 @@ def _reconciled(
     return np.where(is_single, only, first), np.where(is_single, only, last)
 
 
-def check_remarks(table: Table, role: str, data: Lifetimes) -> None:
+def check_remarks(table: ChosenCells, role: str, data: SurvivalData) -> None:
     """A column that says Suspended, or the like, must say it only of units read as running."""
     plain = words.PLAINLY_RUNNING
     cells, name = table.cells[role], table.roles[role].argument
@@ -135,7 +135,7 @@ def check_remarks(table: Table, role: str, data: Lifetimes) -> None:
     )
 
 
-def check_last_row(table: Table, data: Lifetimes, spare: list[Column]) -> None:
+def check_last_row(table: ChosenCells, data: SurvivalData, spare: list[FileColumn]) -> None:
     """A sum or an average under the times, even with no label, is not one more unit."""
     if "start" in table.cells:
         return
