@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import compoundlife
-from compoundlife.estimation.uncertainty.intervals import METHODS, Uncertainty
+from compoundlife.inference.uncertainty import METHODS, Uncertainty
 
 SIZES, RESAMPLES = (5, 10, 20, 100), 79
 # Each model's number of samples, and its true parameters.

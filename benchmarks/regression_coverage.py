@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 import compoundlife as cl
-from compoundlife.estimation.predictions import uncertainty
+from compoundlife.inference.predictions import uncertainty
 
 SLOPE, EFFECT, TRIALS, UNITS = 0.3, 1.0, 200, 300
 # The model, its parameters, and what the second covariate acts on.

@@ -5,7 +5,7 @@ from pathlib import Path
 from compoundlife import fit
 from compoundlife.builders import figures, trends
 from compoundlife.data.files import read_lifetimes
-from compoundlife.estimation.ranking import rank
+from compoundlife.inference.ranking import rank
 from compoundlife.manuscripts import study, wording
 from compoundlife.papers.catalogue import shipped_dataset
 from compoundlife.pipeline.manuscript_jobs import study_of

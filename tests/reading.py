@@ -4,7 +4,7 @@ import re
 import shlex
 
 from compoundlife.cli import options
-from compoundlife.presentation.analysis import columns_for
+from compoundlife.inference.analysis import columns_for
 
 
 def read(path, arguments=""):

@@ -14,9 +14,9 @@ from scipy.optimize import minimize
 import compoundlife as cl
 from compoundlife.distributions import catalogue, validity
 from compoundlife.distributions.names import parse
-from compoundlife.estimation.fitting.results import solution
-from compoundlife.estimation.fitting.single import fit_record
-from compoundlife.estimation.fitting.space import bounds
+from compoundlife.estimation.mle import fit_record
+from compoundlife.estimation.parameter_bounds import search_limits
+from compoundlife.estimation.results import solution
 
 COUNTS = ("geometric", "poisson", "logarithmic", "lindley", "binomial4")
 STARTS, BELOW = 20, 0.01
@@ -61,7 +61,7 @@ def random_sample(seed):
 
 def slow_highest(result, seed):
     sample, model, rng = solution(result).sample, parse(result.model), np.random.default_rng(seed)
-    blocks, box = model.block(frame=sample.frame), bounds(model).clip(-15, 15)
+    blocks, box = model.block(frame=sample.frame), search_limits(model).clip(-15, 15)
 
     def objective(point):
         found = sample.evaluate(model, point[None], blocks)

@@ -13,21 +13,21 @@ if TYPE_CHECKING:
     from compoundlife.distributions.distribution import Distribution, distribution
     from compoundlife.distributions.information import expected_information
     from compoundlife.errors import FitError, InputError
-    from compoundlife.estimation.fits import fit
-    from compoundlife.estimation.fitting.batches import fit_many
-    from compoundlife.estimation.fitting.bayes import fit_bayes
-    from compoundlife.estimation.fitting.em import fit_em
-    from compoundlife.estimation.fitting.moments import fit_moments
-    from compoundlife.estimation.fitting.results import Fit
-    from compoundlife.estimation.goodness import goodness_of_fit
-    from compoundlife.estimation.groups import compare_groups, compare_modes
-    from compoundlife.estimation.predictions import confidence_intervals, predict
-    from compoundlife.estimation.ranking import Ranking, compare
-    from compoundlife.estimation.regression.nesting import term_tests
+    from compoundlife.estimation.batches import fit_many
+    from compoundlife.estimation.bayes import fit_bayes
+    from compoundlife.estimation.em import fit_em
+    from compoundlife.estimation.fitting import fit
+    from compoundlife.estimation.moments import fit_moments
+    from compoundlife.estimation.results import Fit
     from compoundlife.estimation.storage import load_fit, save_fit
-    from compoundlife.estimation.uncertainty.ends import Interval
-    from compoundlife.estimation.uncertainty.nesting import likelihood_ratio_test
-    from compoundlife.estimation.uncertainty.resampling import bootstrap_goodness_of_fit
+    from compoundlife.inference.bootstrap_tests import bootstrap_goodness_of_fit
+    from compoundlife.inference.goodness import goodness_of_fit
+    from compoundlife.inference.groups import compare_groups, compare_modes
+    from compoundlife.inference.interval import Interval
+    from compoundlife.inference.likelihood_ratio import likelihood_ratio_test
+    from compoundlife.inference.predictions import confidence_intervals, predict
+    from compoundlife.inference.ranking import Ranking, compare
+    from compoundlife.inference.terms import term_tests
     from compoundlife.presentation.plots import plot
 
 __version__ = "0.1.0"
@@ -35,33 +35,33 @@ __version__ = "0.1.0"
 # Imported on first use, so that a job that only draws a figure does not wait for numba.
 PUBLIC_MODULES = {
     "Distribution": "compoundlife.distributions.distribution",
-    "Fit": "compoundlife.estimation.fitting.results",
+    "Fit": "compoundlife.estimation.results",
     "FitError": "compoundlife.errors",
     "InputError": "compoundlife.errors",
-    "Interval": "compoundlife.estimation.uncertainty.ends",
-    "Ranking": "compoundlife.estimation.ranking",
-    "bootstrap_goodness_of_fit": "compoundlife.estimation.uncertainty.resampling",
-    "compare": "compoundlife.estimation.ranking",
-    "compare_groups": "compoundlife.estimation.groups",
-    "compare_modes": "compoundlife.estimation.groups",
-    "confidence_intervals": "compoundlife.estimation.predictions",
+    "Interval": "compoundlife.inference.interval",
+    "Ranking": "compoundlife.inference.ranking",
+    "bootstrap_goodness_of_fit": "compoundlife.inference.bootstrap_tests",
+    "compare": "compoundlife.inference.ranking",
+    "compare_groups": "compoundlife.inference.groups",
+    "compare_modes": "compoundlife.inference.groups",
+    "confidence_intervals": "compoundlife.inference.predictions",
     "define": "compoundlife.distributions.definitions",
     "distribution": "compoundlife.distributions.distribution",
     "durations": "compoundlife.data.dates",
     "expected_information": "compoundlife.distributions.information",
-    "fit": "compoundlife.estimation.fits",
-    "fit_bayes": "compoundlife.estimation.fitting.bayes",
-    "fit_em": "compoundlife.estimation.fitting.em",
-    "fit_many": "compoundlife.estimation.fitting.batches",
-    "fit_moments": "compoundlife.estimation.fitting.moments",
-    "goodness_of_fit": "compoundlife.estimation.goodness",
-    "likelihood_ratio_test": "compoundlife.estimation.uncertainty.nesting",
+    "fit": "compoundlife.estimation.fitting",
+    "fit_bayes": "compoundlife.estimation.bayes",
+    "fit_em": "compoundlife.estimation.em",
+    "fit_many": "compoundlife.estimation.batches",
+    "fit_moments": "compoundlife.estimation.moments",
+    "goodness_of_fit": "compoundlife.inference.goodness",
+    "likelihood_ratio_test": "compoundlife.inference.likelihood_ratio",
     "load_fit": "compoundlife.estimation.storage",
     "plot": "compoundlife.presentation.plots",
     "power_series": "compoundlife.distributions.counts",
-    "predict": "compoundlife.estimation.predictions",
+    "predict": "compoundlife.inference.predictions",
     "save_fit": "compoundlife.estimation.storage",
-    "term_tests": "compoundlife.estimation.regression.nesting",
+    "term_tests": "compoundlife.inference.terms",
 }
 
 __all__ = [

@@ -12,8 +12,8 @@ from compoundlife.data.survival_data import as_survival_data
 from compoundlife.distributions import catalogue
 from compoundlife.distributions.distribution import at_point
 from compoundlife.distributions.names import parse
-from compoundlife.estimation.fitting import scaled
-from compoundlife.estimation.fitting.space import Space, bounds, generic_point
+from compoundlife.estimation import scaled
+from compoundlife.estimation.parameter_bounds import ParameterBounds, generic_point, search_limits
 from compoundlife.formulas import arithmetic, syntax, typesetting
 
 CHAINS = [
@@ -126,8 +126,8 @@ def test_derivatives_at_large_shapes():
 
 
 def assert_likelihood(model, shift=0.0):
-    sample = scaled.from_lifetimes(DATA)
-    point = 0.2 * generic_point(space := Space(model, bounds(model))) + shift
+    sample = scaled.from_survival_data(DATA)
+    point = 0.2 * generic_point(space := ParameterBounds(model, search_limits(model))) + shift
     state = sample.evaluate(model, point[None])
     d = distribution(model.name, **at_point(model, sample.frame, point).parameters)
     start, exact = np.where(DATA.lower > 0, d.logsf(DATA.lower), 0.0), DATA.lower == DATA.upper

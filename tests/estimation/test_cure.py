@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import compoundlife as cl
-from compoundlife.estimation.fitting.results import solution
+from compoundlife.estimation.results import solution
 
 RNG = np.random.default_rng(4)
 LIVES = np.where(RNG.random(200) < 0.3, np.inf, 10 * RNG.weibull(1.7, 200))

@@ -7,9 +7,9 @@ from scipy import integrate, optimize, stats
 
 import compoundlife as cl
 from compoundlife.data.survival_data import as_survival_data
-from compoundlife.estimation import nonparametric
-from compoundlife.estimation.predictions import uncertainty
-from compoundlife.estimation.uncertainty.averaging import members
+from compoundlife.inference import nonparametric
+from compoundlife.inference.averaging import members
+from compoundlife.inference.predictions import uncertainty
 
 RNG = np.random.default_rng(8)
 LIVES = 10 * RNG.weibull(1.8, 80)

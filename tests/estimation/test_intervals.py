@@ -11,9 +11,9 @@ from scipy import optimize, stats
 
 import compoundlife as cl
 from compoundlife.data.survival_data import as_survival_data
-from compoundlife.estimation import nonparametric
-from compoundlife.estimation.fitting.results import solution
-from compoundlife.estimation.ranking import DEFAULT_MODELS
+from compoundlife.estimation.results import solution
+from compoundlife.inference import nonparametric
+from compoundlife.inference.ranking import DEFAULT_MODELS
 
 LIVES = np.random.default_rng(4).weibull(1.7, 60) * 30
 TIMES, EVENT = np.minimum(LIVES, 40), LIVES < 40

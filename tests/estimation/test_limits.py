@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 import compoundlife as cl
-from compoundlife.estimation.fitting.results import solution
-from compoundlife.estimation.uncertainty import intervals, limits, quantities
-from compoundlife.estimation.uncertainty.surfaces import Expansion, differentiated
+from compoundlife.estimation.derivatives import Derivatives, differentiated
+from compoundlife.estimation.results import solution
+from compoundlife.inference import profile_limits, quantities, uncertainty
 
 DROP = stats.chi2.ppf(0.95, 1) / 2
 BEARINGS = np.array([940, 1010, 870, 1120, 985, 1060, 905, 1030])
@@ -31,9 +31,11 @@ def test_limits_agree_with_a_brute_force_profile(seed):
 
 
 def test_the_brute_force_profile_notices_a_wrong_limit(monkeypatch):
-    greatest = limits.greatest
+    greatest = profile_limits.greatest
     monkeypatch.setattr(
-        limits, "greatest", lambda *given: limits.Limit(greatest(*given).value - 0.02)
+        profile_limits,
+        "greatest",
+        lambda *given: profile_limits.Limit(greatest(*given).value - 0.02),
     )
     assert [verdict for verdict, _ in slow_profile.judge(0)] == ["wrong", "wrong"]
 
@@ -151,7 +153,7 @@ def test_a_predictions_derivatives_are_those_of_the_distributions_own_value(mode
     here, up, down = (quantity.surface(point + step) for step in (0 * steps[:1], steps, -steps))
     fitted = cl.distribution(model, **solution(result).model.values(solution(result).frame, point))
     assert quantity.undo(here.value[0]) == pytest.approx(
-        intervals.PREDICTIONS[name][1](fitted, at), abs=1e-8
+        uncertainty.PREDICTIONS[name][1](fitted, at), abs=1e-8
     )
     np.testing.assert_allclose(here.gradient[0, free], (up.value - down.value) / 2e-4, atol=2e-6)
     np.testing.assert_allclose(
@@ -188,10 +190,12 @@ def normal_region(precision, beyond=np.inf):
         values = np.where(
             points[:, 0] > beyond, np.nan, -np.einsum("mi,ij,mj->m", points, precision, points) / 2
         )
-        return Expansion.of(values, -points @ precision, -precision * np.ones((len(points), 1, 1)))
+        return Derivatives.of(
+            values, -points @ precision, -precision * np.ones((len(points), 1, 1))
+        )
 
     box = np.outer([-1e6, 1e6], np.ones(len(precision)))
-    return limits.Region(loglik, np.zeros(len(precision)), 0.0, -DROP, box, box != 0)
+    return profile_limits.Region(loglik, np.zeros(len(precision)), 0.0, -DROP, box, box != 0)
 
 
 @pytest.mark.parametrize("size", [1, 7, 15])
@@ -199,22 +203,24 @@ def test_any_number_of_parameters(size):
     rng = np.random.default_rng(size)
     root, weights = rng.normal(size=(2 * size, size)), rng.normal(size=size)
     region = normal_region(root.T @ root)
-    found = limits.greatest(region, differentiated(lambda x: np.sinh(x @ weights), region.box), 700)
+    found = profile_limits.greatest(
+        region, differentiated(lambda x: np.sinh(x @ weights), region.box), 700
+    )
     variance = weights @ np.linalg.solve(root.T @ root, weights)
     assert found.value == pytest.approx(math.sinh(math.sqrt(2 * DROP * variance)), rel=1e-6)
 
 
 def test_a_limit_that_cannot_be_verified_is_missing_with_its_reason(monkeypatch):
     region = normal_region(np.eye(2), beyond=1)
-    found = limits.greatest(region, differentiated(lambda x: x[..., 0], region.box), 700)
+    found = profile_limits.greatest(region, differentiated(lambda x: x[..., 0], region.box), 700)
     assert math.isnan(found.value)
-    monkeypatch.setattr(limits, "greatest", lambda *_: found)
+    monkeypatch.setattr(profile_limits, "greatest", lambda *_: found)
     interval = cl.predict(cl.fit(LIVES, "weibull"), "mean")
     assert np.isnan([interval.lower, interval.upper]).all()
     assert interval.message.startswith("both limits are missing: the profile likelihood could not")
 
 
-@pytest.mark.parametrize("method", intervals.METHODS)
+@pytest.mark.parametrize("method", uncertainty.METHODS)
 def test_an_interval_warns_where_its_method_is_known_to_fall_short(method):
     few, many = (
         cl.predict(

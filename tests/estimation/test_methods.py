@@ -11,8 +11,8 @@ from scipy import optimize, stats
 
 import compoundlife as cl
 from compoundlife.distributions.names import parse
-from compoundlife.estimation.fitting import batches, scaled
-from compoundlife.estimation.fitting.results import solution
+from compoundlife.estimation import batches, scaled
+from compoundlife.estimation.results import solution
 
 OTHERS = ["mps", "ls", "wls", "percentile", "cvm", "ad"]
 TIMES = 40 * np.random.default_rng(3).weibull(1.7, 45)

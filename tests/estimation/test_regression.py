@@ -12,10 +12,10 @@ import pytest
 from scipy import optimize, special, stats
 
 import compoundlife as cl
-from compoundlife.estimation import residuals
 from compoundlife.estimation.regression import maximiser
 from compoundlife.estimation.regression.design import design_of
 from compoundlife.estimation.regression.results import regressed
+from compoundlife.inference import residuals
 
 RNG = np.random.default_rng(3)
 UNITS = pd.DataFrame(

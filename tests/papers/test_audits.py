@@ -7,7 +7,7 @@ from project import ROOT
 
 from compoundlife import distribution
 from compoundlife.audit.verdicts import root_errors
-from compoundlife.estimation.fitting.em import fit_em
+from compoundlife.estimation.em import fit_em
 from compoundlife.papers import TITLES
 from compoundlife.papers.audited import Sources, audit_formulas
 from compoundlife.papers.catalogue import audit_tables, shipped_dataset

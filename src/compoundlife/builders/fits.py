@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, NO_MAXIMUM
-from compoundlife.estimation.fitting.results import Fit
-from compoundlife.estimation.goodness import goodness_of_fit
-from compoundlife.estimation.uncertainty.nesting import LikelihoodRatio
+from compoundlife.estimation.newton import BOUNDARY, FAILED, NO_MAXIMUM
+from compoundlife.estimation.results import Fit
+from compoundlife.inference.goodness import goodness_of_fit
+from compoundlife.inference.likelihood_ratio import LikelihoodRatio
 from compoundlife.simulation.summaries import Z95
 
 

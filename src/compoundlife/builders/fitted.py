@@ -10,8 +10,8 @@ from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.names import parse
 from compoundlife.errors import InputError
 from compoundlife.estimation import storage
-from compoundlife.estimation.fits import fit
-from compoundlife.estimation.fitting.results import Fit
+from compoundlife.estimation.fitting import fit
+from compoundlife.estimation.results import Fit
 
 FORMAT, FORMAT_VERSION = "compoundlife-fits", 1
 

@@ -97,9 +97,9 @@ def fit(
     defined = options.define(define)
 
     from compoundlife.estimation.storage import save_fit
+    from compoundlife.inference.analysis import Analysis, columns_for
+    from compoundlife.inference.forecasts import Request
     from compoundlife.presentation import reports
-    from compoundlife.presentation.analysis import Analysis, columns_for
-    from compoundlife.presentation.forecasts import Request
 
     reading = options.read(file, context.params, columns_for(covariates))
     levels = {name: column.dtype == object for name, column in reading.covariates.items()}

@@ -10,7 +10,7 @@ def models() -> None:
     from compoundlife.distributions import catalogue
     from compoundlife.distributions.counts import count_law, count_names
     from compoundlife.distributions.domains import POSITIVE
-    from compoundlife.estimation.ranking import DEFAULT_MODELS
+    from compoundlife.inference.ranking import DEFAULT_MODELS
 
     terminal.say(
         "A model's name is [generator-]...baseline[-count][-parallel | -kK][-cure], as in "

@@ -54,10 +54,10 @@ def predict(
     check(level, quantile, at)
 
     from compoundlife.estimation import storage
-    from compoundlife.estimation.fits import fitted_design
-    from compoundlife.estimation.ranking import ranked
+    from compoundlife.estimation.fitting import fitted_design
+    from compoundlife.inference.forecasts import Forecast, Request
+    from compoundlife.inference.ranking import ranked
     from compoundlife.presentation import reports, sections
-    from compoundlife.presentation.forecasts import Forecast, Request
 
     fit = storage.load_fit(saved, group)
     if not (design := fitted_design(fit)) and (units or one):

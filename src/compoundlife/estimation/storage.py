@@ -16,13 +16,12 @@ from compoundlife.distributions.names import BUILT_IN, DEFINED, parse
 from compoundlife.distributions.transforms import TimeScale
 from compoundlife.documents.quoting import listing
 from compoundlife.errors import InputError
-from compoundlife.estimation import methods
-from compoundlife.estimation.fitting import confounding, objectives, scaled
-from compoundlife.estimation.fitting.climbs import STATUSES
-from compoundlife.estimation.fitting.results import Fit, assemble, solution
-from compoundlife.estimation.fitting.space import Space, restricted
-from compoundlife.estimation.groups import Groups, Modes
+from compoundlife.estimation import identifiability, methods, objectives, scaled
 from compoundlife.estimation.methods import ML
+from compoundlife.estimation.newton import STATUSES
+from compoundlife.estimation.parameter_bounds import ParameterBounds, restricted
+from compoundlife.estimation.results import Fit, assemble, solution
+from compoundlife.inference.groups import Groups, Modes
 
 FORMAT, FORMAT_VERSION = "compoundlife-fit", 4
 
@@ -141,7 +140,7 @@ def from_record(record: dict[str, Any]) -> Fit:
     )
     exact = {"theta": record["theta_exact"]} if "theta_exact" in record else {}
     held = {name: exact.get(name, value) for name, value in {**record["fixed"]}.items()}
-    sample, fixed = scaled.from_lifetimes(data, False), model.check(held, partial=True)
+    sample, fixed = scaled.from_survival_data(data, False), model.check(held, partial=True)
     if record["status"] not in STATUSES or not math.isclose(
         sample.unit[0], record["coordinates"]["unit"]
     ):
@@ -155,7 +154,7 @@ def from_record(record: dict[str, Any]) -> Fit:
 
         fit: Fit = records.from_record(record, data, model, fixed)
     else:
-        space = confounding.reduced(space, sample.frame, point.reshape(model.size))
+        space = identifiability.reduced(space, sample.frame, point.reshape(model.size))
         if (method := methods.check(record.get("method", ML))) != ML:
             objectives.check_data(method, data)
         fit = assemble(
@@ -180,7 +179,9 @@ def from_record(record: dict[str, Any]) -> Fit:
     return fit
 
 
-def _from_version_1(old: np.ndarray, model: Model, space: Space, frame: TimeScale) -> np.ndarray:
+def _from_version_1(
+    old: np.ndarray, model: Model, space: ParameterBounds, frame: TimeScale
+) -> np.ndarray:
     """It had four coordinates whatever the model, and the same ones whatever was fixed."""
     used = [0, 2] if model.baseline.name == "genexp" else range(model.size - 1)
     point = old[[*used, 3]]

@@ -15,13 +15,13 @@ from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN, parse
 from compoundlife.errors import InputError
 from compoundlife.estimation import storage
-from compoundlife.estimation.fits import Fitter
-from compoundlife.estimation.fitting.climbs import FAILED
-from compoundlife.estimation.fitting.results import Fit, solution
+from compoundlife.estimation.fitting import Fitter
 from compoundlife.estimation.methods import ML
-from compoundlife.estimation.ranking import attempt
-from compoundlife.estimation.uncertainty import resampling
-from compoundlife.estimation.uncertainty.nesting import is_special_case
+from compoundlife.estimation.newton import FAILED
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.inference import bootstrap_tests
+from compoundlife.inference.likelihood_ratio import is_special_case
+from compoundlife.inference.ranking import attempt
 
 COMPARED, NESTED, OTHERWISE = "compared", "nested", "by other methods"
 
@@ -101,7 +101,7 @@ def load(path: str, tests: Sequence[str] = ()) -> Application:
 def bootstrap(fit: Fit, replicates: int, seed: int) -> dict[str, Any]:
     """The p-values of the table's three statistics; or why there are none."""
     try:
-        procedure = resampling.Procedure(fit, is_as_printed=True)
-        return storage.plain(resampling.simulated_test(procedure, replicates, seed))
+        procedure = bootstrap_tests.Procedure(fit, is_as_printed=True)
+        return storage.plain(bootstrap_tests.simulated_test(procedure, replicates, seed))
     except ValueError as error:
         return {"refused": str(error)}

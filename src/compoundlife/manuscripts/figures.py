@@ -13,8 +13,8 @@ from compoundlife.builders.figures import grid, lettered, shapes
 from compoundlife.distributions import validity
 from compoundlife.distributions.names import parse
 from compoundlife.errors import InputError
-from compoundlife.estimation import nonparametric
-from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
+from compoundlife.estimation.newton import FAILED, NO_MAXIMUM
+from compoundlife.inference import nonparametric
 from compoundlife.manuscripts import hazards, wording
 from compoundlife.manuscripts.applications import COMPARED, Application
 from compoundlife.manuscripts.model_tables import member

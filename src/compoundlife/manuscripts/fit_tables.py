@@ -10,12 +10,11 @@ from compoundlife.builders import tables
 from compoundlife.builders.fits import criteria, ratio_row, status_notes
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.domains import NearOne, gap_text
-from compoundlife.estimation import nonparametric
-from compoundlife.estimation.fitting import messages
-from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, NO_MAXIMUM
-from compoundlife.estimation.fitting.results import Fit, solution
-from compoundlife.estimation.goodness import corrected
-from compoundlife.estimation.uncertainty import nesting, resampling
+from compoundlife.estimation import diagnosis
+from compoundlife.estimation.newton import BOUNDARY, FAILED, NO_MAXIMUM
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.inference import bootstrap_tests, likelihood_ratio, nonparametric
+from compoundlife.inference.goodness import corrected
 from compoundlife.manuscripts import wording
 from compoundlife.manuscripts.applications import COMPARED, NESTED, OTHERWISE, Application
 from compoundlife.presentation.estimates import digits_needed, is_fraction, is_near_one
@@ -68,13 +67,13 @@ def _statistics(fit: Fit, data: SurvivalData) -> dict[str, float]:
     """By their names in a test."""
     if fit.status in (FAILED, NO_MAXIMUM) or not _is_testable(data):
         return {}
-    found = resampling.against_kaplan_meier(data, fit.distribution)
+    found = bootstrap_tests.against_kaplan_meier(data, fit.distribution)
     if data.is_complete:
         with np.errstate(all="ignore"):
             starred = corrected(fit.distribution.logcdf(data.lower).repeat(data.count.astype(int)))
         found[1:] = starred.get("ad", math.nan), starred.get("cm", math.nan)
     return dict(
-        zip(resampling.NAMES[: 1 if _meets_the_data(fit) else 3], found.tolist(), strict=False)
+        zip(bootstrap_tests.NAMES[: 1 if _meets_the_data(fit) else 3], found.tolist(), strict=False)
     )
 
 
@@ -103,7 +102,7 @@ def _estimates(fit: Fit, first: dict[str, Any]) -> list[Row]:
 
 def _meets_the_data(fit: Fit) -> bool:
     """Whether an end of its support is at an observed time, where F is then 0 or 1."""
-    return bool(messages.hugging(solution(fit).model, solution(fit).point))
+    return bool(diagnosis.hugging(solution(fit).model, solution(fit).point))
 
 
 _PARAMETERS = [
@@ -140,7 +139,7 @@ def _remark(label: str, fit: Fit) -> str:
 
 
 def _is_unusual(fit: Fit) -> bool:
-    return fit.message != messages.ORDINARY
+    return fit.message != diagnosis.ORDINARY
 
 
 def _on_tests(application: Application) -> Iterator[str]:
@@ -210,15 +209,17 @@ def ratio_tests(application: Application) -> Table:
         pair
         for rival in rivals
         for pair in ((rival, own), (own, rival))
-        if nesting.is_special_case(*(solution(fit).model for fit in pair))
+        if likelihood_ratio.is_special_case(*(solution(fit).model for fit in pair))
     ]
     rows, notes = list[Row](), []
     for null, alternative in pairs:
         name = wording.setting(null.fixed) or null.model
         try:
-            test = (nesting.fixed_values_test if null.fixed else nesting.likelihood_ratio_test)(
-                null, alternative
-            )
+            test = (
+                likelihood_ratio.fixed_values_test
+                if null.fixed
+                else likelihood_ratio.likelihood_ratio_test
+            )(null, alternative)
         except ValueError as error:
             notes.append(f"{name} is not tested against {alternative.model}: {error}.")
             continue

@@ -12,11 +12,11 @@ from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
-from compoundlife.estimation.fitting import batches, confounding, messages, scaled
-from compoundlife.estimation.fitting.batches import Batch
-from compoundlife.estimation.fitting.climbs import NO_MAXIMUM
-from compoundlife.estimation.fitting.single import fit_record
-from compoundlife.estimation.fitting.space import Space, bounds
+from compoundlife.estimation import batches, diagnosis, identifiability, scaled
+from compoundlife.estimation.batches import Batch
+from compoundlife.estimation.mle import fit_record
+from compoundlife.estimation.newton import NO_MAXIMUM
+from compoundlife.estimation.parameter_bounds import ParameterBounds, search_limits
 from compoundlife.simulation import summaries
 from compoundlife.simulation.censoring import draw_censored
 from compoundlife.simulation.design import Cell, Study, truth_text
@@ -25,8 +25,10 @@ from compoundlife.simulation.design import Cell, Study, truth_text
 def check(design: dict[str, Any]) -> None:
     """Refuse a study whose samples could not be fitted, or whose biases would mean nothing."""
     model = parse(design["model"])
-    if names := confounding.reduced(Space(model, bounds(model)), TimeScale(1.0)).confounded:
-        why = messages.confounded(names).partition(", so")[0]
+    if names := identifiability.reduced(
+        ParameterBounds(model, search_limits(model)), TimeScale(1.0)
+    ).confounded:
+        why = diagnosis.confounded(names).partition(", so")[0]
         raise InputError(f"{model.name} has no estimates to study: {why}")
     for truth in design["truths"]:
         validity.check_estimate(model, truth)

@@ -5,10 +5,10 @@ from typing import Any
 
 from compoundlife.data.files import read_described
 from compoundlife.distributions.definitions import define_all
+from compoundlife.inference.analysis import Analysis, columns_for
+from compoundlife.inference.forecasts import Request
 from compoundlife.pipeline.files import write
 from compoundlife.presentation import reports
-from compoundlife.presentation.analysis import Analysis, columns_for
-from compoundlife.presentation.forecasts import Request
 
 
 def analyse(

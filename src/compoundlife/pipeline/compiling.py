@@ -2,9 +2,9 @@
 
 from compoundlife.distributions.distribution import distribution
 from compoundlife.distributions.names import parse
-from compoundlife.estimation.fits import fit
-from compoundlife.estimation.fitting.bayes import fit_bayes
-from compoundlife.estimation.fitting.em import fit_em
+from compoundlife.estimation.bayes import fit_bayes
+from compoundlife.estimation.em import fit_em
+from compoundlife.estimation.fitting import fit
 from compoundlife.pipeline.files import write
 
 _TIMES = [1.0, 2.0, 4.0]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from compoundlife.builders.fitted import fits_as_json
 from compoundlife.data.datasets import from_json
-from compoundlife.estimation.fits import fit
+from compoundlife.estimation.fitting import fit
 from compoundlife.pipeline.files import write
 
 

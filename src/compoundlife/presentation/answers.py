@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from compoundlife.estimation.fitting.results import Fit, solution
-from compoundlife.estimation.groups import Groups
 from compoundlife.estimation.methods import ML, TITLES
-from compoundlife.estimation.uncertainty.ends import Interval
-from compoundlife.presentation.analysis import Analysis
-from compoundlife.presentation.forecasts import Forecast, Prediction
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.inference.analysis import Analysis
+from compoundlife.inference.forecasts import Forecast, Prediction
+from compoundlife.inference.groups import Groups
+from compoundlife.inference.interval import Interval
 from compoundlife.presentation.pages import counted
 from compoundlife.presentation.sections import as_ratio, unit_text
 

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
 from compoundlife.distributions.models import THETA_COORDINATE
-from compoundlife.estimation.fitting.results import Fit, solution
-from compoundlife.estimation.nonparametric import Steps
-from compoundlife.estimation.uncertainty import regions
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.inference import regions
+from compoundlife.inference.nonparametric import Steps
 from compoundlife.presentation.figures import (
     COLOURS,
     GREY,

@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from compoundlife.distributions.domains import FRACTION, NearOne, from_gap_text, gap_text
-from compoundlife.estimation.fitting.results import Fit, solution
-from compoundlife.estimation.uncertainty.ends import Interval
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.inference.interval import Interval
 from compoundlife.presentation.pages import brief
 
 _DIGITS = range(4, 16)

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from compoundlife.estimation.empirical import kaplan_meier, smooth_failure_rate
+from compoundlife.inference.nonparametric import kaplan_meier, smooth_failure_rate
 from compoundlife.presentation.curves import time_label
 from compoundlife.presentation.figures import (
     COLOURS,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from compoundlife.data.survival_data import SurvivalData
-from compoundlife.estimation import nonparametric
-from compoundlife.estimation.nonparametric import Steps
+from compoundlife.inference import nonparametric
+from compoundlife.inference.nonparametric import Steps
 
 _MOST_POINTS = 1500
 

@@ -11,10 +11,11 @@ from scipy.interpolate import PchipInterpolator
 
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.competing import FirstOf
-from compoundlife.estimation import nonparametric
-from compoundlife.estimation.fitting.results import Fit, solution
-from compoundlife.estimation.nonparametric import Steps
-from compoundlife.estimation.uncertainty.intervals import Unit
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.inference import nonparametric
+from compoundlife.inference.forecasts import Forecast
+from compoundlife.inference.nonparametric import Steps
+from compoundlife.inference.uncertainty import Unit
 from compoundlife.presentation.diagnostics import DOTS, weibull_paper
 from compoundlife.presentation.figures import (
     GREY,
@@ -24,7 +25,6 @@ from compoundlife.presentation.figures import (
     panels,
     stroke,
 )
-from compoundlife.presentation.forecasts import Forecast
 from compoundlife.presentation.sections import unit_text
 
 _MOST_RIVALS, _MOST_BANDS, _MOST_CURVES, _MOST_POINTS = 3, 4, 12, 600

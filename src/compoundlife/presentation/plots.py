@@ -6,14 +6,14 @@ from matplotlib.figure import Figure
 
 from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.errors import InputError
-from compoundlife.estimation import nonparametric
-from compoundlife.estimation.fitting.climbs import FAILED
-from compoundlife.estimation.fitting.results import Fit, solution
-from compoundlife.estimation.groups import Groups, Modes
 from compoundlife.estimation.methods import ML
-from compoundlife.estimation.ranking import Ranking, ranked
+from compoundlife.estimation.newton import FAILED
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.inference import nonparametric
+from compoundlife.inference.forecasts import Forecast, Request
+from compoundlife.inference.groups import Groups, Modes
+from compoundlife.inference.ranking import Ranking, ranked
 from compoundlife.presentation import diagnostics, overviews, residuals
-from compoundlife.presentation.forecasts import Forecast, Request
 
 _OF_RESIDUALS = {"residuals": residuals.cox_snell, "covariates": residuals.by_covariate}
 

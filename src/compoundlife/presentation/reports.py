@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from compoundlife.estimation import storage
-from compoundlife.estimation.groups import Groups, Modes
+from compoundlife.inference.analysis import Analysis
+from compoundlife.inference.forecasts import Forecast, Prediction
+from compoundlife.inference.groups import Groups, Modes
 from compoundlife.presentation import sections
-from compoundlife.presentation.analysis import Analysis
 from compoundlife.presentation.answers import answer
-from compoundlife.presentation.forecasts import Forecast, Prediction
 from compoundlife.presentation.pages import embedded, render
 from compoundlife.presentation.sections import Section
 

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from compoundlife.errors import InputError
-from compoundlife.estimation import nonparametric, residuals
-from compoundlife.estimation.fits import fitted_design
-from compoundlife.estimation.fitting.results import Fit, solution
+from compoundlife.estimation.fitting import fitted_design
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.inference import nonparametric, residuals
 from compoundlife.presentation.diagnostics import DOTS
 from compoundlife.presentation.figures import (
     COLOURS,

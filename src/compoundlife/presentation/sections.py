@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from compoundlife.estimation.fitting.climbs import FAILED
-from compoundlife.estimation.fitting.messages import ORDINARY
-from compoundlife.estimation.fitting.results import Fit
-from compoundlife.estimation.groups import Modes
-from compoundlife.estimation.ranking import has_collapsed
-from compoundlife.estimation.uncertainty import ends
-from compoundlife.estimation.uncertainty.averaging import BEYOND
-from compoundlife.estimation.uncertainty.ends import Interval
-from compoundlife.estimation.uncertainty.intervals import Unit
+from compoundlife.estimation.diagnosis import ORDINARY
+from compoundlife.estimation.newton import FAILED
+from compoundlife.estimation.results import Fit
+from compoundlife.inference import interval
+from compoundlife.inference.analysis import Analysis
+from compoundlife.inference.averaging import BEYOND
+from compoundlife.inference.forecasts import Forecast, Prediction
+from compoundlife.inference.groups import Modes
+from compoundlife.inference.interval import Interval
+from compoundlife.inference.ranking import has_collapsed
+from compoundlife.inference.uncertainty import Unit
 from compoundlife.presentation import estimates
-from compoundlife.presentation.analysis import Analysis
-from compoundlife.presentation.forecasts import Forecast, Prediction
 from compoundlife.presentation.pages import brief
 
 _METHODS = {"profile": "profile-likelihood", "wald": "Wald", "bootstrap": "bootstrap percentile"}
@@ -229,7 +229,9 @@ def _fixed(value: float, decimals: int) -> str:
 
 
 def _remarks(intervals: Sequence[Interval]) -> list[str]:
-    remarks = [f"Note: {part}." for part in ends.remarks(intervals) if not part.startswith(BEYOND)]
+    remarks = [
+        f"Note: {part}." for part in interval.remarks(intervals) if not part.startswith(BEYOND)
+    ]
     is_open = any(one.lower_open or one.upper_open for one in intervals)
     return remarks + ["An open end means that the data set no limit on that side."] * is_open
 

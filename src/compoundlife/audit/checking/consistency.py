@@ -26,7 +26,7 @@ from compoundlife.audit.reading import criteria
 from compoundlife.audit.reading.criteria import Accord, Entry
 from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, Error, Finding
 from compoundlife.distributions.models import Model
-from compoundlife.estimation.uncertainty.nesting import is_special_case
+from compoundlife.inference.likelihood_ratio import is_special_case
 
 Found = Iterator[tuple[Cell, Finding]]
 

@@ -15,7 +15,7 @@ from compoundlife.audit.checking.variants import variants
 from compoundlife.audit.fit_tables import Cell, FitRow
 from compoundlife.audit.quantities import ESTIMATE
 from compoundlife.audit.verdicts import Error
-from compoundlife.estimation.fitting.messages import edges
+from compoundlife.estimation.diagnosis import edges
 
 SHORT, ROUNDED, LOWER_PEAK = "short-of-maximum", "rounded-estimates", "lower-peak"
 RESCALED, PARALLEL, SERIES = "rescaled-time", "parallel-for-series", "series-for-parallel"

@@ -37,9 +37,9 @@ from compoundlife.audit.verdicts import (
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import DEFINED, parse
-from compoundlife.estimation.fitting.climbs import FAILED
-from compoundlife.estimation.fitting.messages import ONLY_A_SPIKE
-from compoundlife.estimation.fitting.results import Fit
+from compoundlife.estimation.diagnosis import ONLY_A_SPIKE
+from compoundlife.estimation.newton import FAILED
+from compoundlife.estimation.results import Fit
 
 NO_DATA = "Without the data, it can only be checked against the table's other numbers."
 

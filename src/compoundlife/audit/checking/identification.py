@@ -16,8 +16,8 @@ from compoundlife.audit.reading import criteria, labels
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN
 from compoundlife.errors import InputError
-from compoundlife.estimation.fitting.climbs import INTERIOR
-from compoundlife.estimation.fitting.results import Fit
+from compoundlife.estimation.newton import INTERIOR
+from compoundlife.estimation.results import Fit
 
 _MOST_TRIED = 6
 

@@ -39,7 +39,7 @@ from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import BARE, DISTANCES, ESTIMATE, LIKELIHOODS, SE, criterion
 from compoundlife.distributions.models import Model
 from compoundlife.documents.markup import squeeze
-from compoundlife.estimation.fitting.results import Fit, solution
+from compoundlife.estimation.results import Fit, solution
 
 _UNITS = (7, 12, 24, 30, 52, 60, 365, 365.25, 3600, *(10**power for power in range(1, 7)))
 FACTORS = (1.0, *(float(unit) ** sign for unit in _UNITS for sign in (1, -1)))

@@ -10,8 +10,8 @@ from compoundlife.audit.fit_tables import Cell, FitRow
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import ESTIMATE, LIKELIHOODS, SE, criterion
 from compoundlife.audit.verdicts import Error
-from compoundlife.estimation.fitting.results import solution
-from compoundlife.estimation.fitting.space import bounds
+from compoundlife.estimation.parameter_bounds import search_limits
+from compoundlife.estimation.results import solution
 
 NOISE = Error("Some numbers are off by no more than an optimiser's noise.", is_harmless=True)
 _OF_A_HESSIAN = 0.05  # the share by which differences and updates miss a standard error
@@ -44,7 +44,7 @@ def covers(cell: Cell, row: FitRow, at: Computation) -> bool:
 def _neighbours(top: Point) -> list[list[Point]]:
     """Either way along each axis of the maximum."""
     steps = _STEP * solution(top.fit).root.T if top.fit else ()
-    box = bounds(top.model)
+    box = search_limits(top.model)
     return [
         [
             Point.at(top.model, (top.coordinates + side * step).clip(*box), top.sample)

@@ -19,13 +19,13 @@ from compoundlife.distributions import coordinates, validity
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model
 from compoundlife.errors import InputError
-from compoundlife.estimation import goodness
-from compoundlife.estimation.fitting import messages, scaled
-from compoundlife.estimation.fitting.climbs import FAILED, NO_MAXIMUM
-from compoundlife.estimation.fitting.results import Fit, solution
-from compoundlife.estimation.fitting.single import fit_record
-from compoundlife.estimation.fitting.space import bounds
-from compoundlife.estimation.uncertainty.resampling import against_kaplan_meier
+from compoundlife.estimation import diagnosis, scaled
+from compoundlife.estimation.mle import fit_record
+from compoundlife.estimation.newton import FAILED, NO_MAXIMUM
+from compoundlife.estimation.parameter_bounds import search_limits
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.inference import goodness
+from compoundlife.inference.bootstrap_tests import against_kaplan_meier
 
 Z = NormalDist().inv_cdf(0.975)
 HARMLESS_GAP = 0.01  # in log-likelihood, below the maximum
@@ -59,8 +59,8 @@ class Sample:
         return d.mapped(lambda times: times * f)
 
     @functools.cached_property
-    def scaled(self) -> scaled.Scaled:
-        return scaled.from_lifetimes(self.record)
+    def scaled(self) -> scaled.ScaledData:
+        return scaled.from_survival_data(self.record)
 
     @functools.cached_property
     def times(self) -> np.ndarray | None:
@@ -120,7 +120,7 @@ class Point:
     @property
     def is_unbounded(self) -> bool:
         """Whether the likelihood is infinite somewhere, so that no peak is the highest."""
-        return self.fit is not None and messages.UNBOUNDED in self.fit.message
+        return self.fit is not None and diagnosis.UNBOUNDED in self.fit.message
 
     @property
     def confounded(self) -> tuple[str, ...]:
@@ -150,7 +150,7 @@ class Point:
     def information(self) -> np.ndarray:
         """Minus the Hessian in the named parameters, which away from a peak involves the score."""
         free, frame, at = (
-            np.less(*bounds(self.model)),
+            np.less(*search_limits(self.model)),
             self.sample.scaled.frame,
             self.coordinates,
         )
@@ -208,7 +208,7 @@ def maximum(model: Model, sample: Sample, start: dict[str, float] | None = None)
 
 def located(model: Model, parameters: Mapping[str, Any], sample: Sample) -> np.ndarray:
     """The coordinates of each set of parameters, a row each. They are nan outside the domain."""
-    chart, moved, (low, high) = model.chart, dict(parameters), bounds(model)
+    chart, moved, (low, high) = model.chart, dict(parameters), search_limits(model)
     is_end = np.array([*(own.kind == coordinates.END for own in chart.coordinates), False])
     for name in (owner for owner, flag in zip(chart.owners, is_end, strict=False) if flag):
         # An end may be printed as the very time at which the data start or stop.

@@ -20,7 +20,7 @@ MOST_COEFFICIENTS = 200
 _MOST_PATTERNS = 8
 
 
-class Column(NamedTuple):
+class DesignColumn(NamedTuple):
     target: str
     name: str  # as formulaic names it, after any parameter that it acts on
     term: str
@@ -33,7 +33,7 @@ class Design:
     covariates: dict[str, pd.Series]
     expressions: dict[str, Expression]
     levels: dict[str, list[str]]  # of each categorical factor, the reference first
-    columns: list[Column]
+    columns: list[DesignColumn]
 
     @property
     def targets(self) -> list[str]:
@@ -147,7 +147,7 @@ def design_of(given: Any, formula: Any, size: int) -> Design | None:
 
 def _columns(
     target: str, own: terms.Terms, keys: Mapping[str, list[str]], categorical: set[str]
-) -> Iterator[Column]:
+) -> Iterator[DesignColumn]:
     prefix = f"{target}: " * (target != TIME)
     for term, products in zip(own, terms.codings(own, categorical), strict=True):
         for product in products:
@@ -161,7 +161,7 @@ def _columns(
             for chosen in (one[::-1] for one in itertools.product(*options[::-1])):
                 name = ":".join(text + suffix for text, _, suffix in chosen)
                 whole = ":".join(factor.text for factor in term)
-                yield Column(
+                yield DesignColumn(
                     target, prefix + name, prefix + whole, tuple(one[:2] for one in chosen)
                 )
 

@@ -20,16 +20,21 @@ from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import MOST_PARAMETERS, Model
 from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
-from compoundlife.estimation.fitting.space import Space, bounds, edges_of_domain, generic_point
+from compoundlife.estimation.derivatives import Derivatives, Surface
+from compoundlife.estimation.parameter_bounds import (
+    ParameterBounds,
+    domain_limits,
+    generic_point,
+    search_limits,
+)
 from compoundlife.estimation.regression.design import Design
 from compoundlife.estimation.regression.terms import TIME
-from compoundlife.estimation.uncertainty.surfaces import Expansion, Surface
 from compoundlife.kernels.regression import LOGISTIC, OF_TIME, PLAIN, SOFTPLUS
 
 _FAR = 30.0  # on the scale of a link, where a parameter has all but reached its edge
 
 
-class Link(NamedTuple):
+class ParameterLink(NamedTuple):
     """From the log or logit of a parameter, on which covariates act, to its coordinate."""
 
     kind: int
@@ -71,7 +76,7 @@ class Predictor(NamedTuple):
     target: str
     columns: slice
     place: int  # in a unit's point
-    link: Link
+    link: ParameterLink
 
 
 def with_own_coordinates(model: Model, design: Design, fixed: Mapping[str, float]) -> Model:
@@ -94,14 +99,14 @@ def with_own_coordinates(model: Model, design: Design, fixed: Mapping[str, float
 def absorbs_time(model: Model, names: set[str]) -> bool:
     """Whether a change of unit keeps the family, and leaves these parameters as they are."""
     plain = model.holding(())
-    point = generic_point(Space(plain, bounds(plain)))
+    point = generic_point(ParameterBounds(plain, search_limits(plain)))
     first, second = (plain.values(TimeScale(unit), point) for unit in (1.0, 2.0))
     return plain.chart.is_scaled and all(first[name] == second[name] for name in names)
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    space: Space  # of the plain model
+    space: ParameterBounds  # of the plain model
     frame: TimeScale
     design: Design
     centres: np.ndarray
@@ -127,8 +132,10 @@ class Layout:
         return np.delete(np.arange(self.model.size + 1), self.time_place)
 
     @functools.cached_property
-    def unit_space(self) -> Space:
-        return Space(self.unit_model, np.insert(self.space.box, self.time_place, [-700, 700], 1))
+    def unit_space(self) -> ParameterBounds:
+        return ParameterBounds(
+            self.unit_model, np.insert(self.space.box, self.time_place, [-700, 700], 1)
+        )
 
     @functools.cached_property
     def predictors(self) -> list[Predictor]:
@@ -138,18 +145,20 @@ class Layout:
         for target in self.design.targets:
             columns = slice(first := targets.index(target), first + targets.count(target))
             if target == TIME:
-                found.append(Predictor(target, columns, self.time_place, Link(OF_TIME, -700, 700)))
+                found.append(
+                    Predictor(target, columns, self.time_place, ParameterLink(OF_TIME, -700, 700))
+                )
                 continue
             j = [*chart.owners, "theta"].index(target)
-            link = Link(
+            link = ParameterLink(
                 {coordinates.GROWTH: SOFTPLUS, coordinates.SHARE: LOGISTIC}.get(kinds[j], PLAIN),
-                *bounds(self.model)[:, j],
+                *search_limits(self.model)[:, j],
             )
             found.append(Predictor(target, columns, int(self.own_places[j]), link))
         return found
 
     @functools.cached_property
-    def links(self) -> dict[int, Link]:
+    def links(self) -> dict[int, ParameterLink]:
         """By the plain model's coordinate."""
         linked = (one for one in self.predictors if one.target != TIME)
         return {one.place - (one.place > self.time_place): one.link for one in linked}
@@ -165,7 +174,7 @@ class Layout:
     def walls(self) -> np.ndarray:
         """The bounds that only end the search."""
         walls = np.ones(self.box.shape, bool)
-        walls[:, : self.model.size] = ~edges_of_domain(self.model)
+        walls[:, : self.model.size] = ~domain_limits(self.model)
         walls[:, list(self.links)] = True
         return walls & (self.box[0] < self.box[1])
 
@@ -238,11 +247,11 @@ class Unit(NamedTuple):
     def composed(self, surface: Surface) -> Surface:
         """A function of the unit's point, as one of the regression's."""
 
-        def whole(points: np.ndarray) -> Expansion:
+        def whole(points: np.ndarray) -> Derivatives:
             own, slopes, bends = self._jets(points)
             found, maps = surface(own), slopes[:, :, None] * self.matrix
             hessian = maps.mT @ found.hessian @ maps
             hessian += (self.matrix.T * (found.gradient * bends)[:, None]) @ self.matrix
-            return Expansion.of(found.value, (found.gradient * slopes) @ self.matrix, hessian)
+            return Derivatives.of(found.value, (found.gradient * slopes) @ self.matrix, hessian)
 
         return whole

@@ -12,13 +12,13 @@ from compoundlife.distributions import components
 from compoundlife.distributions.models import Model
 from compoundlife.documents.quoting import clipped, listing
 from compoundlife.errors import InputError
-from compoundlife.estimation.fitting import confounding, scaled
-from compoundlife.estimation.fitting.scaled import Scaled
-from compoundlife.estimation.fitting.space import restricted
+from compoundlife.estimation import identifiability, scaled
+from compoundlife.estimation.derivatives import Derivatives
+from compoundlife.estimation.parameter_bounds import restricted
 from compoundlife.estimation.regression.design import Design
 from compoundlife.estimation.regression.layout import Layout, absorbs_time, with_own_coordinates
 from compoundlife.estimation.regression.terms import TIME
-from compoundlife.estimation.uncertainty.surfaces import Expansion
+from compoundlife.estimation.scaled import ScaledData
 from compoundlife.kernels import regression
 from compoundlife.kernels.block import WIDTH
 from compoundlife.kernels.likelihood import Rows
@@ -31,7 +31,7 @@ _COLLINEAR = 1e-11  # the share of a column's variance that the earlier ones lea
 class Sample:
     """The data and the design in the kernels' order, which every model can share."""
 
-    plain: Scaled
+    plain: ScaledData
     sources: np.ndarray  # the row of the data behind each
     matrix: np.ndarray  # a row for each column, less its centre, over its scale
     centres: np.ndarray
@@ -53,7 +53,7 @@ class Sample:
 
 
 def sample_of(data: SurvivalData, design: Design) -> Sample:
-    plain = scaled.from_lifetimes(data)
+    plain = scaled.from_survival_data(data)
     sources = np.concatenate([own for *_, own in scaled.runs(data)])
     matrix = np.empty((len(design.columns), sources.size))
     centres, scales = np.empty((2, len(matrix)))
@@ -92,7 +92,7 @@ def likelihood_of(
     sample: Sample, design: Design, model: Model, fixed: Mapping[str, float]
 ) -> "Likelihood":
     model, frame = with_own_coordinates(model, design, fixed), sample.plain.frame
-    space = confounding.reduced(restricted(model, sample.plain, fixed, model.held), frame)
+    space = identifiability.reduced(restricted(model, sample.plain, fixed, model.held), frame)
     if lost := [name for name in space.confounded if name in design.targets]:
         raise InputError(f"no data can tell {lost[0]} from other parameters of {model.name}")
     centres = sample.centres
@@ -109,8 +109,8 @@ class Likelihood:
     layout: Layout
     sample: Sample
 
-    def __call__(self, points: np.ndarray) -> Expansion:
-        return Expansion(np.array([self._at(point) for point in points]))
+    def __call__(self, points: np.ndarray) -> Derivatives:
+        return Derivatives(np.array([self._at(point) for point in points]))
 
     @functools.cached_property
     def _shifts(self) -> np.ndarray:
@@ -122,7 +122,7 @@ class Likelihood:
         slopes = point[self.layout.model.size :] * is_of_time
         return slopes @ self.sample.matrix + slopes @ self._shifts
 
-    def adjusted(self, point: np.ndarray) -> Scaled:
+    def adjusted(self, point: np.ndarray) -> ScaledData:
         """The sample with each time divided by its unit's time ratio."""
         plain = self.sample.plain
         logs = (plain.rows.log_time - self.log_ratios(point)).clip(-700, 700)

@@ -13,17 +13,17 @@ import numpy as np
 
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import THETA_COORDINATE
-from compoundlife.estimation.fitting import maximiser
-from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
-from compoundlife.estimation.fitting.errors import covariance_root
-from compoundlife.estimation.fitting.messages import ONLY_A_SPIKE
-from compoundlife.estimation.fitting.results import Fit, solution
-from compoundlife.estimation.fitting.ridges import LOOSE
-from compoundlife.estimation.fitting.single import fit_record
+from compoundlife.estimation import global_search
+from compoundlife.estimation.covariance import covariance_root
+from compoundlife.estimation.derivatives import Derivatives
+from compoundlife.estimation.diagnosis import ONLY_A_SPIKE
+from compoundlife.estimation.mle import fit_record
+from compoundlife.estimation.newton import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
 from compoundlife.estimation.regression.likelihood import Likelihood, likelihood_of
 from compoundlife.estimation.regression.terms import TIME
-from compoundlife.estimation.uncertainty.ascent import ascend
-from compoundlife.estimation.uncertainty.surfaces import Expansion
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.estimation.ridges import LOOSE
+from compoundlife.estimation.trust_region import trust_region_maximise
 
 MOST_TO_EXPLORE = 10_000  # rows; beyond twice this, the search is made on a sample of them
 _STRENGTHS = (0.4, 1.5, 4.0)
@@ -50,13 +50,15 @@ def climb(likelihood: Likelihood, start: np.ndarray, held: int | None = None) ->
     if held is not None:
         box[:, held] = start[held]
 
-    def remembered(points: np.ndarray) -> Expansion:
+    def remembered(points: np.ndarray) -> Derivatives:
         seen[points.tobytes()] = found = likelihood(points)
-        return Expansion(found.rows.copy())
+        return Derivatives(found.rows.copy())
 
     tolerance = 1e-11 + 1e-16 * likelihood.sample.sources.size**2
     with np.errstate(all="ignore"):
-        found = ascend(remembered, start[None], box[:1], box[1:], tolerance, _MOST_STEPS)
+        found = trust_region_maximise(
+            remembered, start[None], box[:1], box[1:], tolerance, _MOST_STEPS
+        )
     point, loglik, last = found.points[0], float(found.values[0]), seen[found.points.tobytes()]
     is_settled = bool(found.gains[0] < 1e-6 + tolerance)
     if is_settled and found.gains[0] > 1e-11:  # the last step of a long sample is taken on trust
@@ -171,7 +173,7 @@ def _with_other_counts(likelihood: Likelihood, point: np.ndarray) -> Iterator[np
         space = layout.space.holding(
             THETA_COORDINATE, min(strength, layout.space.box[1, THETA_COORDINATE] / 2)
         )
-        own = maximiser.another(adjusted, space).point[0]
+        own = global_search.another(adjusted, space).point[0]
         for j, link in layout.links.items():
             own[j] = link.moderate(link.undo(own[j]))
         start = np.append(own, point[last + 1 :])

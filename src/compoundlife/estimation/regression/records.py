@@ -9,12 +9,12 @@ import numpy as np
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import Model
 from compoundlife.errors import InputError
-from compoundlife.estimation.fitting.results import Fit
 from compoundlife.estimation.regression import covariates
 from compoundlife.estimation.regression.design import design_of
 from compoundlife.estimation.regression.likelihood import likelihood_of, sample_of
 from compoundlife.estimation.regression.maximiser import Peak
 from compoundlife.estimation.regression.results import Regression, assemble, regressed
+from compoundlife.estimation.results import Fit
 
 
 def to_record(fit: Fit) -> dict[str, Any]:

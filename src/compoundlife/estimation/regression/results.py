@@ -13,16 +13,10 @@ from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model, by_name
 from compoundlife.documents.quoting import clipped, listing
 from compoundlife.errors import InputError
-from compoundlife.estimation.fitting import messages
-from compoundlife.estimation.fitting.climbs import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
-from compoundlife.estimation.fitting.errors import covariance_root
-from compoundlife.estimation.fitting.results import (
-    Fit,
-    FrozenDict,
-    Solution,
-    spread_of,
-)
-from compoundlife.estimation.fitting.single import check_zero_allowed
+from compoundlife.estimation import diagnosis
+from compoundlife.estimation.covariance import covariance_root
+from compoundlife.estimation.mle import check_zero_allowed
+from compoundlife.estimation.newton import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
 from compoundlife.estimation.regression import maximiser
 from compoundlife.estimation.regression.design import Design
 from compoundlife.estimation.regression.likelihood import (
@@ -33,6 +27,12 @@ from compoundlife.estimation.regression.likelihood import (
 )
 from compoundlife.estimation.regression.maximiser import Outcome, Peak
 from compoundlife.estimation.regression.terms import TIME
+from compoundlife.estimation.results import (
+    Fit,
+    FrozenDict,
+    Solution,
+    spread_of,
+)
 
 
 class Regressed(NamedTuple):
@@ -142,19 +142,19 @@ def _message(likelihood: Likelihood, found: Outcome) -> str:
     if status == NO_MAXIMUM and not peak.limit and _is_anchored(model):
         return "the likelihood keeps rising as an end of the support meets the data; fix that end"
     if status == NO_MAXIMUM:
-        return peak.limit or messages.limit(
+        return peak.limit or diagnosis.limit(
             model, layout.frame, middle, direction[:size] + 1e-9 * middle
         )
     if terms:
         return f"no data can tell the effects of {listing(terms)} from the rest of the model"
     estimates = model.values(layout.frame, middle)
     free = {name: value for name, value in estimates.items() if name not in model.held}
-    message = messages.describe(
+    message = diagnosis.describe(
         layout.space, middle, status, free or estimates, not direction.any()
     )
     confounded = layout.space.confounded if status != FAILED else ()
     return (
-        "; ".join([message, *[messages.confounded(confounded)] * bool(confounded)])
+        "; ".join([message, *[diagnosis.confounded(confounded)] * bool(confounded)])
         if confounded
         else message
     )

@@ -11,7 +11,7 @@ from compoundlife.audit.printed import printed
 from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
-from compoundlife.estimation.fits import fit
+from compoundlife.estimation.fitting import fit
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA

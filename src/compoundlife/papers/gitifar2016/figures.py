@@ -6,7 +6,7 @@ from compoundlife.builders.figures import against, grid, shapes
 from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
-from compoundlife.estimation.fitting.climbs import NO_MAXIMUM
+from compoundlife.estimation.newton import NO_MAXIMUM
 from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED
 from compoundlife.presentation.curves import Panel
 from compoundlife.presentation.figures import Plate

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from compoundlife.audit.claims import Claim, Outcome, agreed, at_most, figures
-from compoundlife.estimation.fitting.batches import fit_many
-from compoundlife.estimation.fitting.climbs import BOUNDARY, INTERIOR
+from compoundlife.estimation.batches import fit_many
+from compoundlife.estimation.newton import BOUNDARY, INTERIOR
 from compoundlife.papers.gitifar2016.study import SYMBOLS
 from compoundlife.simulation.design import Cell, Study
 from compoundlife.simulation.sampling import draw

@@ -18,7 +18,7 @@ def cells(design: dict[str, Any]) -> list[Cell]:
 
 
 def estimate(cell: Cell, samples: np.ndarray, design: dict[str, Any]) -> dict[str, np.ndarray]:
-    from compoundlife.estimation.fitting.batches import fit_many
+    from compoundlife.estimation.batches import fit_many
 
     columns: dict[str, np.ndarray] = {}
     for name, start in zip(ESTIMATORS, (design["start"], None), strict=True):

@@ -8,9 +8,9 @@ import numpy as np
 from compoundlife.builders.fits import criteria, estimates, ratio_row, status_notes, with_limits
 from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
-from compoundlife.estimation.fitting.climbs import NO_MAXIMUM
-from compoundlife.estimation.fitting.results import Fit
-from compoundlife.estimation.uncertainty.nesting import likelihood_ratio_test
+from compoundlife.estimation.newton import NO_MAXIMUM
+from compoundlife.estimation.results import Fit
+from compoundlife.inference.likelihood_ratio import likelihood_ratio_test
 from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED, Reading, all_as
 from compoundlife.presentation.tables import Column, Row, Table, number
 

@@ -10,7 +10,7 @@ from compoundlife.audit.claims import Claim, agreed, at_most, figures, listed
 from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
-from compoundlife.estimation.fitting.climbs import NO_MAXIMUM
+from compoundlife.estimation.newton import NO_MAXIMUM
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.mahmoudi2014 import tables
 from compoundlife.papers.mahmoudi2014.study import NAMES

@@ -6,7 +6,7 @@ from scipy.special import gamma, gammaincc
 from compoundlife.audit.formulas import Formula, Restated, derivatives
 from compoundlife.distributions.counts import power_series
 from compoundlife.distributions.distribution import distribution
-from compoundlife.estimation.fitting.em import fit_em
+from compoundlife.estimation.em import fit_em
 from compoundlife.papers.mahmoudi2014.fingerprints import in_numbers as in_numbers
 
 a, b, theta, x, t, m = 0.8, 1.7, 0.6, 0.9, 0.3, 5

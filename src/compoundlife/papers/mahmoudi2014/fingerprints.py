@@ -3,7 +3,7 @@
 import numpy as np
 
 from compoundlife.audit.printed import printed
-from compoundlife.estimation.fitting.em import fit_em
+from compoundlife.estimation.em import fit_em
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.mahmoudi2014.information import MISPRINTS, NAMES, averaged, covariances
 from compoundlife.papers.mahmoudi2014.printed import heading

@@ -2,7 +2,7 @@
 
 from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
-from compoundlife.estimation.fitting.results import Fit
+from compoundlife.estimation.results import Fit
 
 MODELS = {
     "LFRG": "lfr-geometric",

@@ -24,7 +24,7 @@ def cells(design: dict[str, Any]) -> list[Cell]:
 
 
 def estimate(cell: Cell, samples: np.ndarray, design: dict[str, Any]) -> dict[str, np.ndarray]:
-    from compoundlife.estimation.fitting.em import fit_em
+    from compoundlife.estimation.em import fit_em
 
     found = fit_em(samples, cell.model, cell.truth, tolerance=design["tolerance"])
     outcome = {

@@ -13,9 +13,9 @@ from compoundlife.builders.fits import (
     with_limits,
 )
 from compoundlife.data.datasets import Dataset
-from compoundlife.estimation.fitting.messages import edges
-from compoundlife.estimation.fitting.results import Fit, solution
-from compoundlife.estimation.uncertainty.nesting import (
+from compoundlife.estimation.diagnosis import edges
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.inference.likelihood_ratio import (
     LikelihoodRatio,
     likelihood_ratio_test,
     ratio_test,

@@ -7,7 +7,7 @@ import numpy as np
 
 from compoundlife.audit.claims import Claim, agreed, at_most, figures, listed
 from compoundlife.distributions.distribution import Distribution, distribution
-from compoundlife.estimation.goodness import goodness_of_fit
+from compoundlife.inference.goodness import goodness_of_fit
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.rahmouni2018 import layout, tables
 from compoundlife.presentation.shapes import shape

@@ -4,7 +4,7 @@ import numpy as np
 
 from compoundlife.audit.formulas import Formula, Restated, derivatives
 from compoundlife.distributions.distribution import distribution
-from compoundlife.estimation.fitting.em import fit_em
+from compoundlife.estimation.em import fit_em
 from compoundlife.papers.rahmouni2018.formulas import FAILURE_RATE, RELIABILITY
 
 p, theta, k, x, t = 0.6, 1.5, 3, 0.9, 0.3

@@ -22,9 +22,9 @@ def cells(design: dict[str, Any]) -> list[Cell]:
 
 def estimate(cell: Cell, samples: np.ndarray, design: dict[str, Any]) -> dict[str, np.ndarray]:
     from compoundlife.distributions.distribution import distribution
-    from compoundlife.estimation.fitting.batches import fit_many
-    from compoundlife.estimation.fitting.bayes import fit_bayes
-    from compoundlife.estimation.fitting.moments import SOLVED, fit_moments
+    from compoundlife.estimation.batches import fit_many
+    from compoundlife.estimation.bayes import fit_bayes
+    from compoundlife.estimation.moments import SOLVED, fit_moments
 
     likeliest, matched = fit_many(samples, cell.model), fit_moments(samples, cell.model)
     prior = {f"prior_{name}": value for name, value in design["prior"].items()}

@@ -1,1 +1,0 @@
-"""The likelihood's maximiser, and the estimators."""
