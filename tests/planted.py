@@ -14,7 +14,7 @@ from layouts import KINDS, LAYOUTS, Row
 from scipy import stats
 
 from compoundlife import distribution, fit
-from compoundlife.audit.checking.fits import audit_fits
+from compoundlife.audit.fits import audit_fits
 from compoundlife.data.survival_data import as_survival_data
 from compoundlife.distributions.catalogue import BASELINES, GENERATORS
 

@@ -9,8 +9,8 @@ from audit.fit_rows import AIR, audit, read, verdicts
 from audit.test_layouts import made_up
 from layouts import LAYOUTS, document, errors_beside, tabular, typeset
 
-from compoundlife.audit.checking.fits import audit_fits
-from compoundlife.audit.checking.pairing import audit_tables
+from compoundlife.audit.fits import audit_fits
+from compoundlife.audit.tables import audit_tables
 from compoundlife.data.files import read_lifetimes
 from compoundlife.documents import pdf
 from compoundlife.presentation.corrected import as_file

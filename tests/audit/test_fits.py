@@ -7,7 +7,7 @@ from audit.fit_rows import AIR, audit, verdicts
 from project import ROOT, dataset
 
 from compoundlife import distribution, fit, fit_many, goodness_of_fit
-from compoundlife.audit.checking.fits import audit_fits
+from compoundlife.audit.fits import audit_fits
 from compoundlife.audit.printed import printed
 from compoundlife.audit.reading.files import read_tables
 from compoundlife.audit.verdicts import root_errors

@@ -1,7 +1,7 @@
 import pytest
 
 from compoundlife.audit.claims import agreed, at_most
-from compoundlife.audit.formulas import OTHER_TEXT, Formula, Restated, check
+from compoundlife.audit.equations import OTHER_TEXT, Formula, Restated, check
 
 
 @pytest.mark.parametrize(

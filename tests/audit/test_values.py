@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from compoundlife.audit.checking.values import Margins, Rival, compare
+from compoundlife.audit.values import Margins, Rival, compare
 from compoundlife.audit.verdicts import Error
 
 

@@ -12,7 +12,7 @@ UNEXPLAINED = "is wrong, for no known cause"
 
 
 @dataclass(frozen=True, eq=False)
-class Cell:
+class PrintedCell:
     row: str
     column: str
     number: Printed
@@ -42,14 +42,14 @@ class FitRow:
     meanings: list[Meaning]
     is_told: bool = False  # whether the user named its model
     method: str = ""  # of estimation, if not maximum likelihood
-    cells: list[Cell] = field(default_factory=list)
+    cells: list[PrintedCell] = field(default_factory=list)
     symbols: list[str] = field(default_factory=list)  # of each slot, as far as the table says
 
-    def find(self, quantity: str, slot: int = -1) -> Cell | None:
+    def find(self, quantity: str, slot: int = -1) -> PrintedCell | None:
         return next((c for c in self.cells if (c.quantity, c.slot) == (quantity, slot)), None)
 
     @property
-    def estimates(self) -> list[Cell]:
+    def estimates(self) -> list[PrintedCell]:
         """In the order of their slots."""
         return [cell for cell in self.cells if cell.quantity == ESTIMATE]
 
@@ -59,11 +59,11 @@ class FitRow:
         return replace(self, cells=cells)
 
     @property
-    def likelihoods(self) -> list[Cell]:
+    def likelihoods(self) -> list[PrintedCell]:
         return [cell for cell in self.cells if cell.quantity in LIKELIHOODS]
 
     @property
-    def held(self) -> list[Cell]:
+    def held(self) -> list[PrintedCell]:
         """Estimates that may only show where a special case holds a parameter."""
         return [
             cell

@@ -98,8 +98,8 @@ def audit(
     else:
         if printed is None or table is not None or [printed, *paths].count("-") > 1:
             raise InputError("give TABLE and DATA (only one may be -), or --paper with --table")
-        from compoundlife.audit.checking.pairing import audit_tables
         from compoundlife.audit.reading.files import read_tables
+        from compoundlife.audit.tables import audit_tables
 
         options.define(define)
         models = terminal.pairs("--model", model, needs_name=False)

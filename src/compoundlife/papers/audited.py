@@ -9,10 +9,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from compoundlife.audit.checking.fits import audit_fits
-from compoundlife.audit.checking.values import Expectations, Expected, compare
-from compoundlife.audit.formulas import check
+from compoundlife.audit.equations import check
+from compoundlife.audit.fits import audit_fits
 from compoundlife.audit.reading.files import read_tables
+from compoundlife.audit.values import Expectations, Expected, compare
 from compoundlife.audit.verdicts import Audit, Finding
 from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from compoundlife.audit.checking.pairing import audit_tables
 from compoundlife.audit.reading.files import read_tables
+from compoundlife.audit.tables import audit_tables
 from compoundlife.data.files import read_described
 from compoundlife.distributions.definitions import define_all
 from compoundlife.estimation.storage import plain

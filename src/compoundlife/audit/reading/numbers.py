@@ -31,7 +31,7 @@ _BETWEEN = re.compile(
 )
 
 
-class Part(NamedTuple):
+class CellPart(NamedTuple):
     number: Printed
     name: str = ""
     bracket: int = 0  # which of the cell's pairs of brackets it stands in, from 1; ± counts as one
@@ -48,17 +48,17 @@ def decimal_mark(texts: Iterable[str]) -> numerals.Decimal:
     return "comma" if commas > 4 * points and not (points and grouped == commas) else "point"
 
 
-def parts(text: str, decimal: numerals.Decimal = "point") -> list[Part]:
+def parts(text: str, decimal: numerals.Decimal = "point") -> list[CellPart]:
     """Raises InputError if the cell holds anything but numbers and their names."""
     if decimal == "point" and re.fullmatch(rf"{_SIGN}?[1-9]\d{{0,2}}([, ]\d{{3}})+(\.\d+)?", text):
-        return [Part(_value(text, re.sub("[, ]", "", text)))]
+        return [CellPart(_value(text, re.sub("[, ]", "", text)))]
     if re.fullmatch(rf"\(?{_SIGN}?\d+,\d+\)?", text):
         decimal = "comma"
     elif re.search(r"\d\.\d", text):
         decimal = "point"
     bare = re.sub("(?:np.)?float64|['\"\U0001f300-\U0001faff\u2700-\u27bf]", "", text).strip()
     bare = re.sub(rf"(^|=\s*)([{DASHES}])\s(?=[\d.])", r"\1\2", bare)
-    found: list[Part] = []
+    found: list[CellPart] = []
     end = depth = brackets = 0
     matches = list(re.finditer(NUMBER[decimal], bare))
     for match in matches:
@@ -71,7 +71,7 @@ def parts(text: str, decimal: numerals.Decimal = "point") -> list[Part]:
         digits = match[0].replace(",", "." if decimal == "comma" else "")
         number = _value(text if len(matches) == 1 and not before else match[0], digits)
         name = between["name"] or between["letter"] or ""
-        found.append(Part(number, name, brackets * (depth > 0 or "±" in before)))
+        found.append(CellPart(number, name, brackets * (depth > 0 or "±" in before)))
     if re.fullmatch(f"[{DASHES}]", bare[end:]):
         raise InputError("it is not clear whether the dash after it is its sign")
     if not found or not re.fullmatch(

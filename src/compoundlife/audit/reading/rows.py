@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from compoundlife.audit import quantities as kinds
-from compoundlife.audit.fit_tables import Cell, FitRow, FitTable, Meaning
+from compoundlife.audit.fit_tables import FitRow, FitTable, Meaning, PrintedCell
 from compoundlife.audit.quantities import (
     DISTANCES,
     ESTIMATE,
@@ -30,7 +30,7 @@ from compoundlife.audit.reading.headings import (
     owner,
 )
 from compoundlife.audit.reading.layout import is_error_line
-from compoundlife.audit.reading.numbers import Part
+from compoundlife.audit.reading.numbers import CellPart
 from compoundlife.audit.reading.plaintext.alignment import LOOSE
 from compoundlife.audit.verdicts import INCONCLUSIVE, UNREADABLE, Finding, Place
 from compoundlife.distributions.models import Model
@@ -145,10 +145,10 @@ class _Reader:
         if len(senses) != len(parts):
             raise InputError(f"expected {len(senses)} number(s) here")
         for part, (quantity, slot) in zip(parts, senses, strict=True):
-            row.cells.append(Cell(row.label, heading, part.number, quantity, place, slot))
+            row.cells.append(PrintedCell(row.label, heading, part.number, quantity, place, slot))
 
     def _are_errors(
-        self, parts: list[Part], above: list[Cell], continues: bool, place: Place
+        self, parts: list[CellPart], above: list[PrintedCell], continues: bool, place: Place
     ) -> bool:
         """Bracketed numbers, below the estimates or in the next column."""
         if not all(part.bracket and not part.name for part in parts):
@@ -156,7 +156,7 @@ class _Reader:
         is_beside = not self.table.grid[0][place[1]] and len(parts) == 1
         return (continues and bool(above)) or (is_beside and bool(self.table.rows[-1].estimates))
 
-    def _as_estimates(self, row: FitRow, parts: list[Part], heading: str) -> list[Sense]:
+    def _as_estimates(self, row: FitRow, parts: list[CellPart], heading: str) -> list[Sense]:
         """Brackets hold the estimates if they come first, and otherwise errors or limits."""
         sizes = Counter(part.bracket for part in parts)
         names = re.split(r"[\s,;]+", heading.strip("() "))
@@ -187,11 +187,11 @@ class _Reader:
         return senses
 
 
-def _while_bracketed(parts: list[Part]) -> list[Part]:
+def _while_bracketed(parts: list[CellPart]) -> list[CellPart]:
     return parts[: next((at for at, part in enumerate(parts) if not part.bracket), len(parts))]
 
 
-def _as_errors(row: FitRow, parts: list[Part], estimates: list[Cell]) -> list[Sense]:
+def _as_errors(row: FitRow, parts: list[CellPart], estimates: list[PrintedCell]) -> list[Sense]:
     bare = [cell.slot for cell in estimates if not row.find(SE, cell.slot)]
     if len(parts) == 2 and parts[0].bracket == parts[1].bracket and len(bare) < 2 and estimates:
         return [(LOWER, estimates[-1].slot), (UPPER, estimates[-1].slot)]
@@ -218,8 +218,8 @@ def _attached(
 
 
 def _as_statistic(
-    row: FitRow, kind: str, parts: list[Part], continues: bool
-) -> tuple[list[Part], list[Sense]]:
+    row: FitRow, kind: str, parts: list[CellPart], continues: bool
+) -> tuple[list[CellPart], list[Sense]]:
     """A p-value may follow in brackets, or stand below. A rank in brackets is passed over."""
     if len(parts) == 2 and parts[1].bracket and parts[1].number.unit == 1 and kind not in DISTANCES:
         parts = parts[:1]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compoundlife.audit.formulas import Formula, Restated, derivatives
+from compoundlife.audit.equations import Formula, Restated, derivatives
 from compoundlife.distributions.distribution import distribution
 from compoundlife.distributions.information import expected_information
 from compoundlife.papers.barretosouza2013.tables import truncated_series

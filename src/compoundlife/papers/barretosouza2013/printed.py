@@ -2,7 +2,7 @@
 
 import sys
 
-from compoundlife.audit.checking.values import Expectations, Expected, Rival
+from compoundlife.audit.values import Expectations, Expected, Rival
 from compoundlife.audit.verdicts import Error
 from compoundlife.papers.audited import Compared, Fits, Sources
 from compoundlife.papers.barretosouza2013 import tables

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import factorial, pbdv
 
-from compoundlife.audit.formulas import OTHER_TEXT, Formula, Restated, derivatives
+from compoundlife.audit.equations import OTHER_TEXT, Formula, Restated, derivatives
 from compoundlife.distributions.distribution import distribution
 
 lam, beta, gamma, x, q = 0.6, 0.8, 1.7, 0.9, 0.3

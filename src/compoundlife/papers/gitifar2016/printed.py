@@ -2,10 +2,10 @@
 
 import dataclasses
 
-from compoundlife.audit.checking.evidence import SWAPPED
-from compoundlife.audit.checking.explanations import PARALLEL
-from compoundlife.audit.checking.points import Z
-from compoundlife.audit.checking.values import Expectations, Expected, Rival
+from compoundlife.audit.explain.evidence import SWAPPED
+from compoundlife.audit.explain.explanations import PARALLEL
+from compoundlife.audit.identify.points import Z
+from compoundlife.audit.values import Expectations, Expected, Rival
 from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, MATERIAL, Error, Finding, worst
 from compoundlife.builders.fitted import fit_of
 from compoundlife.builders.tables import summary_statistics

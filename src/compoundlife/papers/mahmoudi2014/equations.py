@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gamma, gammaincc
 
-from compoundlife.audit.formulas import Formula, Restated, derivatives
+from compoundlife.audit.equations import Formula, Restated, derivatives
 from compoundlife.distributions.counts import power_series
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.em import fit_em

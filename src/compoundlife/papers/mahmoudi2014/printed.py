@@ -7,10 +7,10 @@ from itertools import product
 
 from scipy.special import chdtrc
 
-from compoundlife.audit.checking.explanations import CARRIED, PARALLEL, negative_theta
-from compoundlife.audit.checking.values import Expectations, Expected, Margins, Rival
+from compoundlife.audit.explain.explanations import CARRIED, PARALLEL, negative_theta
 from compoundlife.audit.fit_tables import UNEXPLAINED
 from compoundlife.audit.printed import Span
+from compoundlife.audit.values import Expectations, Expected, Margins, Rival
 from compoundlife.audit.verdicts import Error
 from compoundlife.papers.audited import NOT_SIMULATED, Compared, Fits, Sources
 from compoundlife.papers.mahmoudi2014 import tables

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compoundlife.audit.formulas import Formula, Restated, derivatives
+from compoundlife.audit.equations import Formula, Restated, derivatives
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.em import fit_em
 from compoundlife.papers.rahmouni2018.formulas import FAILURE_RATE, RELIABILITY

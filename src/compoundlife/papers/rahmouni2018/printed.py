@@ -3,8 +3,8 @@
 import dataclasses
 import math
 
-from compoundlife.audit.checking.values import Expectations, Expected, Margins
 from compoundlife.audit.printed import Span
+from compoundlife.audit.values import Expectations, Expected, Margins
 from compoundlife.papers.audited import NOT_SIMULATED, Compared, Fits, Sources
 from compoundlife.papers.rahmouni2018 import layout
 from compoundlife.papers.rahmouni2018.tables import MODELS

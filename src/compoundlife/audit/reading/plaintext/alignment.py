@@ -25,7 +25,7 @@ from compoundlife.audit.quantities import (
 )
 from compoundlife.audit.reading.criteria import plausibility
 from compoundlife.audit.reading.numbers import first_number
-from compoundlife.audit.reading.plaintext.headers import Column
+from compoundlife.audit.reading.plaintext.headers import HeaderColumn
 from compoundlife.audit.reading.plaintext.lines import BRACKETED, EMPTY, PLAIN, WORD, Line, Token
 
 LOOSE = ("Estimates", "Unplaced")  # the last two cells: what no one column could be found for
@@ -38,7 +38,7 @@ class Placing(NamedTuple):
     score: float
 
 
-def place(lines: Sequence[Line], columns: list[Column], is_aligned: bool) -> Placing:
+def place(lines: Sequence[Line], columns: list[HeaderColumn], is_aligned: bool) -> Placing:
     kinds = [_letter(c, columns) if c.token.text in tuple("knKN") else c.kind for c in columns]
     rows = [_with_companions(line.values, kinds) for line in lines if line.values]
     ways = _ways(rows, columns, kinds, is_aligned)
@@ -48,7 +48,7 @@ def place(lines: Sequence[Line], columns: list[Column], is_aligned: bool) -> Pla
     return max(itertools.chain(first, ways), key=lambda way: way.score)
 
 
-def is_aligned(lines: Sequence[Line], columns: list[Column]) -> bool:
+def is_aligned(lines: Sequence[Line], columns: list[HeaderColumn]) -> bool:
     """Whether the text has kept each number under its heading."""
     tokens = [token for line in lines for token in line.values if token.kind == PLAIN]
     if not (tokens and columns and any("  " in line.text.strip() for line in lines)):
@@ -64,7 +64,7 @@ def _gap(token: Token, head: Token) -> float:
     return 0 if is_within else min(*ends, abs(token.middle - head.middle))
 
 
-def _letter(column: Column, columns: list[Column]) -> str:
+def _letter(column: HeaderColumn, columns: list[HeaderColumn]) -> str:
     """k and n are counts, unless they stand among other parameters."""
     at = columns.index(column)
     beside = [c for c in columns[max(at - 1, 0) : at + 2] if c.token.text not in "knKN"]
@@ -83,7 +83,7 @@ def _with_companions(tokens: list[Token], kinds: list[str]) -> list[Token]:
 
 
 def _ways(
-    rows: list[list[Token]], columns: list[Column], kinds: list[str], is_placed: bool
+    rows: list[list[Token]], columns: list[HeaderColumn], kinds: list[str], is_placed: bool
 ) -> Iterator[Placing]:
     zone = [at for at, kind in enumerate(kinds) if kind in OF_PARAMETERS]
     fixed = [at for at in range(len(kinds)) if at not in zone]
@@ -107,7 +107,7 @@ def _ways(
 
 def _for_statistics(
     rows: list[list[Token]],
-    columns: list[Column],
+    columns: list[HeaderColumn],
     kinds: list[str],
     zone: list[int],
     fixed: list[int],
@@ -175,7 +175,7 @@ def _from_right(
     return None if places else way
 
 
-def nearest(tokens: list[Token], columns: list[Column]) -> dict[int, Token]:
+def nearest(tokens: list[Token], columns: list[HeaderColumn]) -> dict[int, Token]:
     """Each by its column's place. Empty if that puts them out of order."""
     if not tokens or not columns:
         return {}
@@ -188,7 +188,7 @@ def nearest(tokens: list[Token], columns: list[Column]) -> dict[int, Token]:
 
 
 def _fill(
-    cells: list[str], rows: list[list[Token]], zone: dict[int, Column], is_placed: bool
+    cells: list[str], rows: list[list[Token]], zone: dict[int, HeaderColumn], is_placed: bool
 ) -> float:
     """Put in the estimates, with their errors and limits, and say how well they went in."""
     words = [token.text for row in rows for token in row if token.kind == WORD]
@@ -214,7 +214,7 @@ def _fill(
     return _fill_by_symbol(cells, rows, zone, is_placed) - len(words)
 
 
-def _suits(tokens: list[Token], zone: dict[int, Column]) -> bool:
+def _suits(tokens: list[Token], zone: dict[int, HeaderColumn]) -> bool:
     return all(
         token.kind != BRACKETED or column.kind != ESTIMATE or len(zone) == 1
         for token, column in zip(tokens, zone.values(), strict=True)
@@ -225,7 +225,7 @@ def _suits(tokens: list[Token], zone: dict[int, Column]) -> bool:
     )
 
 
-def _fill_shared(cells: list[str], rows: list[list[Token]], zone: dict[int, Column]) -> float:
+def _fill_shared(cells: list[str], rows: list[list[Token]], zone: dict[int, HeaderColumn]) -> float:
     """Under Estimates, SE and so on. A parameter has its line or name, or else a kind its run."""
     places = list(zone) or [-2]
     tokens = [token for row in rows for token in row]
@@ -249,7 +249,7 @@ def _fill_shared(cells: list[str], rows: list[list[Token]], zone: dict[int, Colu
 
 
 def _fill_by_symbol(
-    cells: list[str], rows: list[list[Token]], zone: dict[int, Column], is_placed: bool
+    cells: list[str], rows: list[list[Token]], zone: dict[int, HeaderColumn], is_placed: bool
 ) -> float:
     """A column for each parameter. Brackets, beside the estimates or below them, hold errors."""
     tokens = [token for row in rows for token in row]

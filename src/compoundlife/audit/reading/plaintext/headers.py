@@ -21,7 +21,7 @@ _LONGEST = 8  # words in a heading
 _CLINGS = re.compile(r"(?i)\(.*\)|stat(?:istics?|\.)?|value|test|distance|\*|[12]|errors?|err\.?")
 
 
-class Column(NamedTuple):
+class HeaderColumn(NamedTuple):
     token: Token
     kind: str
 
@@ -72,7 +72,7 @@ def known_words(lines: Sequence[Line], headings: Headings) -> list[int]:
     return [sum(flags[start:stop]) for start, stop in itertools.pairwise(ends)]
 
 
-def readings(lines: Sequence[Line], headings: Headings) -> Iterator[list[Column]]:
+def readings(lines: Sequence[Line], headings: Headings) -> Iterator[list[HeaderColumn]]:
     """Each way to read a header, without the heading of the labels."""
     firsts = [at for at, line in enumerate(lines) if headings.kind(line.words[0].text) == MODEL]
     start = next(
@@ -135,12 +135,12 @@ def _with_unknown(tokens: list[Token], way: str, headings: Headings) -> list[Tok
     return found
 
 
-def _columns(tokens: list[Token], headings: Headings) -> list[Column]:
+def _columns(tokens: list[Token], headings: Headings) -> list[HeaderColumn]:
     tokens = [
         token for token in tokens if headings.kind(token.text) != GROUP and squeeze(token.text)
     ]
     kinds = headings.of_row([token.text for token in tokens])
-    columns = [Column(*pair) for pair in zip(tokens, kinds, strict=True)]
+    columns = [HeaderColumn(*pair) for pair in zip(tokens, kinds, strict=True)]
     if MODEL in kinds:
         at = kinds.index(MODEL)
         columns = [

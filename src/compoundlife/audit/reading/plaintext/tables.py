@@ -8,7 +8,7 @@ from compoundlife.audit.quantities import MODEL, OF_PARAMETERS, STATISTICS
 from compoundlife.audit.reading import labels
 from compoundlife.audit.reading.blocks import Block
 from compoundlife.audit.reading.headings import Headings, names_dataset
-from compoundlife.audit.reading.plaintext import headers, lines, turned, upright
+from compoundlife.audit.reading.plaintext import headers, lines, models_in_columns, models_in_rows
 from compoundlife.audit.reading.plaintext.lines import Line
 
 _MOST_HEADER_LINES = 40
@@ -28,7 +28,9 @@ class _Table:
 def in_text(text: str, headings: Headings) -> list[Block]:
     found: list[Block] = []
     for table in _tables(lines.split(lines.tidied(text), headings), headings):
-        made = (turned if table.is_turned else upright).blocks(table.head, table.body, headings)
+        made = (models_in_columns if table.is_turned else models_in_rows).blocks(
+            table.head, table.body, headings
+        )
         for at, block in enumerate(made):
             block.caption, block.follows = table.caption, table.follows and not at
             found.append(block)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from statistics import NormalDist
 from typing import NamedTuple
 
-from compoundlife.audit.checking import conclusions, severity
-from compoundlife.audit.checking.evidence import LONE_MATCH
-from compoundlife.audit.fit_tables import Cell
+from compoundlife.audit.explain import conclusions, severity
+from compoundlife.audit.explain.evidence import LONE_MATCH
+from compoundlife.audit.fit_tables import PrintedCell
 from compoundlife.audit.printed import Span, printed
 from compoundlife.audit.verdicts import (
     DIFFERS,
@@ -99,7 +99,7 @@ def compare(
         label = ", ".join(f"{name} = {text}" if text[0].isdigit() else text for name, text in named)
         for index, text in enumerate(row):
             if index >= keys and text:
-                cell = Cell(
+                cell = PrintedCell(
                     row[0] if keys == 1 else label, grid[0][index], printed(text), "", (at, index)
                 )
                 expected = expectations.get(key, {}).get(cell.column, absent)
@@ -113,7 +113,7 @@ def compare(
     return Audit(grid, list(found.values()), conclusions=changed)
 
 
-def _proved(wrong: list[tuple[Cell, Expected]]) -> set[str]:
+def _proved(wrong: list[tuple[PrintedCell, Expected]]) -> set[str]:
     """A cause must give two cells. With Monte Carlo error to hide in, it must give most."""
     tried, given = Counter[str](), Counter[str]()
     for cell, expected in wrong:
@@ -123,7 +123,7 @@ def _proved(wrong: list[tuple[Cell, Expected]]) -> set[str]:
     return {cause for cause, count in given.items() if count > max(1, tried[cause] / 2)}
 
 
-def _judge(cell: Cell, expected: Expected, proved: set[str]) -> Finding:
+def _judge(cell: PrintedCell, expected: Expected, proved: set[str]) -> Finding:
     def finding(verdict: str, *sentences: str, **rest: object) -> Finding:
         known = {"computed": float(expected.value), "simulated": expected.simulated}
         return cell.finding(verdict, detail=" ".join(filter(None, sentences)), **known, **rest)

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from scipy.special import chdtri
 
-from compoundlife.audit.checking import matching, rounding
-from compoundlife.audit.checking.parameterisations import NEGATED, NEGATIVE_ODDS, PLAIN
-from compoundlife.audit.checking.points import HARMLESS_GAP, Computation, Point, maximum
-from compoundlife.audit.checking.variants import variants
-from compoundlife.audit.fit_tables import Cell, FitRow
+from compoundlife.audit.explain import rounding
+from compoundlife.audit.explain.variants import variants
+from compoundlife.audit.fit_tables import FitRow, PrintedCell
+from compoundlife.audit.identify import matching
+from compoundlife.audit.identify.parameterisations import NEGATED, NEGATIVE_ODDS, PLAIN
+from compoundlife.audit.identify.points import HARMLESS_GAP, Point, RecomputedRow, maximum
 from compoundlife.audit.quantities import ESTIMATE
 from compoundlife.audit.verdicts import Error
 from compoundlife.estimation.diagnosis import edges
@@ -23,7 +24,7 @@ CARRIED = "carried-over"
 _FAR = 10  # in log-likelihood
 
 
-class Departure(NamedTuple):
+class Cause(NamedTuple):
     """One way in which a computation is not the stated one."""
 
     cause: str
@@ -34,8 +35,8 @@ class Departure(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
-    computation: Computation
-    departures: tuple[Departure, ...] = ()
+    computation: RecomputedRow
+    departures: tuple[Cause, ...] = ()
     parent: "Explanation | None" = None  # the same, without its last step
     gap: float = 0.0  # in log-likelihood, below its model's maximum
     box: rounding.Box | None = None  # if the point was chosen within it to fit the row
@@ -49,7 +50,7 @@ class Explanation:
         """From the stated computation to this one."""
         return [*(self.parent.lineage if self.parent else ()), self]
 
-    def then(self, computation: Computation, *steps: Departure, gap: float = 0.0) -> "Explanation":
+    def then(self, computation: RecomputedRow, *steps: Cause, gap: float = 0.0) -> "Explanation":
         return Explanation(computation, (*self.departures, *steps), self, gap)
 
 
@@ -59,11 +60,11 @@ class Case:
 
     row: FitRow
     stated: Explanation
-    declared: Computation  # by which a conclusion is judged: a negative θ is printed openly
+    declared: RecomputedRow  # by which a conclusion is judged: a negative θ is printed openly
     rivals: list[Explanation] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # said if a cell is wrong
 
-    def identity(self, cell: Cell) -> str:
+    def identity(self, cell: PrintedCell) -> str:
         """Which parameter an estimate was taken for."""
         if cell.quantity != ESTIMATE:
             return ""
@@ -71,20 +72,20 @@ class Case:
         return f"This is {name}{', ' * bool(form.note)}{form.note}."
 
 
-def is_given(cell: Cell, at: Computation) -> bool:
+def is_given(cell: PrintedCell, at: RecomputedRow) -> bool:
     """By its definition, or by a convention that the table does not contradict."""
     return any(variant.gives(cell) and not variant.cause for variant in variants(cell, at))
 
 
-def case_of(row: FitRow, maxima: list[Point], reading: matching.Reading) -> Case:
+def case_of(row: FitRow, maxima: list[Point], reading: matching.Interpretation) -> Case:
     """`maxima` are the stated model's, then any other system's."""
     model, sample = maxima[0].model, maxima[0].sample
     own = {
         i: (name, PLAIN if form in (NEGATED, NEGATIVE_ODDS) else form)
         for i, (name, form) in reading.slots.items()
     }
-    as_stated = Computation(maxima[0], own)
-    declared = as_stated if own == reading.slots else Computation(reading.top, reading.slots)
+    as_stated = RecomputedRow(maxima[0], own)
+    declared = as_stated if own == reading.slots else RecomputedRow(reading.top, reading.slots)
     case = Case(row, Explanation(as_stated), declared)
     best, top, steps = case.stated, reading.top, []
     if top is not maxima[0]:
@@ -96,7 +97,7 @@ def case_of(row: FitRow, maxima: list[Point], reading: matching.Reading) -> Case
         top = maximum(top.model, sample.in_unit(reading.factor))
         steps.append(other_unit(reading.factor))
     if steps:
-        best = case.stated.then(Computation(top, reading.slots), *steps)
+        best = case.stated.then(RecomputedRow(top, reading.slots), *steps)
         case.rivals.append(best)
     if len(reading.slots) == len(row.estimates) == len(model.domains):
         if not all(is_given(cell, best.computation) for cell in row.cells):
@@ -114,7 +115,7 @@ def is_near(top: Point, point: Point) -> bool:
     return top.loglik - point.loglik <= chdtri(len(top.parameters), 0.05) / 2
 
 
-def _other_system(row: FitRow, top: Point, is_negated: bool) -> Departure:
+def _other_system(row: FitRow, top: Point, is_negated: bool) -> Cause:
     model = top.model
     used, stated = ("parallel", "series") if model.parallel else ("series", "parallel")
     detail = f"The numbers are those of the {used} system, not the {stated} one."
@@ -126,7 +127,7 @@ def _other_system(row: FitRow, top: Point, is_negated: bool) -> Departure:
     elif is_negated:
         detail = "θ is negative, which turns the series system's formula into the parallel one's."
         error = negative_theta(row.label)
-    return Departure(PARALLEL if model.parallel else SERIES, error, detail)
+    return Cause(PARALLEL if model.parallel else SERIES, error, detail)
 
 
 def negative_theta(label: str) -> Error:
@@ -134,9 +135,9 @@ def negative_theta(label: str) -> Error:
     return Error(f"{label} has a negative θ, which makes it a parallel system.", is_harmless=True)
 
 
-def other_unit(factor: float) -> Departure:
+def other_unit(factor: float) -> Cause:
     change = f"multiplied by {factor:g}" if factor > 1 else f"divided by {1 / factor:g}"
-    return Departure(RESCALED, Error(f"The times were {change}."), f"The times were {change}.")
+    return Cause(RESCALED, Error(f"The times were {change}."), f"The times were {change}.")
 
 
 def _from_printed_estimates(row: FitRow, best: Explanation) -> Iterator[Explanation]:
@@ -149,7 +150,7 @@ def _from_printed_estimates(row: FitRow, best: Explanation) -> Iterator[Explanat
     gap = top.loglik - printed.point.loglik
     if is_rounded := all(is_given(cell, best.computation) for cell in row.estimates):
         words = "Statistics are computed at the rounded estimates, not at the maximum."
-        step = Departure(ROUNDED, Error(words, gap <= HARMLESS_GAP), words)
+        step = Cause(ROUNDED, Error(words, gap <= HARMLESS_GAP), words)
         yield best.then(printed, step, gap=gap)
     else:
         yield from _lower_peak(row, best, printed.point)
@@ -174,11 +175,11 @@ def _lower_peak(row: FitRow, best: Explanation, printed: Point) -> Iterator[Expl
         if (gap := top.loglik - peak.loglik) > 1e-4:
             words = f"on a lower peak, {gap:.3g} below the highest in log-likelihood."
             error = Error(f"{row.label} is {words}")
-            step = Departure(LOWER_PEAK, error, f"The estimates are {words}")
-            yield best.then(Computation(peak, best.computation.slots), step, gap=gap)
+            step = Cause(LOWER_PEAK, error, f"The estimates are {words}")
+            yield best.then(RecomputedRow(peak, best.computation.slots), step, gap=gap)
 
 
-def _below_maximum(row: FitRow, best: Explanation, at: Computation) -> Explanation:
+def _below_maximum(row: FitRow, best: Explanation, at: RecomputedRow) -> Explanation:
     top = best.computation.point
     gap = top.loglik - at.point.loglik
     summit = "the likelihood's limit" if top.is_limit else "the maximum"
@@ -188,10 +189,10 @@ def _below_maximum(row: FitRow, best: Explanation, at: Computation) -> Explanati
         detail = f"The row is given at ({values}), {gap:.2g} below {summit} in log-likelihood."
         if all(is_given(cell, best.computation) for cell in row.estimates):
             detail += " Rounding the estimates could do that, as could stopping early."
-        step = Departure(SHORT, error, detail)
+        step = Cause(SHORT, error, detail)
     else:
         detail = f"It follows from the row's estimates, taken as ({values})."
-        step = Departure(CARRIED, misplaced(row, top, gap), detail)
+        step = Cause(CARRIED, misplaced(row, top, gap), detail)
     return best.then(at, step, gap=gap)
 
 

@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from compoundlife.audit.checking.points import HARMLESS_GAP, Computation, Point
-from compoundlife.audit.fit_tables import Cell, FitRow
+from compoundlife.audit.fit_tables import FitRow, PrintedCell
+from compoundlife.audit.identify.points import HARMLESS_GAP, Point, RecomputedRow
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import ESTIMATE, LIKELIHOODS, SE, criterion
 from compoundlife.audit.verdicts import Error
@@ -20,7 +20,7 @@ _LOOSE, _LEVEL = 1.0, 3.0  # standard errors of a coordinate, most of which are 
 _STEP = math.sqrt(2 * HARMLESS_GAP)  # in standard errors
 
 
-def covers(cell: Cell, row: FitRow, at: Computation) -> bool:
+def covers(cell: PrintedCell, row: FitRow, at: RecomputedRow) -> bool:
     """Whether the number could come from a fit that is as good as the maximum."""
     value, top = at.value(cell.quantity, cell.slot), at.point
     if cell.quantity in LIKELIHOODS:
@@ -33,7 +33,9 @@ def covers(cell: Cell, row: FitRow, at: Computation) -> bool:
         reaches = {ESTIMATE: _STEP * error, SE: share * error}
         reach = reaches.get(cell.quantity, reaches[ESTIMATE] + 2 * reaches[SE])
     elif pairs := _neighbours(top):
-        near = [[Computation(one, at.slots).value(cell.quantity) for one in pair] for pair in pairs]
+        near = [
+            [RecomputedRow(one, at.slots).value(cell.quantity) for one in pair] for pair in pairs
+        ]
         reach = math.hypot(*np.nan_to_num(np.abs(np.array(near) - value).min(axis=1)))
     else:
         reach = _AT_A_LIMIT * value * is_at_top(row, at)
@@ -59,12 +61,12 @@ def _looseness(top: Point) -> float:
     return np.linalg.norm(solution(top.fit).root[1:], axis=1).max(initial=0.0) if top.fit else 0.0
 
 
-def is_at_top(row: FitRow, at: Computation) -> bool:
+def is_at_top(row: FitRow, at: RecomputedRow) -> bool:
     """Whether the row's own likelihood says so."""
     return any(covers(cell, row, at) for cell in row.likelihoods)
 
 
-def is_on_a_ridge(cell: Cell, at: Computation) -> bool:
+def is_on_a_ridge(cell: PrintedCell, at: RecomputedRow) -> bool:
     """There an error can be anything. Near one, it can be off by a factor of two."""
     looseness, error = _looseness(at.point), at.value(SE, cell.slot)
     if at.point.is_limit or (looseness > _LEVEL and not math.isnan(error)):

@@ -4,13 +4,13 @@ import math
 import re
 from collections.abc import Mapping
 
-from compoundlife.audit.checking import arithmetic, noise
-from compoundlife.audit.checking.evidence import Choice
-from compoundlife.audit.checking.explanations import CARRIED, Case, is_given, misplaced
-from compoundlife.audit.checking.points import HARMLESS_GAP, Computation
-from compoundlife.audit.checking.severity import is_last_digit
-from compoundlife.audit.checking.variants import PADDED, variants
-from compoundlife.audit.fit_tables import Cell
+from compoundlife.audit.explain import arithmetic, noise
+from compoundlife.audit.explain.evidence import Choice
+from compoundlife.audit.explain.explanations import CARRIED, Case, is_given, misplaced
+from compoundlife.audit.explain.severity import is_last_digit
+from compoundlife.audit.explain.variants import PADDED, variants
+from compoundlife.audit.fit_tables import PrintedCell
+from compoundlife.audit.identify.points import HARMLESS_GAP, RecomputedRow
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import ESTIMATE, LIKELIHOODS, LOWER, SE, UPPER
 from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, INCONCLUSIVE, NOT_FOUND, Error, Finding
@@ -19,7 +19,9 @@ Remark = tuple[str, tuple[Error, ...]]  # and the errors that the cell counts to
 NO_ESTIMATE = "The likelihood has no maximum, so an estimate only says where a search stopped."
 
 
-def unexplained(cell: Cell, case: Case, choice: Choice, found: Mapping[Cell, Finding]) -> Finding:
+def unexplained(
+    cell: PrintedCell, case: Case, choice: Choice, found: Mapping[PrintedCell, Finding]
+) -> Finding:
     """It may still be impossible, follow from a neighbour, or be beyond checking."""
     stated = case.stated.computation
 
@@ -63,7 +65,7 @@ def unexplained(cell: Cell, case: Case, choice: Choice, found: Mapping[Cell, Fin
     return finding(DIFFERS, f"{remark or NOT_FOUND} {case.identity(cell)}", errors=errors)
 
 
-def _uncheckable(cell: Cell, case: Case, at: Computation) -> str:
+def _uncheckable(cell: PrintedCell, case: Case, at: RecomputedRow) -> str:
     """Software still prints a number where no estimate or standard error is defined."""
     stated = case.stated.computation
     gaps = [one.gap for one in case.rivals if not one.computation.point.fit]
@@ -91,7 +93,7 @@ def _uncheckable(cell: Cell, case: Case, at: Computation) -> str:
     return f"{why}, so there is no standard error to check this against."
 
 
-def _is_noise(cell: Cell, case: Case) -> bool:
+def _is_noise(cell: PrintedCell, case: Case) -> bool:
     """Unless the row's likelihood, or its estimates, show that the fit stopped further off."""
     row, stated = case.row, case.stated.computation
     if row.likelihoods:
@@ -106,11 +108,11 @@ def _is_noise(cell: Cell, case: Case) -> bool:
     return is_at_top and noise.covers(cell, row, stated)
 
 
-def _is_of_ks(cell: Cell, case: Case) -> bool:
+def _is_of_ks(cell: PrintedCell, case: Case) -> bool:
     return bool(case.row.find("ks") or re.search(r"(?i)k.?s|kolm", cell.column))
 
 
-def _on_estimate(cell: Cell, case: Case, choice: Choice) -> Remark | None:
+def _on_estimate(cell: PrintedCell, case: Case, choice: Choice) -> Remark | None:
     """Estimates that are wrong together are one error."""
     chosen, at = choice.explanation, choice.explanation.computation
     if cell.quantity != ESTIMATE:
@@ -133,7 +135,9 @@ def _on_estimate(cell: Cell, case: Case, choice: Choice) -> Remark | None:
     return None
 
 
-def _on_near_miss(cell: Cell, choice: Choice, found: Mapping[Cell, Finding]) -> Remark | None:
+def _on_near_miss(
+    cell: PrintedCell, choice: Choice, found: Mapping[PrintedCell, Finding]
+) -> Remark | None:
     """Errors that are proved elsewhere may give all but its last digit."""
     proved = {error for finding in found.values() for error in finding.errors}
     for variant in variants(cell, choice.explanation.computation):
@@ -146,7 +150,7 @@ def _on_near_miss(cell: Cell, choice: Choice, found: Mapping[Cell, Finding]) -> 
     return None
 
 
-def _on_any_cell(cell: Cell, choice: Choice) -> Remark:
+def _on_any_cell(cell: PrintedCell, choice: Choice) -> Remark:
     value = choice.explanation.computation.value(cell.quantity, cell.slot)
     if choice.explanation.departures:
         return f"The computation that gives the rest of the row has {value:.5g}.", ()

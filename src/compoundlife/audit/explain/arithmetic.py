@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from scipy.special import stdtrit
 
-from compoundlife.audit.checking.statistics import asymptotic_p, exact_p
-from compoundlife.audit.fit_tables import Cell, FitRow
+from compoundlife.audit.explain.statistics import asymptotic_p, exact_p
+from compoundlife.audit.fit_tables import FitRow, PrintedCell
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import (
     ESTIMATE,
@@ -24,13 +24,13 @@ from compoundlife.audit.quantities import (
 
 
 class Derivation(NamedTuple):
-    sources: list[Cell]
+    sources: list[PrintedCell]
     value: float  # from the sources as printed
     span: Span  # from all that rounds to them
     remark: str = ""
 
     @classmethod
-    def of(cls, function: Callable[..., float], *sources: Cell) -> "Derivation":
+    def of(cls, function: Callable[..., float], *sources: PrintedCell) -> "Derivation":
         ends = product(*(source.number.span for source in sources))
         value = function(*(source.number.value for source in sources))
         return cls(list(sources), value, Span.of(function(*end) for end in ends))
@@ -40,7 +40,7 @@ class Derivation(NamedTuple):
         return " and ".join(source.column for source in self.sources)
 
 
-def derivations(cell: Cell, row: FitRow, size: int, n: int) -> Iterator[Derivation]:
+def derivations(cell: PrintedCell, row: FitRow, size: int, n: int) -> Iterator[Derivation]:
     """Each way in which a cell should follow from its neighbours."""
     if cell.quantity in LIKELIHOODS:
         earlier = LIKELIHOODS[: LIKELIHOODS.index(cell.quantity)]
@@ -53,13 +53,13 @@ def derivations(cell: Cell, row: FitRow, size: int, n: int) -> Iterator[Derivati
     yield from limits(cell, row, n)
 
 
-def level(cell: Cell) -> float:
+def level(cell: PrintedCell) -> float:
     """The upper tail's probability for a confidence limit."""
     stated = re.search(r"\b[LU]?(9\d) ?%", cell.column)
     return (100 + int(stated[1] if stated else 95)) / 200
 
 
-def limits(cell: Cell, row: FitRow, n: float) -> Iterator[Derivation]:
+def limits(cell: PrintedCell, row: FitRow, n: float) -> Iterator[Derivation]:
     estimate, error = row.find(ESTIMATE, cell.slot), row.find(SE, cell.slot)
     if cell.quantity in (LOWER, UPPER) and estimate and error:
         side, z = -1 if cell.quantity == LOWER else 1, NormalDist().inv_cdf(level(cell))
@@ -92,7 +92,7 @@ def is_of_the_logarithm(row: FitRow, slot: int) -> bool:
     return fits == [True, False]
 
 
-def is_of_another_kind(cell: Cell, row: FitRow, n: float) -> bool:
+def is_of_another_kind(cell: PrintedCell, row: FitRow, n: float) -> bool:
     """Whether an interval is lopsided, with neither end Wald's, like a profile's."""
     low, estimate, high = (row.find(quantity, cell.slot) for quantity in (LOWER, ESTIMATE, UPPER))
     if (
@@ -106,7 +106,7 @@ def is_of_another_kind(cell: Cell, row: FitRow, n: float) -> bool:
     )
 
 
-def impossibility(cell: Cell, n: float) -> str:
+def impossibility(cell: PrintedCell, n: float) -> str:
     """Why no data could give this number; empty if some could."""
     given, n = ("", math.inf) if math.isnan(n) else (f"With n = {n}, ", n)
     ranges = {

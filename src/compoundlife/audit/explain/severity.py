@@ -3,13 +3,13 @@
 import dataclasses
 import re
 
-from compoundlife.audit.checking.points import HARMLESS_GAP
-from compoundlife.audit.fit_tables import Cell
+from compoundlife.audit.fit_tables import PrintedCell
+from compoundlife.audit.identify.points import HARMLESS_GAP
 from compoundlife.audit.quantities import LIKELIHOODS
 from compoundlife.audit.verdicts import MATERIAL, MINOR, Finding
 
 
-def graded(cell: Cell, finding: Finding) -> Finding:
+def graded(cell: PrintedCell, finding: Finding) -> Finding:
     """Minor or material, if it is wrong. Whether a conclusion changes is a matter for the table."""
     if not finding.is_wrong:
         return finding
@@ -18,7 +18,7 @@ def graded(cell: Cell, finding: Finding) -> Finding:
     return dataclasses.replace(finding, severity=MINOR if is_minor else MATERIAL)
 
 
-def _is_padded(cell: Cell, value: float) -> bool:
+def _is_padded(cell: PrintedCell, value: float) -> bool:
     """Whether it is right but for zeros at its end, with two digits left, or three if whole."""
     found = re.fullmatch(r"\D*[0.,]*([\d.,]*[1-9])([0.,]*0)(?:[eE×].*)?", cell.number.text)
     if not found or sum(map(str.isdigit, found[1])) < 2 + (cell.number.unit >= 1):
@@ -28,7 +28,7 @@ def _is_padded(cell: Cell, value: float) -> bool:
     return abs(cell.number.value - value) <= unit / 2
 
 
-def is_last_digit(cell: Cell, value: float) -> bool:
+def is_last_digit(cell: PrintedCell, value: float) -> bool:
     """A slip in the last digit still matters if the number has only one or two."""
     miss, unit = abs(cell.number.value - value), cell.number.unit
     if cell.quantity in LIKELIHOODS:  # whose own size means nothing

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from compoundlife.audit.checking import statistics
-from compoundlife.audit.checking.parameterisations import Form
+from compoundlife.audit.explain import statistics
+from compoundlife.audit.identify.parameterisations import Form
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import DISTANCES, P_VALUES, bozdogan, criterion
 from compoundlife.data.survival_data import SurvivalData
@@ -238,7 +238,7 @@ def written_error(slot: Slot, parameters: dict[str, float], covariance: np.ndarr
 
 
 @dataclass(frozen=True, eq=False)
-class Computation:
+class RecomputedRow:
     """A whole row, computed at one point."""
 
     point: Point

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compoundlife.audit.checking import matching
-from compoundlife.audit.checking.explanations import RESCALED, is_given, other_unit
-from compoundlife.audit.checking.identification import Identity
-from compoundlife.audit.checking.matching import excess
-from compoundlife.audit.checking.points import HARMLESS_GAP, Computation, Point, Sample, maximum
+from compoundlife.audit.explain.explanations import RESCALED, is_given, other_unit
 from compoundlife.audit.fit_tables import FitRow
+from compoundlife.audit.identify import matching
+from compoundlife.audit.identify.identification import Identity
+from compoundlife.audit.identify.matching import excess
+from compoundlife.audit.identify.points import HARMLESS_GAP, Point, RecomputedRow, Sample, maximum
 from compoundlife.audit.quantities import DISTANCES, ESTIMATE
 from compoundlife.data.survival_data import SurvivalData
 
@@ -23,7 +23,7 @@ ROUNDED = "Several likelihoods are above the maximum, by no more than rounding t
 _MOST_VALUES = 400  # to try leaving out, or repeating
 
 
-class Change(NamedTuple):
+class DataChange(NamedTuple):
     data: SurvivalData
     sentence: str
     cause: str = OTHER_DATA
@@ -31,7 +31,7 @@ class Change(NamedTuple):
 
 def agrees(row: FitRow, one: Identity) -> bool:
     """Whether anything in a row shows that it was computed from these data."""
-    at = Computation(one.reading.top, one.reading.slots)
+    at = RecomputedRow(one.reading.top, one.reading.slots)
     if one.reading.factor != 1:
         return False
     printed = matching.at_printed(row, at)
@@ -42,7 +42,7 @@ def agrees(row: FitRow, one: Identity) -> bool:
     )
 
 
-def _numbers_given(row: FitRow, at: Computation) -> tuple[int, int]:
+def _numbers_given(row: FitRow, at: RecomputedRow) -> tuple[int, int]:
     """How many of a row's separate numbers are given, and how many it has."""
     cells = [cell for cell in row.cells if cell.quantity in (ESTIMATE, *DISTANCES)]
     given = [is_given(cell, at) for cell in cells if cell.slot < 0 or cell.slot in at.slots]
@@ -50,7 +50,7 @@ def _numbers_given(row: FitRow, at: Computation) -> tuple[int, int]:
     return sum(given), len(given)
 
 
-def _is_reproduced(row: FitRow, at: Computation) -> bool:
+def _is_reproduced(row: FitRow, at: RecomputedRow) -> bool:
     given, size = _numbers_given(row, at)
     estimates = [row.estimates[slot] for slot in at.slots]
     is_exact = bool(estimates) and all(
@@ -59,7 +59,7 @@ def _is_reproduced(row: FitRow, at: Computation) -> bool:
     return 2 * given > size or is_exact
 
 
-def search(rows: Mapping[FitRow, Identity], sample: Sample) -> Change | None:
+def search(rows: Mapping[FitRow, Identity], sample: Sample) -> DataChange | None:
     """A usual change to the data that gives most rows. The simplest row picks a few to try."""
     probe = min(
         rows,
@@ -76,7 +76,7 @@ def search(rows: Mapping[FitRow, Identity], sample: Sample) -> Change | None:
             with contextlib.suppress(ValueError):
                 top = _refitted(one, other, is_near=change.cause != RESCALED)
                 given, size = _numbers_given(
-                    row, Computation(top, matching.at_maximum(row, top).slots)
+                    row, RecomputedRow(top, matching.at_maximum(row, top).slots)
                 )
                 counts += [given] * (3 * given > 2 * size)
         if 2 * len(counts) > len(rows) and sum(counts) > (1 if len(rows) > 1 else 2):
@@ -90,21 +90,21 @@ def _refitted(one: Identity, sample: Sample, is_near: bool) -> Point:
     return maximum(top.model, sample, top.parameters if is_plain else None)
 
 
-def _changes(data: SurvivalData) -> Iterator[Change]:
+def _changes(data: SurvivalData) -> Iterator[DataChange]:
     lower, upper, count, entry = data.lower, data.upper, data.count, data.entry
     for factor in matching.FACTORS[1:]:
-        yield Change(Sample(data, factor).record, other_unit(factor).detail, RESCALED)
+        yield DataChange(Sample(data, factor).record, other_unit(factor).detail, RESCALED)
     if (is_running := upper == np.inf).any():
         as_failed = replace(data, upper=np.where(is_running, lower, upper))
-        yield Change(as_failed, "The units still running were taken to have failed.")
-        yield Change(
+        yield DataChange(as_failed, "The units still running were taken to have failed.")
+        yield DataChange(
             replace(data, count=count * ~is_running),
             "The units still running were left out.",
         )
     for places in range(-2, 5):
         rounded = lower.round(places), upper.round(places)
         if (rounded[0] != lower).any() and (rounded[0] > entry).all():
-            yield Change(
+            yield DataChange(
                 replace(data, lower=rounded[0], upper=rounded[1]),
                 f"The times were rounded to the nearest {10.0**-places:g}.",
             )
@@ -113,7 +113,7 @@ def _changes(data: SurvivalData) -> Iterator[Change]:
     for at in np.unique(ends[count[ends] >= 1]):
         for step, words in ((-1, "left out"), (1, "counted once more")):
             changed = count + step * (np.arange(count.size) == at)
-            yield Change(replace(data, count=changed), f"The value {lower[at]:g} was {words}.")
+            yield DataChange(replace(data, count=changed), f"The value {lower[at]:g} was {words}.")
 
 
 def _gaps(rows: Mapping[FitRow, Identity]) -> dict[FitRow, float]:

@@ -9,19 +9,19 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from compoundlife.audit.checking.explanations import (
+from compoundlife.audit.explain.explanations import (
     CARRIED,
     RESCALED,
     ROUNDED,
     SHORT,
     Case,
-    Departure,
+    Cause,
     Explanation,
     is_given,
 )
-from compoundlife.audit.checking.points import HARMLESS_GAP
-from compoundlife.audit.checking.variants import PADDED, Variant, variants
-from compoundlife.audit.fit_tables import Cell
+from compoundlife.audit.explain.variants import PADDED, Variant, variants
+from compoundlife.audit.fit_tables import PrintedCell
+from compoundlife.audit.identify.points import HARMLESS_GAP
 from compoundlife.audit.quantities import ESTIMATE, LIKELIHOODS
 from compoundlife.audit.verdicts import Error
 
@@ -35,20 +35,20 @@ Key = tuple[str, str]  # a cause and its error
 class Match(NamedTuple):
     """An explanation and a variant that give a cell."""
 
-    cell: Cell
+    cell: PrintedCell
     case: Case
     explanation: Explanation
     variant: Variant
-    swapped_with: Cell | None = None
+    swapped_with: PrintedCell | None = None
 
     @property
-    def departures(self) -> list[Departure]:
+    def departures(self) -> list[Cause]:
         """The one that moves the number most comes first, and harmless ones last."""
         moves = dict(self.moves())
         return sorted(moves, key=lambda step: (step.error.is_harmless, -moves[step]))
 
     @property
-    def reasons(self) -> list[Departure]:
+    def reasons(self) -> list[Cause]:
         """The departures, less any harmless one that makes under a hundredth of the difference."""
         moves = dict(self.moves())
         least = max(moves.values()) / 100
@@ -56,7 +56,7 @@ class Match(NamedTuple):
             step for step in self.departures if moves[step] >= least or not step.error.is_harmless
         ]
 
-    def moves(self) -> Iterator[tuple[Departure, float]]:
+    def moves(self) -> Iterator[tuple[Cause, float]]:
         """Each departure, and how far it moves the number."""
         source, lineage = self.swapped_with or self.cell, self.explanation.lineage
         values = [one.computation.value(source.quantity, source.slot) for one in lineage]
@@ -64,14 +64,14 @@ class Match(NamedTuple):
             for step in one.departures[len(before.departures) :]:
                 yield step, _distance(values[at], values[at + 1])
         if cause := self.variant.cause:
-            step = Departure(cause, Error(self.variant.detail, self.variant.is_harmless), "")
+            step = Cause(cause, Error(self.variant.detail, self.variant.is_harmless), "")
             yield step, _distance(values[-1], self.variant.value)
         if self.swapped_with:
             first, second = sorted((self.cell, self.swapped_with), key=lambda cell: cell.place)
             error = Error(f"{self.cell.row} has {first.column} and {second.column} swapped.")
             detail = f"It has changed places with {self.swapped_with.column}."
             own = self.explanation.computation.value(self.cell.quantity, self.cell.slot)
-            yield Departure(SWAPPED, error, detail), _distance(own, values[-1])
+            yield Cause(SWAPPED, error, detail), _distance(own, values[-1])
 
     def keys(self) -> set[Key]:
         return {(step.cause, step.error.text) for step, _ in self.moves()}
@@ -92,10 +92,10 @@ def _distance(before: float, after: float) -> float:
 
 class Choice(NamedTuple):
     explanation: Explanation
-    matches: dict[Cell, Match]
+    matches: dict[PrintedCell, Match]
 
 
-def explain(cases: Sequence[Case], wrong: set[Cell]) -> dict[Case, Choice]:
+def explain(cases: Sequence[Case], wrong: set[PrintedCell]) -> dict[Case, Choice]:
     """Give each row its best explanation, striking out causes until all that stand are proved."""
     options = {
         case: {one: _options(case, one, wrong) for one in (case.stated, *case.rivals)}
@@ -116,11 +116,13 @@ def explain(cases: Sequence[Case], wrong: set[Cell]) -> dict[Case, Choice]:
         struck.add(min(weak, key=lambda key: key[0] == SHORT))
 
 
-Options = dict[Cell, list[Match]]  # each cell's matches under one explanation, simplest first
+Options = dict[
+    PrintedCell, list[Match]
+]  # each cell's matches under one explanation, simplest first
 
 
-def _options(case: Case, one: Explanation, wrong: set[Cell]) -> Options:
-    def matches(cell: Cell, read_as: Cell | None = None) -> list[Match]:
+def _options(case: Case, one: Explanation, wrong: set[PrintedCell]) -> Options:
+    def matches(cell: PrintedCell, read_as: PrintedCell | None = None) -> list[Match]:
         given = [v for v in variants(read_as or cell, one.computation) if v.gives(cell)]
         given.sort(key=lambda variant: bool(variant.cause))
         return [Match(cell, case, one, variant, read_as) for variant in given]

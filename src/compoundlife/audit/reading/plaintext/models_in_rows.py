@@ -17,7 +17,7 @@ from compoundlife.audit.reading.headings import (
 )
 from compoundlife.audit.reading.numbers import is_empty
 from compoundlife.audit.reading.plaintext import alignment, headers
-from compoundlife.audit.reading.plaintext.headers import Column
+from compoundlife.audit.reading.plaintext.headers import HeaderColumn
 from compoundlife.audit.reading.plaintext.lines import BRACKETED, PLAIN, Line
 from compoundlife.documents.grids import Grid
 
@@ -40,7 +40,7 @@ def blocks(head: list[Line], body: list[Line], headings: Headings) -> Iterator[B
         yield from layout.sections([header[at] for at in used], kept, headings)
 
 
-def _laid_out(rows: list[Row], columns: list[Column]) -> _Layout:
+def _laid_out(rows: list[Row], columns: list[HeaderColumn]) -> _Layout:
     kinds = [column.kind for column in columns]
     columns = [column for column in columns if column.kind not in (DATASET, METHOD)]
     header = ["Model", "Method", *(column.token.text for column in columns), *alignment.LOOSE]
@@ -63,7 +63,7 @@ def _laid_out(rows: list[Row], columns: list[Column]) -> _Layout:
     return _Layout(score, header, lines)
 
 
-def _estimates_together(cells: list[str], columns: list[Column]) -> list[str]:
+def _estimates_together(cells: list[str], columns: list[HeaderColumn]) -> list[str]:
     """In a first cell, since for some rows it is not known which column each stood in."""
     *own, loose, unplaced = cells
     texts = [loose]

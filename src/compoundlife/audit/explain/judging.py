@@ -7,15 +7,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from compoundlife.audit.checking import evidence, statistics
-from compoundlife.audit.checking.evidence import SWAPPED, Match
-from compoundlife.audit.checking.explanations import SHORT, Case, is_given
-from compoundlife.audit.checking.identification import Identity
-from compoundlife.audit.checking.parameterisations import PLAIN, forms
-from compoundlife.audit.checking.points import Computation, Point, written_error
-from compoundlife.audit.checking.remainder import NO_ESTIMATE, unexplained
-from compoundlife.audit.checking.variants import Variant, limit_of_logarithm, variants
-from compoundlife.audit.fit_tables import Cell, FitRow
+from compoundlife.audit.explain import evidence, statistics
+from compoundlife.audit.explain.evidence import SWAPPED, Match
+from compoundlife.audit.explain.explanations import SHORT, Case, is_given
+from compoundlife.audit.explain.unexplained import NO_ESTIMATE, unexplained
+from compoundlife.audit.explain.variants import Variant, limit_of_logarithm, variants
+from compoundlife.audit.fit_tables import FitRow, PrintedCell
+from compoundlife.audit.identify.identification import Identity
+from compoundlife.audit.identify.parameterisations import PLAIN, forms
+from compoundlife.audit.identify.points import Point, RecomputedRow, written_error
 from compoundlife.audit.quantities import (
     DISTANCES,
     ESTIMATE,
@@ -52,7 +52,7 @@ _FAMILIAR = (
 _STRICT = ("weibull", "gamma", "loglogistic", "genexp", "frechet", "lomax")
 
 
-def judge(cases: Sequence[Case]) -> dict[Cell, Finding]:
+def judge(cases: Sequence[Case]) -> dict[PrintedCell, Finding]:
     found = {
         cell: finding
         for case in cases
@@ -73,7 +73,9 @@ def judge(cases: Sequence[Case]) -> dict[Cell, Finding]:
     return found
 
 
-def _limits_in_their_form(case: Case, found: dict[Cell, Finding]) -> Iterator[tuple[Cell, Finding]]:
+def _limits_in_their_form(
+    case: Case, found: dict[PrintedCell, Finding]
+) -> Iterator[tuple[PrintedCell, Finding]]:
     """An interval for the logarithm is corrected as one."""
     stated = case.stated.computation
     for slot in stated.slots if INTERVAL in stated.conventions.forms else ():
@@ -88,8 +90,8 @@ def _limits_in_their_form(case: Case, found: dict[Cell, Finding]) -> Iterator[tu
 
 
 def unmatched(
-    row: FitRow, one: Identity, found: dict[Cell, Finding]
-) -> Iterator[tuple[Cell, Finding]]:
+    row: FitRow, one: Identity, found: dict[PrintedCell, Finding]
+) -> Iterator[tuple[PrintedCell, Finding]]:
     """For a row whose estimates were matched to the parameters by nothing but a guess."""
     top, slots = one.maxima[0], one.reading.slots
     cells = [cell for cell in row.cells if cell.slot in slots and found[cell].is_wrong]
@@ -106,7 +108,7 @@ def unmatched(
         detail = "The statistics are right, so the estimates may be in a form that is not known."
         yield from ((cell, cell.finding(INCONCLUSIVE, detail=detail)) for cell in cells)
     elif len(estimates) == len(slots) > 1:
-        plain = Computation(top, {slot: (name, PLAIN) for slot, (name, _) in slots.items()})
+        plain = RecomputedRow(top, {slot: (name, PLAIN) for slot, (name, _) in slots.items()})
         for cell in cells:
             name, value = slots[cell.slot][0], plain.value(cell.quantity, cell.slot)
             detail = (
@@ -120,7 +122,7 @@ def unmatched(
             )
 
 
-def _is_a_slip(cell: Cell, row: FitRow, found: dict[Cell, Finding]) -> bool:
+def _is_a_slip(cell: PrintedCell, row: FitRow, found: dict[PrintedCell, Finding]) -> bool:
     """Whether an estimate's error is right, or it is wrong in one place alone, but for the last."""
     if (error := row.find(SE, cell.slot)) and found[error].verdict == REPRODUCED:
         return True
@@ -132,12 +134,12 @@ def _is_a_slip(cell: Cell, row: FitRow, found: dict[Cell, Finding]) -> bool:
 _AGREES = 1e-6  # relative: what two searches for one peak may differ by
 
 
-def _derived_last(cell: Cell) -> int:
+def _derived_last(cell: PrintedCell) -> int:
     order = (*LIKELIHOODS, *P_VALUES, LOWER, UPPER)
     return order.index(cell.quantity) if cell.quantity in order else -1
 
 
-def _of_censored_data(cell: Cell, point: Point) -> Finding:
+def _of_censored_data(cell: PrintedCell, point: Point) -> Finding:
     """Such a statistic has many definitions, so ours can confirm a number but never refute one."""
     value, span = point.distance(f"{cell.quantity} {statistics.CENSORED}"), cell.number.span
     if span.low - _AGREES * value <= value <= span.high + _AGREES * value:
@@ -146,7 +148,7 @@ def _of_censored_data(cell: Cell, point: Point) -> Finding:
     return cell.finding(UNREADABLE, detail="This statistic is defined here for complete data only.")
 
 
-def _as_stated(cell: Cell, case: Case) -> Finding | None:
+def _as_stated(cell: PrintedCell, case: Case) -> Finding | None:
     stated = case.stated.computation
     if cell.slot >= 0 and cell.slot not in stated.slots:
         detail = "The row has more estimates than the model has parameters."
@@ -197,15 +199,17 @@ def _is_loose(case: Case) -> bool:
     return stated.size > 2 or any(form.needs for _, form in stated.slots.values())
 
 
-def _headed_value(cell: Cell, stated: Computation, headed: str) -> float:
+def _headed_value(cell: PrintedCell, stated: RecomputedRow, headed: str) -> float:
     top = stated.point
     slots = [
         (n, f) for n in top.parameters for f in forms(top.model, n) if (f.reads_as or n) == headed
     ]
-    return Computation(top, dict(enumerate(slots))).value(cell.quantity, 0)
+    return RecomputedRow(top, dict(enumerate(slots))).value(cell.quantity, 0)
 
 
-def _by_expected_information(case: Case, found: dict[Cell, Finding]) -> dict[Cell, Finding]:
+def _by_expected_information(
+    case: Case, found: dict[PrintedCell, Finding]
+) -> dict[PrintedCell, Finding]:
     """It is as good as the observed information, if it gives all of a row's errors."""
     stated, top = case.stated.computation, case.stated.computation.point
     cells = [cell for cell in case.row.cells if cell.quantity == SE and cell.slot in stated.slots]
@@ -221,7 +225,9 @@ def _by_expected_information(case: Case, found: dict[Cell, Finding]) -> dict[Cel
     return {}
 
 
-def _by_another_null(cases: Sequence[Case], found: dict[Cell, Finding]) -> dict[Cell, Finding]:
+def _by_another_null(
+    cases: Sequence[Case], found: dict[PrintedCell, Finding]
+) -> dict[PrintedCell, Finding]:
     """P-values that allow for the estimation are all well below the plain ones."""
     pairs = [(c, case.stated.computation) for case in cases if (c := case.row.find("ks_p"))]
     pairs = [(cell, at) for cell, at in pairs if at.value("ks_p") > 0.01]

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compoundlife.audit.checking import statistics
-from compoundlife.audit.checking.points import Computation
-from compoundlife.audit.checking.statistics import asymptotic_p, exact_p
-from compoundlife.audit.fit_tables import Cell
+from compoundlife.audit.explain import statistics
+from compoundlife.audit.explain.statistics import asymptotic_p, exact_p
+from compoundlife.audit.fit_tables import PrintedCell
+from compoundlife.audit.identify.points import RecomputedRow
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import (
     BARE,
@@ -43,18 +43,18 @@ class Variant(NamedTuple):
     def span(self) -> Span:
         return self.allowed or Span(self.value, self.value)
 
-    def gives(self, cell: Cell) -> bool:
+    def gives(self, cell: PrintedCell) -> bool:
         return self.span.meets(cell.number.span)
 
 
 def _likelihood(
-    at: Computation, terms: tuple[float, float], cause: str = "", detail: str = ""
+    at: RecomputedRow, terms: tuple[float, float], cause: str = "", detail: str = ""
 ) -> Variant:
     factor, shift = terms
     return Variant(factor * at.point.loglik + shift, cause, detail, allowed=at.likelihood(*terms))
 
 
-def as_defined(cell: Cell, at: Computation) -> Iterator[Variant]:
+def as_defined(cell: PrintedCell, at: RecomputedRow) -> Iterator[Variant]:
     if cell.quantity in LIKELIHOODS:
         yield _likelihood(at, criterion(cell.quantity, at.size, at.n))
     elif cell.quantity in ("ad", "cm"):
@@ -63,7 +63,7 @@ def as_defined(cell: Cell, at: Computation) -> Iterator[Variant]:
         yield Variant(at.value(cell.quantity, cell.slot))
 
 
-def p_values(cell: Cell, at: Computation) -> Iterator[Variant]:
+def p_values(cell: PrintedCell, at: RecomputedRow) -> Iterator[Variant]:
     if cell.quantity in ("ad_p", "cm_p"):
         limit = at.value(cell.quantity)  # a finite sample moves it by less than this
         yield Variant(limit, allowed=Span(limit - 0.2 / at.n, limit + 0.2 / at.n))
@@ -87,7 +87,7 @@ _ONE_SIDE = {
 }
 
 
-def ks_conventions(cell: Cell, at: Computation) -> Iterator[Variant]:
+def ks_conventions(cell: PrintedCell, at: RecomputedRow) -> Iterator[Variant]:
     if cell.quantity == "ks":
         for name, words in _ONE_SIDE.items():
             detail = f"K-S is {words}, not the two-sided statistic."
@@ -95,21 +95,21 @@ def ks_conventions(cell: Cell, at: Computation) -> Iterator[Variant]:
         yield Variant(at.distance("ks") * math.sqrt(at.n), "ks-convention", "K-S is times √n.")
 
 
-def other_w_and_a(cell: Cell, at: Computation) -> Iterator[Variant]:
+def other_w_and_a(cell: PrintedCell, at: RecomputedRow) -> Iterator[Variant]:
     for form, detail in statistics.FORMS.get(cell.quantity, {}).items():
         cause = "corrected-w-a" * (not statistics.heading_allows(cell.column, form))
         value = at.point.distance(f"{cell.quantity} {form}")
         yield Variant(value, cause, detail, is_harmless=True)
 
 
-def wrong_cm_constant(cell: Cell, at: Computation) -> Iterator[Variant]:
+def wrong_cm_constant(cell: PrintedCell, at: RecomputedRow) -> Iterator[Variant]:
     if cell.quantity == "cm":
         squares = at.point.distance("cm") - 1 / (12 * at.n)
         yield Variant(squares + 1 / 12, WRONG_CONSTANT, "CM has 1/12 in place of 1/(12 n).")
         yield Variant(squares, WRONG_CONSTANT, "CM lacks the term 1/(12 n).")
 
 
-def wrong_likelihood_factor(cell: Cell, at: Computation) -> Iterator[Variant]:
+def wrong_likelihood_factor(cell: PrintedCell, at: RecomputedRow) -> Iterator[Variant]:
     names = {1: "log L", -1: "−log L", 2: "2 log L", -2: "−2 log L"}
     if cell.quantity in LIKELIHOODS:
         own, penalty = criterion(cell.quantity, at.size, at.n)
@@ -119,7 +119,7 @@ def wrong_likelihood_factor(cell: Cell, at: Computation) -> Iterator[Variant]:
             yield variant._replace(is_harmless=cell.quantity in BARE and factor == -own)
 
 
-def wrong_penalty(cell: Cell, at: Computation) -> Iterator[Variant]:
+def wrong_penalty(cell: PrintedCell, at: RecomputedRow) -> Iterator[Variant]:
     p, n = at.size, at.n
     if cell.quantity == "caic":
         yield _likelihood(at, bozdogan(p, n), "", "CAIC is Bozdogan's.")
@@ -134,7 +134,7 @@ def wrong_penalty(cell: Cell, at: Computation) -> Iterator[Variant]:
         yield _likelihood(at, (-2, p * math.log10(n)), WRONG_CONSTANT, detail)
 
 
-def other_standard_errors(cell: Cell, at: Computation) -> Iterator[Variant]:
+def other_standard_errors(cell: PrintedCell, at: RecomputedRow) -> Iterator[Variant]:
     if cell.quantity != SE or cell.slot not in at.slots:
         return
     error = at.value(SE, cell.slot)
@@ -145,12 +145,12 @@ def other_standard_errors(cell: Cell, at: Computation) -> Iterator[Variant]:
         yield Variant(at.point.error(at.slots[cell.slot], held), "conditional-error", detail)
 
 
-def limit_of_logarithm(cell: Cell, at: Computation) -> float:
+def limit_of_logarithm(cell: PrintedCell, at: RecomputedRow) -> float:
     estimate, limit = (np.float64(at.value(one, cell.slot)) for one in (ESTIMATE, cell.quantity))
     return float(estimate * np.exp(limit / estimate - 1))
 
 
-def other_limits(cell: Cell, at: Computation) -> Iterator[Variant]:
+def other_limits(cell: PrintedCell, at: RecomputedRow) -> Iterator[Variant]:
     if cell.quantity in (LOWER, UPPER) and cell.slot in at.slots:
         estimate, limit = (at.value(one, cell.slot) for one in (ESTIMATE, cell.quantity))
         yield Variant(estimate + (limit - estimate) * 1.96 / NormalDist().inv_cdf(0.975))
@@ -160,14 +160,14 @@ def other_limits(cell: Cell, at: Computation) -> Iterator[Variant]:
         yield Variant(float(np.maximum(limit, 0.0)), "", "The interval is cut at 0.")
 
 
-def padded_zero(cell: Cell, at: Computation) -> Iterator[Variant]:
+def padded_zero(cell: PrintedCell, at: RecomputedRow) -> Iterator[Variant]:
     if re.fullmatch(r".*[.,]\d*[1-9]0", cell.number.text):
         unit, detail = 10 * cell.number.unit, "Numbers are rounded to one digit fewer, and padded."
         rounded = float(np.round(at.value(cell.quantity, cell.slot) / unit)) * unit
         yield Variant(rounded, PADDED, detail, needs_company=True, is_harmless=True)
 
 
-Way = Callable[[Cell, Computation], Iterator[Variant]]
+Way = Callable[[PrintedCell, RecomputedRow], Iterator[Variant]]
 VARIANTS: tuple[Way, ...] = (
     as_defined,
     p_values,
@@ -182,6 +182,6 @@ VARIANTS: tuple[Way, ...] = (
 )
 
 
-def variants(cell: Cell, at: Computation) -> Iterator[Variant]:
+def variants(cell: PrintedCell, at: RecomputedRow) -> Iterator[Variant]:
     for way in VARIANTS:
         yield from way(cell, at)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compoundlife.audit.checking import identification, other_data
-from compoundlife.audit.checking.fits import audit_sample
-from compoundlife.audit.checking.points import Sample
 from compoundlife.audit.fit_tables import FitTable
+from compoundlife.audit.fits import audit_sample
+from compoundlife.audit.identify import identification, other_data
+from compoundlife.audit.identify.points import Sample
 from compoundlife.audit.verdicts import Audit
 from compoundlife.data.files import SurvivalFile
 from compoundlife.errors import InputError

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from statistics import NormalDist
 
-from compoundlife.audit.checking import arithmetic, statistics
-from compoundlife.audit.checking.explanations import Case
-from compoundlife.audit.checking.points import Conventions, Point, Z
-from compoundlife.audit.fit_tables import Cell
+from compoundlife.audit.explain import arithmetic, statistics
+from compoundlife.audit.explain.explanations import Case
+from compoundlife.audit.fit_tables import PrintedCell
+from compoundlife.audit.identify.points import Conventions, Point, Z
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import INTERVAL, LOWER, bozdogan
 
@@ -48,7 +48,7 @@ def _has_bozdogans(case: Case) -> bool:
     return cell is not None and at.likelihood(*bozdogan(at.size, at.n)).meets(cell.number.span)
 
 
-def _is_in(form: str, cell: Cell, case: Case) -> bool:
+def _is_in(form: str, cell: PrintedCell, case: Case) -> bool:
     def value(point: Point) -> float:
         if cell.quantity == "ks_p":
             return statistics.p_value(

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from scipy import special
 
-from compoundlife.audit.checking import arithmetic, statistics
-from compoundlife.audit.checking.points import HARMLESS_GAP
-from compoundlife.audit.checking.variants import WRONG_CONSTANT
-from compoundlife.audit.fit_tables import Cell, FitRow
+from compoundlife.audit.explain import arithmetic, statistics
+from compoundlife.audit.explain.variants import WRONG_CONSTANT
+from compoundlife.audit.fit_tables import FitRow, PrintedCell
+from compoundlife.audit.identify.points import HARMLESS_GAP
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import (
     BARE,
@@ -28,7 +28,7 @@ from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, Error, Finding
 from compoundlife.distributions.models import Model
 from compoundlife.inference.likelihood_ratio import is_special_case
 
-Found = Iterator[tuple[Cell, Finding]]
+Found = Iterator[tuple[PrintedCell, Finding]]
 
 
 def _entries(row: FitRow) -> list[Entry]:
@@ -70,7 +70,7 @@ def _sizes_by_bic(row: FitRow) -> Span | None:
     return criteria.sample_sizes(_entries(row), k) if k else None
 
 
-def _tests(rows: Sequence[FitRow]) -> list[tuple[Cell, Cell]]:
+def _tests(rows: Sequence[FitRow]) -> list[tuple[PrintedCell, PrintedCell]]:
     return [(ks, p) for row in rows if (ks := row.find("ks")) and (p := row.find("ks_p"))]
 
 
@@ -118,9 +118,9 @@ def _from(accord: Accord, quantity: str) -> float:
 
 def contradictions(
     rows: Sequence[FitRow], everyone: Sequence[FitRow], models: Mapping[FitRow, Model], n: float
-) -> dict[Cell, Finding]:
+) -> dict[PrintedCell, Finding]:
     """The cells of `rows` that cannot be right. `models` has those that labels give for sure."""
-    found: dict[Cell, Finding] = {}
+    found: dict[PrintedCell, Finding] = {}
     is_plain = n >= 1 and any(
         _p_values(ks, int(n)).meets(p.number.span) for ks, p in _tests(everyone)
     )
@@ -164,7 +164,7 @@ def _criteria(row: FitRow, model: Model | None, n: float) -> Found:
         yield cell, cell.finding(EXPLAINED, cause=WRONG_CONSTANT, detail=error.text, **known)
 
 
-def _p_values(ks: Cell, n: int) -> Span:
+def _p_values(ks: PrintedCell, n: int) -> Span:
     """All that the usual formulas make of a printed statistic."""
     ways = (statistics.asymptotic_p, statistics.exact_p, statistics.stephens_p)
     return Span.of(way(end, n) for way in ways for end in ks.number.span)

@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from compoundlife.audit.checking.explanations import Case
-from compoundlife.audit.checking.points import HARMLESS_GAP
-from compoundlife.audit.fit_tables import Cell, FitRow
+from compoundlife.audit.explain.explanations import Case
+from compoundlife.audit.fit_tables import FitRow, PrintedCell
+from compoundlife.audit.identify.points import HARMLESS_GAP
 from compoundlife.audit.quantities import BARE
 from compoundlife.audit.verdicts import CONCLUSION, INCONCLUSIVE, UNREADABLE, Finding
 
@@ -17,10 +17,10 @@ _RANKINGS = ("aic", "aicc", "caic", "bic", "minus_loglik", "deviance", "loglik",
 
 class Change(NamedTuple):
     sentence: str
-    cells: list[Cell]  # those on which it turns
+    cells: list[PrintedCell]  # those on which it turns
 
 
-def mark(changes: Iterable[Change | None], found: dict[Cell, Finding]) -> list[str]:
+def mark(changes: Iterable[Change | None], found: dict[PrintedCell, Finding]) -> list[str]:
     """Raise the severity of the wrong cells on which the changes turn, and say what changes."""
     sentences = []
     for change in filter(None, changes):
@@ -30,7 +30,7 @@ def mark(changes: Iterable[Change | None], found: dict[Cell, Finding]) -> list[s
     return sentences
 
 
-def decision(cell: Cell, p_value: float) -> Change | None:
+def decision(cell: PrintedCell, p_value: float) -> Change | None:
     """A test's, at the 5% level."""
     span, is_rejected = cell.number.span, p_value < LEVEL
     if math.isnan(p_value) or (span.low < LEVEL if is_rejected else span.high > LEVEL):
@@ -45,7 +45,7 @@ def decision(cell: Cell, p_value: float) -> Change | None:
 
 
 def decisions(
-    rows: Sequence[FitRow], cases: Sequence[Case], found: Mapping[Cell, Finding]
+    rows: Sequence[FitRow], cases: Sequence[Case], found: Mapping[PrintedCell, Finding]
 ) -> list[Change | None]:
     declared = {
         case.row.label: case.declared
@@ -63,7 +63,7 @@ def decisions(
 
 
 def winner(
-    rows: Sequence[FitRow], cases: Sequence[Case], found: Mapping[Cell, Finding]
+    rows: Sequence[FitRow], cases: Sequence[Case], found: Mapping[PrintedCell, Finding]
 ) -> Change | None:
     """By the first criterion that the table has. A fit with no maximum unseats no other.
 
@@ -73,7 +73,7 @@ def winner(
     mislabelled = {c.quantity for c, f in found.items() if "wrong-constant" in f.cause} & {*BARE}
     declared = {cell: case.declared for case in cases for cell in case.row.cells}
 
-    def right(cell: Cell) -> float:
+    def right(cell: PrintedCell) -> float:
         if cell in declared and found[cell].verdict not in (INCONCLUSIVE, UNREADABLE):
             return declared[cell].value(cell.quantity)
         is_corrected = found[cell].is_wrong and math.isfinite(found[cell].computed)

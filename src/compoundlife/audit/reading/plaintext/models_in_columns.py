@@ -8,7 +8,7 @@ from compoundlife.audit.reading import labels, layout
 from compoundlife.audit.reading.blocks import Block
 from compoundlife.audit.reading.headings import Headings
 from compoundlife.audit.reading.plaintext import alignment
-from compoundlife.audit.reading.plaintext.headers import Column
+from compoundlife.audit.reading.plaintext.headers import HeaderColumn
 from compoundlife.audit.reading.plaintext.lines import BRACKETED, PLAIN, WORD, Line, Token
 from compoundlife.documents.grids import Printout
 
@@ -20,7 +20,7 @@ def blocks(head: list[Line], body: list[Line], headings: Headings) -> Iterator[B
     size = max((len(cells) for _, cells in rows), default=0)
     if not 0 < size <= _MOST_MODELS or not (names := _labels(head, size, headings)):
         return
-    columns = [Column(name, "") for name in names]
+    columns = [HeaderColumn(name, "") for name in names]
     is_aligned = alignment.is_aligned(body, columns)
     grid = [["Model", *(name.text for name in names)]]
     for heading, cells in rows:

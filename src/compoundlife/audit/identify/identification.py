@@ -6,11 +6,11 @@ import shlex
 from collections.abc import Sequence
 from typing import NamedTuple, cast
 
-from compoundlife.audit.checking import matching
-from compoundlife.audit.checking.explanations import is_baseline, is_near
-from compoundlife.audit.checking.matching import Reading, excess
-from compoundlife.audit.checking.points import HARMLESS_GAP, Computation, Point, Sample, maximum
+from compoundlife.audit.explain.explanations import is_baseline, is_near
 from compoundlife.audit.fit_tables import FitRow, Meaning
+from compoundlife.audit.identify import matching
+from compoundlife.audit.identify.matching import Interpretation, excess
+from compoundlife.audit.identify.points import HARMLESS_GAP, Point, RecomputedRow, Sample, maximum
 from compoundlife.audit.quantities import ESTIMATE, SIZE
 from compoundlife.audit.reading import criteria, labels
 from compoundlife.distributions.models import Model
@@ -31,7 +31,7 @@ class Support(NamedTuple):
 
 class Identity(NamedTuple):
     maxima: list[Point]  # the model's, then any other system's
-    reading: Reading
+    reading: Interpretation
     highest: Point  # which is not the first of those if the row is rightly on a lower peak
     support: Support
     remark: str = ""
@@ -134,10 +134,10 @@ def _fitted(row: FitRow, model: Model, sample: Sample) -> Identity:
     return Identity(maxima, reading, highest, support(row, reading), remark)
 
 
-def _better_peak(row: FitRow, reading: Reading) -> Point | None:
+def _better_peak(row: FitRow, reading: Interpretation) -> Point | None:
     """One by the printed estimates that our search missed, or that stands in for a maximum."""
     top = reading.top
-    printed = matching.at_printed(row, Computation(top, reading.slots))
+    printed = matching.at_printed(row, RecomputedRow(top, reading.slots))
     has_none = top.is_limit or top.is_unbounded
     if printed is None or not (has_none or printed.loglik > top.loglik):
         return None
@@ -156,11 +156,11 @@ def _better_peak(row: FitRow, reading: Reading) -> Point | None:
     )
 
 
-def support(row: FitRow, reading: Reading) -> Support:
+def support(row: FitRow, reading: Interpretation) -> Support:
     top = reading.top
     if reading.factor != 1:
         top = maximum(top.model, top.sample.in_unit(reading.factor))
-    at = Computation(top, reading.slots)
+    at = RecomputedRow(top, reading.slots)
     printed = matching.at_printed(row, at)
 
     def gives_statistics(point: Point) -> bool:

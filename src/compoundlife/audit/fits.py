@@ -7,22 +7,20 @@ from typing import cast
 
 import numpy as np
 
-from compoundlife.audit.checking import (
+from compoundlife.audit.explain import (
     conclusions,
     consistency,
     conventions,
-    identification,
     judging,
-    matching,
-    other_data,
+    rank_columns,
     severity,
-    standings,
 )
-from compoundlife.audit.checking.explanations import Case, case_of, is_given
-from compoundlife.audit.checking.identification import Identity, Unknown
-from compoundlife.audit.checking.other_data import MAY_DIFFER
-from compoundlife.audit.checking.points import HARMLESS_GAP, Computation, Sample, maximum
-from compoundlife.audit.fit_tables import Cell, FitRow, FitTable
+from compoundlife.audit.explain.explanations import Case, case_of, is_given
+from compoundlife.audit.fit_tables import FitRow, FitTable, PrintedCell
+from compoundlife.audit.identify import identification, matching, other_data
+from compoundlife.audit.identify.identification import Identity, Unknown
+from compoundlife.audit.identify.other_data import MAY_DIFFER
+from compoundlife.audit.identify.points import HARMLESS_GAP, RecomputedRow, Sample, maximum
 from compoundlife.audit.quantities import STATISTICS
 from compoundlife.audit.verdicts import (
     EXPLAINED,
@@ -108,7 +106,7 @@ def _identified(table: FitTable, sample: Sample | None) -> _Work:
 
 
 def _has_no_peak_to_match(row: FitRow, one: Identity) -> bool:
-    at = Computation(one.maxima[0], one.reading.slots)
+    at = RecomputedRow(one.maxima[0], one.reading.slots)
     if ONLY_A_SPIKE in cast(Fit, at.point.fit).message:
         return True
     if not at.point.is_unbounded or one.reading.top is not at.point or one.reading.factor != 1:
@@ -121,7 +119,7 @@ def _has_no_peak_to_match(row: FitRow, one: Identity) -> bool:
     return gap > HARMLESS_GAP + min(units, default=0.0)
 
 
-def _doubt_the_data(work: _Work, sample: Sample) -> other_data.Change | None:
+def _doubt_the_data(work: _Work, sample: Sample) -> other_data.DataChange | None:
     """If no row agrees with them. Rows that other data could explain are excused."""
     rows = {row: one for row, one in work.known.items() if row not in work.excused}
     if rounded := other_data.off_by_rounding(rows, sample):
@@ -142,13 +140,13 @@ def _doubt_the_data(work: _Work, sample: Sample) -> other_data.Change | None:
     return None
 
 
-def _on_other_data(table: FitTable, sample: Sample, change: other_data.Change) -> Audit:
+def _on_other_data(table: FitTable, sample: Sample, change: other_data.DataChange) -> Audit:
     """What the changed data give is explained by the change, unless the data give it too."""
     work = _identified(table, Sample(change.data))
     found, cases = _verdicts(work)
     for case in cases:
         try:
-            stated = Computation(
+            stated = RecomputedRow(
                 maximum(case.stated.computation.point.model, sample), case.stated.computation.slots
             )
         except ValueError:
@@ -174,7 +172,7 @@ def _sure_models(work: _Work, n: float) -> dict[FitRow, Model]:
     return {row: one.model for row, first in firsts.items() for one in first if one.is_sure}
 
 
-def _verdicts(work: _Work) -> tuple[dict[Cell, Finding], list[Case]]:
+def _verdicts(work: _Work) -> tuple[dict[PrintedCell, Finding], list[Case]]:
     rows, data = work.table.rows, work.sample.data if work.sample else None
     cases = [
         case_of(row.as_fitted(), one.maxima, one.reading)
@@ -194,15 +192,15 @@ def _verdicts(work: _Work) -> tuple[dict[Cell, Finding], list[Case]]:
     models = _sure_models(work, n)
     found |= consistency.contradictions(list(work.excused), rows, models, n) if work.excused else {}
     for row in rows:
-        found |= standings.counts(row, models.get(row), None if work.caution else data)
-    found |= standings.standings(rows, found)
+        found |= rank_columns.counts(row, models.get(row), None if work.caution else data)
+    found |= rank_columns.standings(rows, found)
     return {cell: severity.graded(cell, finding) for cell, finding in found.items()}, cases
 
 
-def _at_its_own_estimates(row: FitRow, one: Identity) -> Iterator[tuple[Cell, Finding]]:
+def _at_its_own_estimates(row: FitRow, one: Identity) -> Iterator[tuple[PrintedCell, Finding]]:
     """However the estimates were found, the statistics beside them can be confirmed."""
-    if printed := matching.at_printed(row, Computation(one.reading.top, one.reading.slots)):
-        at = Computation(printed, one.reading.slots)
+    if printed := matching.at_printed(row, RecomputedRow(one.reading.top, one.reading.slots)):
+        at = RecomputedRow(printed, one.reading.slots)
         for cell in (cell for cell in row.cells if cell.quantity in STATISTICS):
             if is_given(cell, at):
                 detail = "It follows from the row's estimates."
@@ -213,7 +211,7 @@ def _at_its_own_estimates(row: FitRow, one: Identity) -> Iterator[tuple[Cell, Fi
 
 
 def _report(
-    work: _Work, found: dict[Cell, Finding], cases: list[Case], sample: Sample | None = None
+    work: _Work, found: dict[PrintedCell, Finding], cases: list[Case], sample: Sample | None = None
 ) -> Audit:
     table = work.table
     compared = [row for row in table.rows if not row.method]

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from compoundlife.audit.checking.explanations import CARRIED
-from compoundlife.audit.fit_tables import Cell, FitRow
+from compoundlife.audit.explain.explanations import CARRIED
+from compoundlife.audit.fit_tables import FitRow, PrintedCell
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import (
     CRITERIA,
@@ -24,7 +24,7 @@ from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import Model
 from compoundlife.documents.markup import squeeze
 
-Found = Iterator[tuple[Cell, Finding]]
+Found = Iterator[tuple[PrintedCell, Finding]]
 
 
 def counts(row: FitRow, model: Model | None, data: SurvivalData | None) -> Found:
@@ -65,8 +65,8 @@ _RULES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
 }
 
 
-def standings(rows: Sequence[FitRow], found: Mapping[Cell, Finding]) -> Found:
-    columns: dict[int, dict[FitRow, Cell]] = {}
+def standings(rows: Sequence[FitRow], found: Mapping[PrintedCell, Finding]) -> Found:
+    columns: dict[int, dict[FitRow, PrintedCell]] = {}
     for row in rows:
         for cell in (cell for cell in row.cells if cell.quantity in STANDINGS):
             columns.setdefault(cell.place[1], {})[row] = cell
@@ -74,7 +74,7 @@ def standings(rows: Sequence[FitRow], found: Mapping[Cell, Finding]) -> Found:
         yield from _column(column, found)
 
 
-def _column(column: dict[FitRow, Cell], found: Mapping[Cell, Finding]) -> Found:
+def _column(column: dict[FitRow, PrintedCell], found: Mapping[PrintedCell, Finding]) -> Found:
     """It is taken to be by the criterion that its heading names, or that gives the most of it."""
     cells = list(column.values())
     rule, heading = _RULES[cells[0].quantity], squeeze(cells[0].column)
@@ -112,7 +112,7 @@ def _column(column: dict[FitRow, Cell], found: Mapping[Cell, Finding]) -> Found:
 
 
 def _follows(
-    cells: list[Cell], sources: list[Cell], rule: Callable[[np.ndarray], np.ndarray]
+    cells: list[PrintedCell], sources: list[PrintedCell], rule: Callable[[np.ndarray], np.ndarray]
 ) -> list[bool]:
     """Each at its best against the rest at their worst, and the other way round."""
     sign = -1 if sources[0].quantity == "loglik" else 1

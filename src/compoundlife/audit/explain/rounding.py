@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 
-from compoundlife.audit.checking.matching import at_values
-from compoundlife.audit.checking.points import Computation
-from compoundlife.audit.checking.variants import VARIANTS, Way, padded_zero
-from compoundlife.audit.fit_tables import Cell, FitRow
+from compoundlife.audit.explain.variants import VARIANTS, Way, padded_zero
+from compoundlife.audit.fit_tables import FitRow, PrintedCell
+from compoundlife.audit.identify.matching import at_values
+from compoundlife.audit.identify.points import RecomputedRow
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import ESTIMATE, LIKELIHOODS
 
@@ -28,7 +28,7 @@ _MOST_FOR_A_LATTICE = 3  # parameters
 class Target(NamedTuple):
     """A cell, as one of the variants would compute it."""
 
-    cell: Cell
+    cell: PrintedCell
     way: Way
     choice: int  # among the way's variants
     is_error: bool
@@ -41,7 +41,7 @@ class Target(NamedTuple):
             return Span(number.value - 5 * number.unit, number.value + 5 * number.unit)
         return number.span
 
-    def value(self, at: Computation) -> float:
+    def value(self, at: RecomputedRow) -> float:
         if self.way is padded_zero:
             return at.value(self.cell.quantity, self.cell.slot)
         return next(itertools.islice(self.way(self.cell, at), self.choice, None)).value
@@ -51,13 +51,13 @@ class Target(NamedTuple):
 class Box:
     """Its corners are 0 and 1 along each estimate."""
 
-    at: Callable[[np.ndarray], Computation | None]
+    at: Callable[[np.ndarray], RecomputedRow | None]
     centre: np.ndarray
-    lattice: list[Computation]  # the first is at the estimates as printed
+    lattice: list[RecomputedRow]  # the first is at the estimates as printed
     is_cross: bool  # whether the others lie along the axes alone, so that their moves add up
     is_fine: bool  # whether it is too small to move any number by a tenth
 
-    def reach(self, value: Callable[[Computation], float]) -> Span:
+    def reach(self, value: Callable[[RecomputedRow], float]) -> Span:
         values = np.array([value(at) for at in self.lattice])
         if not self.is_cross:
             return Span.of(values)
@@ -65,16 +65,16 @@ class Box:
         return Span(values[0] + moves[moves < 0].sum(), values[0] + moves[moves > 0].sum())
 
 
-def boxes_of(row: FitRow, like: Computation) -> list[Box]:
+def boxes_of(row: FitRow, like: RecomputedRow) -> list[Box]:
     """What rounds to the estimates, and what truncates to them. A row does one or the other.
 
     `like` gives the model, the unit of time, and how each estimate is written.
     """
     printed, units = np.array([(c.number.value, c.number.unit) for c in row.estimates]).T
 
-    def computed(values: Iterable[float]) -> Computation | None:
+    def computed(values: Iterable[float]) -> RecomputedRow | None:
         point = at_values(like.point.model, like.slots, list(values), like.point.sample)
-        return Computation(point, like.slots, like.held) if point else None
+        return RecomputedRow(point, like.slots, like.held) if point else None
 
     def box(low: np.ndarray, high: np.ndarray) -> Box:
         for axis, ends in itertools.product(range(low.size), (low, high)):
@@ -102,7 +102,7 @@ def boxes_of(row: FitRow, like: Computation) -> list[Box]:
     return [box(printed - half, printed + half), box(np.fmin(printed, cut), np.fmax(printed, cut))]
 
 
-def best_point(row: FitRow, box: Box) -> Computation | None:
+def best_point(row: FitRow, box: Box) -> RecomputedRow | None:
     """The point that gives the most cells. Cells as defined come before cells with an error.
 
     There is none if the statistics that the box can give one by one cannot be given together.

@@ -15,8 +15,10 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from compoundlife.audit.checking import statistics
-from compoundlife.audit.checking.parameterisations import (
+from compoundlife.audit.explain import statistics
+from compoundlife.audit.explain.variants import as_defined
+from compoundlife.audit.fit_tables import FitRow
+from compoundlife.audit.identify.parameterisations import (
     PLAIN,
     Form,
     forms,
@@ -24,17 +26,15 @@ from compoundlife.audit.checking.parameterisations import (
     logged,
     with_logarithms,
 )
-from compoundlife.audit.checking.points import (
-    Computation,
+from compoundlife.audit.identify.points import (
     Point,
+    RecomputedRow,
     Sample,
     Slot,
     located,
     maximum,
     written_error,
 )
-from compoundlife.audit.checking.variants import as_defined
-from compoundlife.audit.fit_tables import FitRow
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import BARE, DISTANCES, ESTIMATE, LIKELIHOODS, SE, criterion
 from compoundlife.distributions.models import Model
@@ -49,7 +49,7 @@ _MOST_ORDERS, _MOST_WEIGHED = 720, 24
 _MOST_TERMS = 30_000  # of the likelihood, over all the ways; beyond that a stand-in sifts them
 
 
-class Reading(NamedTuple):
+class Interpretation(NamedTuple):
     score: float
     top: Point  # the maximum, in the data's own unit
     factor: float
@@ -63,7 +63,7 @@ def systems(model: Model) -> list[Model]:
     return [model, dataclasses.replace(model, parallel=not model.parallel)]
 
 
-def closest(row: FitRow, maxima: Sequence[Point]) -> Reading:
+def closest(row: FitRow, maxima: Sequence[Point]) -> Interpretation:
     options = []
     for cost, top in zip((0.0, _SYSTEM_COST), maxima, strict=False):
         slots, _ = _best_at_maximum(row, top, 1.0)
@@ -91,7 +91,7 @@ def _units_to_try(row: FitRow, top: Point) -> Iterator[float]:
             yield factor
 
 
-def at_maximum(row: FitRow, top: Point) -> Reading:
+def at_maximum(row: FitRow, top: Point) -> Interpretation:
     """The closest reading in the data's own unit, without a search."""
     return _weigh(row, top, 1.0, _best_at_maximum(row, top, 1.0)[0], 0.0)
 
@@ -121,7 +121,7 @@ def _values(row: FitRow) -> list[float]:
     return [one.value or one.unit * 1e-6 * (one.unit < 1) for one in numbers]
 
 
-def at_printed(row: FitRow, like: Computation) -> Point | None:
+def at_printed(row: FitRow, like: RecomputedRow) -> Point | None:
     return at_values(like.point.model, like.slots, _values(row), like.point.sample)
 
 
@@ -130,9 +130,9 @@ def highest_at_printed(row: FitRow, top: Point) -> float:
     return max((loglik for _, loglik in _likely_ways(row, top)), default=-math.inf)
 
 
-def _is_settled(row: FitRow, reading: Reading) -> bool:
+def _is_settled(row: FitRow, reading: Interpretation) -> bool:
     """Whether every estimate and likelihood agrees already, so that no search can do better."""
-    computation = Computation(reading.top, reading.slots)
+    computation = RecomputedRow(reading.top, reading.slots)
     cells = [cell for cell in row.cells if cell.quantity in (ESTIMATE, *LIKELIHOODS)]
     return bool(cells) and all(next(as_defined(c, computation)).gives(c) for c in cells)
 
@@ -294,7 +294,9 @@ def _best_at_maximum(row: FitRow, top: Point, factor: float) -> tuple[dict[int, 
     return slots, hits or likelihood_digits(row, loglik, top) > 2
 
 
-def _weigh(row: FitRow, top: Point, factor: float, slots: dict[int, Slot], cost: float) -> Reading:
+def _weigh(
+    row: FitRow, top: Point, factor: float, slots: dict[int, Slot], cost: float
+) -> Interpretation:
     """The statistics may belong to the maximum or to the printed estimates, whichever fits."""
     loglik = _written(top, factor)[1]
     score = sum(_agreement(row, top, factor, slot, way) for slot, way in slots.items()) - cost
@@ -306,4 +308,4 @@ def _weigh(row: FitRow, top: Point, factor: float, slots: dict[int, Slot], cost:
             own = likelihood_digits(row, point.loglik, top) + sum(distance_digits(row, point))
             shown = max(shown, own)
         score -= 0.5 * math.log10(min(max(gap, 0.0), 1e6) + 0.01)
-    return Reading(score + shown, top, factor, slots)
+    return Interpretation(score + shown, top, factor, slots)

@@ -1,0 +1,1 @@
+"""Which model, system, unit and data a printed row was computed with."""
