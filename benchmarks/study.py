@@ -14,7 +14,7 @@ import numpy as np
 
 from compoundlife.estimation.methods import TITLES
 from compoundlife.pipeline import studying
-from compoundlife.presentation.tables import Row, read_csv
+from compoundlife.report.tables import Row, read_csv
 
 MODELS = {"own": {"cdf": "(1 - exp(-(r*x)^k))^a"}}
 TRUTH, SIZES, ROUNDS = {"r": 1.0, "k": 1.5, "a": 2.0}, [50, 100, 200], 3

@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import compoundlife
-from compoundlife.manuscripts.applications import bootstrap
+from compoundlife.papers.manuscript.applications import bootstrap
 
 SAMPLES, SIZE, REPLICATES = 400, 60, 39
 WEIBULL = {"shape": 1.5, "scale": 10}

@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from compoundlife import fit
-from compoundlife.builders import figures, trends
 from compoundlife.data.files import read_lifetimes
 from compoundlife.inference.ranking import rank
-from compoundlife.manuscripts import study, wording
+from compoundlife.papers.builders import figures, trends
 from compoundlife.papers.catalogue import shipped_dataset
+from compoundlife.papers.manuscript import study, wording
 from compoundlife.pipeline.manuscript_jobs import study_of
-from compoundlife.presentation.curves import Panel
-from compoundlife.presentation.figures import house_style, legend_above, panels
+from compoundlife.report.curves import Panel
+from compoundlife.report.figures import house_style, legend_above, panels
 from compoundlife.simulation.records import pack
 
 patients = shipped_dataset("patients")

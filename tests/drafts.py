@@ -9,7 +9,7 @@ from project import config
 
 from compoundlife.pipeline import settings
 from compoundlife.pipeline.manuscript_jobs import Manuscript
-from compoundlife.presentation.tables import read_csv
+from compoundlife.report.tables import read_csv
 
 AKASH = "(1 + t*x*(t*x + 2)/(t^2 + 2)) * exp(-t*x)"
 # For the tests of a whole run. It needs examples/pumps.csv beside it.

@@ -7,13 +7,12 @@ from project import ROOT
 
 PACKAGE = ROOT / "src/compoundlife"
 LEVELS = [
-    ["formulas"],
+    ["formulas", "documents"],
     ["kernels"],
-    ["distributions", "lifetimes"],
-    ["estimation"],
-    ["audit", "presentation", "simulation"],
-    ["builders"],
-    ["papers", "manuscripts"],
+    ["distributions", "data"],
+    ["estimation", "inference"],
+    ["audit", "report", "simulation"],
+    ["papers"],
     ["cli", "pipeline"],
 ]
 LEVEL = {name: level for level, names in enumerate(LEVELS) for name in names}

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from compoundlife.inference.predictions import confidence_intervals, predict
     from compoundlife.inference.ranking import Ranking, compare
     from compoundlife.inference.terms import term_tests
-    from compoundlife.presentation.plots import plot
+    from compoundlife.report.plots import plot
 
 __version__ = "0.1.0"
 
@@ -57,7 +57,7 @@ PUBLIC_MODULES = {
     "goodness_of_fit": "compoundlife.inference.goodness",
     "likelihood_ratio_test": "compoundlife.inference.likelihood_ratio",
     "load_fit": "compoundlife.estimation.storage",
-    "plot": "compoundlife.presentation.plots",
+    "plot": "compoundlife.report.plots",
     "power_series": "compoundlife.distributions.counts",
     "predict": "compoundlife.inference.predictions",
     "save_fit": "compoundlife.estimation.storage",

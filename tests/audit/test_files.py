@@ -13,7 +13,7 @@ from compoundlife.audit.fits import audit_fits
 from compoundlife.audit.tables import audit_tables
 from compoundlife.data.files import read_lifetimes
 from compoundlife.documents import pdf
-from compoundlife.presentation.corrected import as_file
+from compoundlife.report.corrected import as_file
 
 # Doubling the times adds 2 n log 2 to each AIC.
 FIRST, SECOND = ("307.87", "307.26"), ("349.46", "348.85")

@@ -8,7 +8,7 @@ from commands import run
 from project import ROOT
 
 import compoundlife
-from compoundlife.presentation.diagnostics import CAPTIONS
+from compoundlife.report.diagnostics import CAPTIONS
 
 GROUPED = "time,event,count\n2,1,1\n8,1,9\n9,1,5\n20,1,10\n20,0,75\n"
 HOSTILE = "<script>$\\frac{$\x1b[31m"

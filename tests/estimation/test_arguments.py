@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import compoundlife as cl
-from compoundlife.presentation import estimates
+from compoundlife.report import estimates
 
 LIVES = np.random.default_rng(4).weibull(1.7, 40) * 30
 CLOSE = [96.4, 98.7, 98.7, 99.0, 99.3, 99.4, 100.0, 102.4]

@@ -14,7 +14,7 @@ from compoundlife import (
 )
 from compoundlife.data.survival_data import as_survival_data
 from compoundlife.inference.nonparametric import kaplan_meier, smooth_failure_rate
-from compoundlife.presentation.observed import Observed
+from compoundlife.report.observed import Observed
 
 TIMES = np.random.default_rng(5).gamma(1.5, 2, 60)
 

@@ -16,9 +16,9 @@ from scipy import integrate, special, stats
 
 import compoundlife as cl
 from compoundlife.distributions.names import DEFINED, parse
-from compoundlife.manuscripts import applications, figures, hazards, model_tables
+from compoundlife.papers.manuscript import applications, figures, hazards, model_tables
 from compoundlife.pipeline import plan, settings
-from compoundlife.presentation.tables import read_csv
+from compoundlife.report.tables import read_csv
 
 WAVE = "increasing-decreasing-increasing"
 MODELS = {

@@ -9,7 +9,7 @@ from scipy import special, stats
 import compoundlife as cl
 from compoundlife.distributions.names import parse
 from compoundlife.estimation.methods import TITLES
-from compoundlife.manuscripts.study import replicate
+from compoundlife.papers.manuscript.study import replicate
 from compoundlife.pipeline import progress
 from compoundlife.simulation.censoring import QuantileTable, draw_censored
 from compoundlife.simulation.design import Cell, Study

@@ -14,7 +14,7 @@ from compoundlife.papers.catalogue import audit_tables, shipped_dataset
 from compoundlife.papers.gitifar2016.observations import observations
 from compoundlife.papers.mahmoudi2014 import information
 from compoundlife.papers.rahmouni2018 import layout
-from compoundlife.presentation.pages import mathml
+from compoundlife.report.pages import mathml
 from compoundlife.simulation.design import Cell
 
 

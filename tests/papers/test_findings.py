@@ -9,8 +9,8 @@ from project import config, dataset
 from scipy import stats
 
 from compoundlife import distribution, fit
-from compoundlife.builders.tables import summary_statistics
 from compoundlife.papers.barretosouza2013 import tables as barreto
+from compoundlife.papers.builders.tables import summary_statistics
 from compoundlife.papers.gitifar2016 import figures as gitifar_figures
 from compoundlife.papers.gitifar2016 import tables as gitifar
 from compoundlife.papers.mahmoudi2014 import figures as mahmoudi_figures

@@ -6,7 +6,7 @@ from scipy import stats
 from compoundlife.pipeline import plan, settings
 from compoundlife.pipeline.simulating import simulate
 from compoundlife.pipeline.summarising import summarise
-from compoundlife.presentation.tables import read_csv
+from compoundlife.report.tables import read_csv
 from compoundlife.simulation import summaries
 from compoundlife.simulation.design import Cell, Study
 from compoundlife.simulation.records import by_cell

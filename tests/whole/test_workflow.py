@@ -267,7 +267,7 @@ def test_own_data_and_an_added_paper_need_no_python_and_no_printed_tables(tmp_pa
 
 def test_an_edit_to_plotting_reruns_figures_alone(built):
     figures = {f"{p}_{name}" for p in plan.PAPERS for name in plan.items(p) if "figure" in name}
-    with built.edited("src/compoundlife/presentation/style.mplstyle", "8.5", "9"):
+    with built.edited("src/compoundlife/report/style.mplstyle", "8.5", "9"):
         assert built.stale() == figures | {"write_report", "write_manifest"}
 
 

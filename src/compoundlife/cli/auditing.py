@@ -110,8 +110,8 @@ def audit(
 
     from compoundlife.audit.verdicts import INCONCLUSIVE, REPRODUCED
     from compoundlife.cli import verdicts
-    from compoundlife.presentation.corrected import as_file
-    from compoundlife.presentation.pages import render
+    from compoundlife.report.corrected import as_file
+    from compoundlife.report.pages import render
 
     headed = [(f"Table {name}" if paper else name, one) for name, one in audits]
     if report:

@@ -99,7 +99,7 @@ def fit(
     from compoundlife.estimation.storage import save_fit
     from compoundlife.inference.analysis import Analysis, columns_for
     from compoundlife.inference.forecasts import Request
-    from compoundlife.presentation import reports
+    from compoundlife.report import reports
 
     reading = options.read(file, context.params, columns_for(covariates))
     levels = {name: column.dtype == object for name, column in reading.covariates.items()}

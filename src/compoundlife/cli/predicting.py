@@ -10,7 +10,7 @@ from compoundlife.cli import options, terminal
 from compoundlife.errors import InputError
 
 if TYPE_CHECKING:
-    from compoundlife.presentation.sections import Section
+    from compoundlife.report.sections import Section
 
 At = Annotated[
     list[float] | None,
@@ -57,7 +57,7 @@ def predict(
     from compoundlife.estimation.fitting import fitted_design
     from compoundlife.inference.forecasts import Forecast, Request
     from compoundlife.inference.ranking import ranked
-    from compoundlife.presentation import reports, sections
+    from compoundlife.report import reports, sections
 
     fit = storage.load_fit(saved, group)
     if not (design := fitted_design(fit)) and (units or one):

@@ -18,7 +18,7 @@ from compoundlife.audit.verdicts import (
     worst,
 )
 from compoundlife.cli import terminal
-from compoundlife.presentation.pages import counted
+from compoundlife.report.pages import counted
 
 _MOST_LINES = 8
 

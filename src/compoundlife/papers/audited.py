@@ -14,13 +14,13 @@ from compoundlife.audit.fits import audit_fits
 from compoundlife.audit.reading.files import read_tables
 from compoundlife.audit.values import Expectations, Expected, compare
 from compoundlife.audit.verdicts import Audit, Finding
-from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
 from compoundlife.data.survival_data import as_survival_data
 from compoundlife.documents.grids import Grid
 from compoundlife.documents.sheets import read_sheet
 from compoundlife.formulas.typesetting import to_latex
-from compoundlife.presentation.tables import Row
+from compoundlife.papers.builders.fitted import fit_of
+from compoundlife.report.tables import Row
 
 NOT_SIMULATED = Expected(
     value=float("nan"),
@@ -41,7 +41,7 @@ class Sources:
 
 
 @dataclass(frozen=True)
-class Fits:
+class PrintedFits:
     """A table of fits. The engine gets what a stranger would give it: the table and the data."""
 
     table: str
@@ -75,7 +75,7 @@ class Compared:
         return compare(grid, self.keys, self.expect(sources), self.absent)
 
 
-def declared(paper: str) -> list[Fits | Compared]:
+def declared(paper: str) -> list[PrintedFits | Compared]:
     return importlib.import_module(f"compoundlife.papers.{paper}.printed").TABLES
 
 

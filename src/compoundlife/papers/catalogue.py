@@ -9,7 +9,7 @@ from compoundlife.errors import InputError
 from compoundlife.location import PROJECT
 from compoundlife.papers import TITLES
 from compoundlife.papers.audited import Sources, declared
-from compoundlife.presentation.tables import Row, read_csv
+from compoundlife.report.tables import Row, read_csv
 
 
 def shipped_dataset(name: str) -> Dataset:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from compoundlife.audit.claims import Claim, agreed
 from compoundlife.distributions.lifetime import LifetimeDistribution
-from compoundlife.presentation.shapes import final_rise, shape
+from compoundlife.report.shapes import final_rise, shape
 
 
 def hazard_shapes(family: Iterable[LifetimeDistribution]) -> set[str]:

@@ -8,7 +8,7 @@ from compoundlife.distributions.definitions import define_all
 from compoundlife.inference.analysis import Analysis, columns_for
 from compoundlife.inference.forecasts import Request
 from compoundlife.pipeline.files import write
-from compoundlife.presentation import reports
+from compoundlife.report import reports
 
 
 def analyse(

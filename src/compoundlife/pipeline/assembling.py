@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from compoundlife.manuscripts import document, findings
+from compoundlife.papers.manuscript import document, findings
 from compoundlife.pipeline.files import write
-from compoundlife.presentation.pages import render
-from compoundlife.presentation.tables import read_csv
+from compoundlife.report.pages import render
+from compoundlife.report.tables import read_csv
 
 _QUICK = (
     "This run used the quick setting, so its simulations and p-values are too rough to judge by."

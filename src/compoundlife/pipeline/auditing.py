@@ -14,7 +14,7 @@ from compoundlife.estimation.storage import plain
 from compoundlife.papers.audited import Sources, audit_paper
 from compoundlife.pipeline.files import write
 from compoundlife.pipeline.rendering import read_datasets
-from compoundlife.presentation.tables import read_csv
+from compoundlife.report.tables import read_csv
 
 
 def audit_shipped(

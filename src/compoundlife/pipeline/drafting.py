@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from compoundlife.distributions.definitions import define_all
-from compoundlife.manuscripts import applications
+from compoundlife.papers.manuscript import applications
 from compoundlife.pipeline.files import write
 
 

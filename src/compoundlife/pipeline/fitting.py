@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from compoundlife.builders.fitted import fits_as_json
 from compoundlife.data.datasets import from_json
 from compoundlife.estimation.fitting import fit
+from compoundlife.papers.builders.fitted import fits_as_json
 from compoundlife.pipeline.files import write
 
 

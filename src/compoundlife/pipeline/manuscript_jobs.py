@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from compoundlife.manuscripts import contents
-from compoundlife.manuscripts.contents import Entry
+from compoundlife.papers.manuscript import contents
+from compoundlife.papers.manuscript.contents import Entry
 from compoundlife.pipeline.jobs import KERNELS, WORK, Job, item_paths, summary_path
 from compoundlife.simulation.design import Cell, Study
 
@@ -136,7 +136,7 @@ class Manuscript:
             "tests": self._tests(entry.application) if entry.is_tested else [],
         }
         builder, made = (
-            f"manuscripts.{entry.builder}",
+            f"papers.manuscript.{entry.builder}",
             item_paths(self.name, entry.kind, entry.name),
         )
         given = {"builder": builder, "keywords": entry.options, "models": self.settings["models"]}

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from compoundlife.errors import InputError
 from compoundlife.estimation import methods
 from compoundlife.estimation.methods import ML, Method
-from compoundlife.manuscripts import contents
+from compoundlife.papers.manuscript import contents
 from compoundlife.pipeline.schema import (
     Closed,
     Fraction,

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
-from compoundlife.builders.items import Item
 from compoundlife.location import PROJECT
 from compoundlife.papers import TITLES
+from compoundlife.papers.builders.items import Item
 from compoundlife.pipeline.jobs import KERNELS, WORK, Job, item_paths, summary_path
 from compoundlife.pipeline.manuscript_jobs import Manuscript, documents
 from compoundlife.simulation.design import Study
@@ -198,7 +198,8 @@ class Plan:
     def _render(self) -> Iterator[Job]:
         for paper, item in every_item():
             keywords, builder = dict(item.options), item.builder
-            builder = builder if builder.startswith("builders.") else f"papers.{paper}.{builder}"
+            is_shared = builder.startswith("builders.")
+            builder = f"papers.{builder}" if is_shared else f"papers.{paper}.{builder}"
             if item.settings:
                 keywords["chosen"] = self.settings["curves"][paper][item.settings]
             if item.simulated:

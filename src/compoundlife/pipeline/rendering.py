@@ -8,7 +8,7 @@ from typing import Any
 
 from compoundlife.data.datasets import Dataset, from_json
 from compoundlife.pipeline.files import write
-from compoundlife.presentation.tables import read_csv
+from compoundlife.report.tables import read_csv
 
 
 def render(
@@ -33,7 +33,7 @@ def render_own(
 ) -> None:
     """One of a manuscript's."""
     from compoundlife.distributions.definitions import define_all
-    from compoundlife.manuscripts.applications import load
+    from compoundlife.papers.manuscript.applications import load
 
     define_all(models)
     _build(builder, [load(path, tests) for path in fits], keywords, summary, outputs)
@@ -52,7 +52,7 @@ def _build(
     style: contextlib.AbstractContextManager = contextlib.nullcontext()
     if any(path.endswith(".pdf") for path in outputs):
         # By name, so that tables do not depend on the plotting code.
-        style = importlib.import_module("compoundlife.presentation.figures").house_style()
+        style = importlib.import_module("compoundlife.report.figures").house_style()
     with style:
         files = build(*data, **keywords).files()
     for path in outputs:
@@ -64,6 +64,6 @@ def read_datasets(datasets: Sequence[str], fits: Sequence[str]) -> list[Dataset]
     plain = [from_json(Path(path)) for path in datasets]
     if not fits:
         return plain
-    from compoundlife.builders.fitted import with_fits
+    from compoundlife.papers.builders.fitted import with_fits
 
     return [with_fits(data, Path(path)) for data, path in zip(plain, fits, strict=True)]

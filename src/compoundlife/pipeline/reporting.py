@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from compoundlife.pipeline.files import write
-from compoundlife.presentation.pages import render
-from compoundlife.presentation.scorecards import scorecard
-from compoundlife.presentation.tables import to_csv
+from compoundlife.report.pages import render
+from compoundlife.report.scorecards import scorecard
+from compoundlife.report.tables import to_csv
 
 _COLUMNS = {
     "cells": "paper table row column printed computed verdict cause alternative detail part "

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from compoundlife.distributions.definitions import define_all
-from compoundlife.manuscripts import study as own
+from compoundlife.papers.manuscript import study as own
 from compoundlife.pipeline.files import write
 from compoundlife.pipeline.manuscript_jobs import study_of
-from compoundlife.presentation.tables import to_csv
+from compoundlife.report.tables import to_csv
 from compoundlife.simulation import records
 
 _MOST_CELLS, _LONG_ENOUGH = 12, 0.15  # to time; seconds for each

@@ -6,7 +6,7 @@ from typing import Any
 
 from compoundlife.pipeline import plan
 from compoundlife.pipeline.files import write
-from compoundlife.presentation.tables import to_csv
+from compoundlife.report.tables import to_csv
 from compoundlife.simulation.records import by_cell
 
 

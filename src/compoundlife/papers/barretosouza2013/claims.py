@@ -9,8 +9,8 @@ from compoundlife.distributions.distribution import distribution
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.barretosouza2013 import tables
 from compoundlife.papers.barretosouza2013.contents import DATA
-from compoundlife.presentation.shapes import shape
-from compoundlife.presentation.tables import number
+from compoundlife.report.shapes import shape
+from compoundlife.report.tables import number
 
 
 def claims(sources: Sources) -> Iterator[Claim]:

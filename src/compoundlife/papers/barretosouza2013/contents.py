@@ -1,6 +1,6 @@
 """The paper's tables and figures."""
 
-from compoundlife.builders.items import Item
+from compoundlife.papers.builders.items import Item
 
 DATA = ("air_conditioning", "vinyl_chloride")
 _COUNTS = ("lindley", "geometric", "poisson", "logarithmic")

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from compoundlife.builders.figures import against, grid, lettered
-from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
 from compoundlife.papers.barretosouza2013.models import COMPETITORS
-from compoundlife.presentation.figures import Plate
+from compoundlife.papers.builders.figures import against, grid, lettered
+from compoundlife.papers.builders.fitted import fit_of
+from compoundlife.report.figures import Plate
 
 _IN_FULL = {"W": "Weibull", "G": "Gamma"}
 

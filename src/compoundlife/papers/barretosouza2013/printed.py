@@ -4,7 +4,7 @@ import sys
 
 from compoundlife.audit.values import Expectations, Expected, Rival
 from compoundlife.audit.verdicts import Error
-from compoundlife.papers.audited import Compared, Fits, Sources
+from compoundlife.papers.audited import Compared, PrintedFits, Sources
 from compoundlife.papers.barretosouza2013 import tables
 from compoundlife.papers.barretosouza2013.contents import DATA
 
@@ -42,5 +42,5 @@ def order_statistics(_: Sources) -> Expectations:
 TABLES = [
     Compared("1", "table1", 1, moments),
     Compared("2", "table2", 2, order_statistics),
-    *(Fits(str(i), f"table{i}", name) for i, name in enumerate(DATA, 3)),
+    *(PrintedFits(str(i), f"table{i}", name) for i, name in enumerate(DATA, 3)),
 ]

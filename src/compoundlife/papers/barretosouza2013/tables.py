@@ -4,13 +4,13 @@ import functools
 from fractions import Fraction
 from math import comb, factorial
 
-from compoundlife.builders.fits import criteria, distances, estimates, status_notes
-from compoundlife.builders.fitted import fit_of
-from compoundlife.builders.tables import properties
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
 from compoundlife.papers.barretosouza2013.models import COMPETITORS
-from compoundlife.presentation.tables import Column, Row, Table, number
+from compoundlife.papers.builders.fits import criteria, distances, estimates, status_notes
+from compoundlife.papers.builders.fitted import fit_of
+from compoundlife.papers.builders.tables import properties
+from compoundlife.report.tables import Column, Row, Table, number
 
 _BETA, _THETA, _N, _LAST_J = Fraction(1, 10), Fraction(1, 2), 20, 100
 

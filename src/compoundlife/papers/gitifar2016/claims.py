@@ -8,17 +8,17 @@ from scipy import optimize, special
 
 from compoundlife.audit.claims import Claim, at_most, figures, listed
 from compoundlife.audit.printed import printed
-from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.fitting import fit
 from compoundlife.papers.audited import Sources
+from compoundlife.papers.builders.fitted import fit_of
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA
 from compoundlife.papers.gitifar2016.observations import observations
 from compoundlife.papers.shape_claims import hazard_shapes, upside_down_bathtub
-from compoundlife.presentation.shapes import shape
-from compoundlife.presentation.tables import Row
+from compoundlife.report.shapes import shape
+from compoundlife.report.tables import Row
 
 _SERIES, _PARALLEL = "lfr-poisson", "lfr-poisson-parallel"
 

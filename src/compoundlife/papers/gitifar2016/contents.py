@@ -1,6 +1,6 @@
 """The paper's tables and figures."""
 
-from compoundlife.builders.items import Item
+from compoundlife.papers.builders.items import Item
 
 DATA = ("patients", "hard_drives", "product_d2")
 FITTED = [

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from compoundlife.builders.figures import against, grid, shapes
-from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.newton import NO_MAXIMUM
+from compoundlife.papers.builders.figures import against, grid, shapes
+from compoundlife.papers.builders.fitted import fit_of
 from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED
-from compoundlife.presentation.curves import Panel
-from compoundlife.presentation.figures import Plate
+from compoundlife.report.curves import Panel
+from compoundlife.report.figures import Plate
 
 # These mostly share another's curve, so the others get the seven colours.
 _DRAWN_LAST = ("GEL", "LFRG", "LFRL", "WG", "WL")

@@ -3,41 +3,41 @@
 from typing import NamedTuple
 
 
-class Reading(NamedTuple):
+class Variant(NamedTuple):
     model: str
     complement: bool = False  # λ is 1 - theta
 
 
 # Section 1. Its WL density has 1 - λ where the others have λ.
 DEFINED = {
-    "LFR": Reading("lfr"),
-    "LFRG": Reading("lfr-geometric"),
-    "LFRP": Reading("lfr-poisson"),
-    "LFRL": Reading("lfr-logarithmic"),
-    "WG": Reading("weibull-geometric"),
-    "WP": Reading("weibull-poisson"),
-    "WL": Reading("weibull-logarithmic", complement=True),
-    "GEG": Reading("genexp-geometric-parallel"),
-    "GEP": Reading("genexp-poisson-parallel"),
-    "GEL": Reading("genexp-logarithmic-parallel"),
-    "Weibull": Reading("weibull"),
-    "Gamma": Reading("gamma"),
+    "LFR": Variant("lfr"),
+    "LFRG": Variant("lfr-geometric"),
+    "LFRP": Variant("lfr-poisson"),
+    "LFRL": Variant("lfr-logarithmic"),
+    "WG": Variant("weibull-geometric"),
+    "WP": Variant("weibull-poisson"),
+    "WL": Variant("weibull-logarithmic", complement=True),
+    "GEG": Variant("genexp-geometric-parallel"),
+    "GEP": Variant("genexp-poisson-parallel"),
+    "GEL": Variant("genexp-logarithmic-parallel"),
+    "Weibull": Variant("weibull"),
+    "Gamma": Variant("gamma"),
 }
 
 COMPUTED = DEFINED | {
-    "LFRP": Reading("lfr-poisson-parallel"),
-    "WG": Reading("weibull-geometric", complement=True),
-    "WP": Reading("weibull-poisson-parallel"),
-    "WL": Reading("weibull-logarithmic"),
-    "GEG": Reading("genexp-geometric", complement=True),
-    "GEL": Reading("genexp-logarithmic"),
+    "LFRP": Variant("lfr-poisson-parallel"),
+    "WG": Variant("weibull-geometric", complement=True),
+    "WP": Variant("weibull-poisson-parallel"),
+    "WL": Variant("weibull-logarithmic"),
+    "GEG": Variant("genexp-geometric", complement=True),
+    "GEL": Variant("genexp-logarithmic"),
 }
 
 
-def all_as(system: str) -> dict[str, Reading]:
+def all_as(system: str) -> dict[str, Variant]:
     """The nine compound distributions, each with the suffix `system`."""
     return {
-        label: Reading(reading.model.removesuffix("-parallel") + system)
+        label: Variant(reading.model.removesuffix("-parallel") + system)
         for label, reading in DEFINED.items()
         if "-" in reading.model
     }

@@ -3,7 +3,7 @@
 from typing import Any
 
 from compoundlife.papers.gitifar2016.study import ESTIMATORS, SAME_PEAK, SYMBOLS
-from compoundlife.presentation.tables import Column, Row, Table, number
+from compoundlife.report.tables import Column, Row, Table, number
 
 GREEK = {"lambda": "λ", "beta": "β", "gamma": "γ"}
 TITLES = {"climb": "Climb from the start", "highest": "Highest peak"}

@@ -7,9 +7,9 @@ from compoundlife.audit.explain.explanations import PARALLEL
 from compoundlife.audit.identify.points import Z
 from compoundlife.audit.values import Expectations, Expected, Rival
 from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, MATERIAL, Error, Finding, worst
-from compoundlife.builders.fitted import fit_of
-from compoundlife.builders.tables import summary_statistics
-from compoundlife.papers.audited import Compared, Fits, Sources
+from compoundlife.papers.audited import Compared, PrintedFits, Sources
+from compoundlife.papers.builders.fitted import fit_of
+from compoundlife.papers.builders.tables import summary_statistics
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA
 from compoundlife.papers.gitifar2016.models import DEFINED
@@ -79,6 +79,9 @@ def by_its_density(finding: Finding) -> Finding:
 
 TABLES = [
     Compared("1", "table1", 1, summaries),
-    *(Fits(str(i), f"table{i}", name, revise=by_its_density) for i, name in enumerate(DATA, 2)),
+    *(
+        PrintedFits(str(i), f"table{i}", name, revise=by_its_density)
+        for i, name in enumerate(DATA, 2)
+    ),
     Compared("components", "components", 1, components),
 ]

@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from compoundlife.builders import trends
+from compoundlife.papers.builders import trends
 from compoundlife.papers.gitifar2016.outcomes import (
     COUNTS,
     GREEK,
@@ -14,8 +14,8 @@ from compoundlife.papers.gitifar2016.outcomes import (
     describe_design,
 )
 from compoundlife.papers.gitifar2016.study import ESTIMATORS, PERCENTS
-from compoundlife.presentation.figures import COLOURS, Plate, legend_below, panels, stroke
-from compoundlife.presentation.tables import Row, to_csv
+from compoundlife.report.figures import COLOURS, Plate, legend_below, panels, stroke
+from compoundlife.report.tables import Row, to_csv
 
 _NOUNS = {"bias": "Bias", "mse": "Mean squared error"}
 

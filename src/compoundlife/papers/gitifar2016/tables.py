@@ -5,14 +5,20 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from compoundlife.builders.fits import criteria, estimates, ratio_row, status_notes, with_limits
-from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
 from compoundlife.estimation.newton import NO_MAXIMUM
 from compoundlife.estimation.results import Fit
 from compoundlife.inference.likelihood_ratio import likelihood_ratio_test
-from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED, Reading, all_as
-from compoundlife.presentation.tables import Column, Row, Table, number
+from compoundlife.papers.builders.fits import (
+    criteria,
+    estimates,
+    ratio_row,
+    status_notes,
+    with_limits,
+)
+from compoundlife.papers.builders.fitted import fit_of
+from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED, Variant, all_as
+from compoundlife.report.tables import Column, Row, Table, number
 
 _SYMBOLS = {"theta": "lambda", "a": "beta", "shape": "beta"}  # every other parameter is gamma
 _MARKS = {"LFRP": "ᵃ", "WP": "ᵃ", "GEG": "ᵇᶜ", "GEL": "ᵇ", "WG": "ᶜ", "WL": "ᵈ"}
@@ -201,11 +207,11 @@ def _fit_lfrp(data: Dataset, parallel: bool) -> Fit:
     return fit_of(data, (COMPUTED if parallel else DEFINED)["LFRP"].model)
 
 
-def _fit_all(data: Dataset, models: Mapping[str, Reading]) -> dict[str, Fit]:
+def _fit_all(data: Dataset, models: Mapping[str, Variant]) -> dict[str, Fit]:
     return {name: fit_of(data, reading.model) for name, reading in models.items()}
 
 
-def _row(name: str, reading: Reading, result: Fit) -> dict:
+def _row(name: str, reading: Variant, result: Fit) -> dict:
     row = {"distribution": name, **criteria(result)}
     for parameter, value in estimates(result).items():
         symbol = _SYMBOLS.get(parameter, "gamma")

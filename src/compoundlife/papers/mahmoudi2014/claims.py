@@ -7,16 +7,16 @@ from operator import itemgetter
 import numpy as np
 
 from compoundlife.audit.claims import Claim, agreed, at_most, figures, listed
-from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.newton import NO_MAXIMUM
 from compoundlife.papers.audited import Sources
+from compoundlife.papers.builders.fitted import fit_of
 from compoundlife.papers.mahmoudi2014 import tables
 from compoundlife.papers.mahmoudi2014.study import NAMES
 from compoundlife.papers.shape_claims import hazard_shapes, upside_down_bathtub
-from compoundlife.presentation.observed import Observed
-from compoundlife.presentation.tables import Row, number
+from compoundlife.report.observed import Observed
+from compoundlife.report.tables import Row, number
 
 
 def claims(sources: Sources) -> Iterator[Claim]:

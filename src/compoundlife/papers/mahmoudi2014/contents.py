@@ -1,6 +1,6 @@
 """The paper's tables and figures."""
 
-from compoundlife.builders.items import Item
+from compoundlife.papers.builders.items import Item
 
 DATA = ("leukemia",)
 _COMPOUND = ("lfr-geometric", "lfr-poisson", "lfr-binomial10", "lfr-logarithmic")

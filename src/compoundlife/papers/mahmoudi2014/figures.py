@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from compoundlife.builders import figures
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.counts import power_series
 from compoundlife.distributions.distribution import distribution
+from compoundlife.papers.builders import figures
 from compoundlife.papers.mahmoudi2014.models import fit_models
-from compoundlife.presentation.figures import Plate
+from compoundlife.report.figures import Plate
 
 _SUBJECTS = {
     "twenty": "the LFR power-series distribution with C(θ) = θ + θ²⁰",

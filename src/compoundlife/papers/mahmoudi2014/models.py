@@ -1,8 +1,8 @@
 """The seven models of section 7."""
 
-from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
 from compoundlife.estimation.results import Fit
+from compoundlife.papers.builders.fitted import fit_of
 
 MODELS = {
     "LFRG": "lfr-geometric",

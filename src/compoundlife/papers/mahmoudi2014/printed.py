@@ -12,11 +12,11 @@ from compoundlife.audit.fit_tables import UNEXPLAINED
 from compoundlife.audit.printed import Span
 from compoundlife.audit.values import Expectations, Expected, Margins, Rival
 from compoundlife.audit.verdicts import Error
-from compoundlife.papers.audited import NOT_SIMULATED, Compared, Fits, Sources
+from compoundlife.papers.audited import NOT_SIMULATED, Compared, PrintedFits, Sources
 from compoundlife.papers.mahmoudi2014 import tables
 from compoundlife.papers.mahmoudi2014.simulated import PAIRED, SINGLE
 from compoundlife.papers.mahmoudi2014.study import NAMES, PAIRS
-from compoundlife.presentation.tables import Row
+from compoundlife.report.tables import Row
 
 REPLICATES = 1000
 _MISPRINTS = "equations (22) and (23) with five of their misprints"
@@ -145,6 +145,6 @@ def _from_table5(value: float, label: str, deviance: float, right: float) -> Riv
 TABLES = [
     *(Compared(str(i), f"table{i}", 4, geometric, NOT_SIMULATED) for i in (1, 2)),
     *(Compared(str(i), f"table{i}", 4, poisson, NOT_SIMULATED) for i in (3, 4)),
-    Fits("5", "table5", "leukemia"),
+    PrintedFits("5", "table5", "leukemia"),
     Compared("6", "table6", 1, ratio_tests),
 ]

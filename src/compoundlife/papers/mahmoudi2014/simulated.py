@@ -4,7 +4,7 @@ from typing import Any
 
 from compoundlife.papers.mahmoudi2014.study import NAMES, PAIRS
 from compoundlife.papers.mahmoudi2014.tables import HATS
-from compoundlife.presentation.tables import Column, Row, Table
+from compoundlife.report.tables import Column, Row, Table
 
 SINGLE = {"ae": "AE", "bias": "Bias", "sim_std": "Sim.std", "em_std": "EM.std"}
 PAIRED = {"sim_cov": "Sim.Cov", "em_cov": "EM.Cov"}

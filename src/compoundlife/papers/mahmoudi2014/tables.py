@@ -4,14 +4,6 @@ import math
 
 from scipy.special import chdtrc
 
-from compoundlife.builders.fits import (
-    criteria,
-    distances,
-    estimates,
-    ratio_row,
-    status_notes,
-    with_limits,
-)
 from compoundlife.data.datasets import Dataset
 from compoundlife.estimation.diagnosis import edges
 from compoundlife.estimation.results import Fit, solution
@@ -20,8 +12,16 @@ from compoundlife.inference.likelihood_ratio import (
     likelihood_ratio_test,
     ratio_test,
 )
+from compoundlife.papers.builders.fits import (
+    criteria,
+    distances,
+    estimates,
+    ratio_row,
+    status_notes,
+    with_limits,
+)
 from compoundlife.papers.mahmoudi2014.models import fit_models
-from compoundlife.presentation.tables import MISSING, Column, Row, Table, number
+from compoundlife.report.tables import MISSING, Column, Row, Table, number
 
 _SYMBOLS = {"a": "a", "rate": "a", "b": "b", "theta": "theta", "shape": "theta"}
 HATS = {"a": "a\u0302", "b": "b\u0302", "theta": "θ̂"}

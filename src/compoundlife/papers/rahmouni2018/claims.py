@@ -10,8 +10,8 @@ from compoundlife.distributions.distribution import Distribution, distribution
 from compoundlife.inference.goodness import goodness_of_fit
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.rahmouni2018 import layout, tables
-from compoundlife.presentation.shapes import shape
-from compoundlife.presentation.tables import Row
+from compoundlife.report.shapes import shape
+from compoundlife.report.tables import Row
 
 _DATA = ("brakes", "yarn")
 _ORDERS = (1, 2, 3, 4)

@@ -1,6 +1,6 @@
 """The paper's tables and figures."""
 
-from compoundlife.builders.items import Item
+from compoundlife.papers.builders.items import Item
 
 FITTED = ["gamma", "weibull", "el", "el-parallel", "el-k2", "el-k3", "el-k4"]
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from compoundlife.builders.figures import grid, shapes
 from compoundlife.distributions.distribution import distribution
-from compoundlife.presentation.curves import Panel
-from compoundlife.presentation.figures import Plate
+from compoundlife.papers.builders.figures import grid, shapes
+from compoundlife.report.curves import Panel
+from compoundlife.report.figures import Plate
 
 
 def by_order(function: str, chosen: dict[str, Any]) -> Plate:

@@ -1,7 +1,7 @@
 """Tables 1 and 2: closed forms for the first three failures."""
 
 from compoundlife.formulas.typesetting import TypesetExpression
-from compoundlife.presentation.tables import Column, Table
+from compoundlife.report.tables import Column, Table
 
 _S = "exp(-theta*x)"
 _GAP = f"(1 - p*{_S})"

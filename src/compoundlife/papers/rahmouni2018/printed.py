@@ -5,10 +5,10 @@ import math
 
 from compoundlife.audit.printed import Span
 from compoundlife.audit.values import Expectations, Expected, Margins
-from compoundlife.papers.audited import NOT_SIMULATED, Compared, Fits, Sources
+from compoundlife.papers.audited import NOT_SIMULATED, Compared, PrintedFits, Sources
 from compoundlife.papers.rahmouni2018 import layout
 from compoundlife.papers.rahmouni2018.tables import MODELS
-from compoundlife.presentation.tables import Row
+from compoundlife.report.tables import Row
 
 _REPLICATES = 1000
 _UNPLACED = Expected(
@@ -75,5 +75,5 @@ def _ceiling(statistic: str, p: float) -> tuple[float, str]:
 
 TABLES = [
     Compared("3", "table3", layout.KEYS, study, NOT_SIMULATED, layout.recover),
-    *(Fits("6", f"table6_{name}", name, MODELS) for name in ("brakes", "yarn")),
+    *(PrintedFits("6", f"table6_{name}", name, MODELS) for name in ("brakes", "yarn")),
 ]

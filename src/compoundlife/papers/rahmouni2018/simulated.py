@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from compoundlife.presentation.tables import Column, Row, Table
+from compoundlife.report.tables import Column, Row, Table
 
 METHODS = {"ml": "Maximum likelihood", "moments": "Method of moments", "bayes": "Bayesian method"}
 STATISTICS = {

@@ -1,9 +1,9 @@
 """Table 6: the fits to two data sets."""
 
-from compoundlife.builders.fits import criteria, distances, estimates, status_notes
-from compoundlife.builders.fitted import fit_of
 from compoundlife.data.datasets import Dataset
-from compoundlife.presentation.tables import Column, Row, Table, number
+from compoundlife.papers.builders.fits import criteria, distances, estimates, status_notes
+from compoundlife.papers.builders.fitted import fit_of
+from compoundlife.report.tables import Column, Row, Table, number
 
 MODELS = {
     **{

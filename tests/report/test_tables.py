@@ -5,7 +5,7 @@ import math
 import pytest
 
 from compoundlife.formulas.typesetting import TypesetExpression
-from compoundlife.presentation.tables import Column, Table, number
+from compoundlife.report.tables import Column, Table, number
 
 HOSTILE = r"=1+1 | <b>50%</b> & $x_1$ \input{x}"
 TABLE = Table(

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from compoundlife.manuscripts import wording
-from compoundlife.presentation.tables import Column, Row, Table, number
+from compoundlife.papers.manuscript import wording
+from compoundlife.report.tables import Column, Row, Table, number
 from compoundlife.simulation.design import truth_text
 from compoundlife.simulation.summaries import OUTCOMES
 

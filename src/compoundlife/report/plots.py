@@ -13,7 +13,7 @@ from compoundlife.inference import nonparametric
 from compoundlife.inference.forecasts import Forecast, Request
 from compoundlife.inference.groups import Groups, Modes
 from compoundlife.inference.ranking import Ranking, ranked
-from compoundlife.presentation import diagnostics, overviews, residuals
+from compoundlife.report import diagnostics, overviews, residuals
 
 _OF_RESIDUALS = {"residuals": residuals.cox_snell, "covariates": residuals.by_covariate}
 

@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from compoundlife import __version__
 from compoundlife.audit.verdicts import DIFFERS, NOT_FOUND
-from compoundlife.presentation import scorecards
+from compoundlife.report import scorecards
 
 
 def brief(value: float | None, digits: int = 5) -> str:
@@ -54,7 +54,7 @@ def mathml(latex: str, display: str = "block") -> Markup:
 
 def render(template: str, **values: Any) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("compoundlife.presentation", "templates"),
+        loader=jinja2.PackageLoader("compoundlife.report", "templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -18,8 +18,8 @@ from compoundlife.inference.groups import Modes
 from compoundlife.inference.interval import Interval
 from compoundlife.inference.ranking import has_collapsed
 from compoundlife.inference.uncertainty import Unit
-from compoundlife.presentation import estimates
-from compoundlife.presentation.pages import brief
+from compoundlife.report import estimates
+from compoundlife.report.pages import brief
 
 _METHODS = {"profile": "profile-likelihood", "wald": "Wald", "bootstrap": "bootstrap percentile"}
 _TESTS = {

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from compoundlife.presentation import latex
+from compoundlife.report import latex
 
 Item = Mapping[str, Any]  # its kind, name and caption
 _PREAMBLE = r"""% Made from the configuration, and made again if it is edited: work on a copy.

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from compoundlife.inference.nonparametric import kaplan_meier, smooth_failure_rate
-from compoundlife.presentation.curves import time_label
-from compoundlife.presentation.figures import (
+from compoundlife.report.curves import time_label
+from compoundlife.report.figures import (
     COLOURS,
     LIGHT_GREY,
     legend_below,

@@ -12,8 +12,8 @@ from compoundlife.inference.analysis import Analysis
 from compoundlife.inference.forecasts import Forecast, Prediction
 from compoundlife.inference.groups import Groups
 from compoundlife.inference.interval import Interval
-from compoundlife.presentation.pages import counted
-from compoundlife.presentation.sections import as_ratio, unit_text
+from compoundlife.report.pages import counted
+from compoundlife.report.sections import as_ratio, unit_text
 
 _MOST = 6  # sentences of one kind
 

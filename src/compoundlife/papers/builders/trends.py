@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.axes import Axes
 
-from compoundlife.presentation.figures import GREY, stroke
-from compoundlife.presentation.tables import Row
+from compoundlife.report.figures import GREY, stroke
+from compoundlife.report.tables import Row
 from compoundlife.simulation.summaries import Z95
 
 

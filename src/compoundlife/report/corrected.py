@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from compoundlife.audit.corrections import NO_VALUE, corrected
 from compoundlife.audit.verdicts import INCONCLUSIVE, UNREADABLE, Audit
-from compoundlife.presentation.pages import counted
-from compoundlife.presentation.tables import Column, Table, rows_to_csv
+from compoundlife.report.pages import counted
+from compoundlife.report.tables import Column, Table, rows_to_csv
 
 
 def as_file(audits: Sequence[tuple[str, Audit]], form: str) -> str:

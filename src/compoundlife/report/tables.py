@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from compoundlife.formulas.typesetting import TypesetExpression
-from compoundlife.presentation import latex
+from compoundlife.report import latex
 
 Row = Mapping[str, Any]
 Block = tuple[str, list[list[str]]]  # a heading, and its lines of cells

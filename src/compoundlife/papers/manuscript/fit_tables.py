@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from compoundlife.builders import tables
-from compoundlife.builders.fits import criteria, ratio_row, status_notes
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.domains import NearOne, gap_text
 from compoundlife.estimation import diagnosis
@@ -15,10 +13,12 @@ from compoundlife.estimation.newton import BOUNDARY, FAILED, NO_MAXIMUM
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference import bootstrap_tests, likelihood_ratio, nonparametric
 from compoundlife.inference.goodness import corrected
-from compoundlife.manuscripts import wording
-from compoundlife.manuscripts.applications import COMPARED, NESTED, OTHERWISE, Application
-from compoundlife.presentation.estimates import digits_needed, is_fraction, is_near_one
-from compoundlife.presentation.tables import MISSING, Column, Row, Table, number
+from compoundlife.papers.builders import tables
+from compoundlife.papers.builders.fits import criteria, ratio_row, status_notes
+from compoundlife.papers.manuscript import wording
+from compoundlife.papers.manuscript.applications import COMPARED, NESTED, OTHERWISE, Application
+from compoundlife.report.estimates import digits_needed, is_fraction, is_near_one
+from compoundlife.report.tables import MISSING, Column, Row, Table, number
 
 _CRITERIA = {"minus_loglik": "−log L", "aic": "AIC", "aicc": "AICc", "bic": "BIC"}
 # Each statistic's key and heading, by its name in a test: for complete data, and for censored.

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from compoundlife.builders.fitted import fits_as_json, saved_fits
 from compoundlife.data.files import read_described
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import Model
@@ -22,6 +21,7 @@ from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference import bootstrap_tests
 from compoundlife.inference.likelihood_ratio import is_special_case
 from compoundlife.inference.ranking import attempt
+from compoundlife.papers.builders.fitted import fits_as_json, saved_fits
 
 COMPARED, NESTED, OTHERWISE = "compared", "nested", "by other methods"
 

@@ -11,7 +11,7 @@ from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference import regions
 from compoundlife.inference.nonparametric import Steps
-from compoundlife.presentation.figures import (
+from compoundlife.report.figures import (
     COLOURS,
     GREY,
     LIGHT_GREY,
@@ -19,7 +19,7 @@ from compoundlife.presentation.figures import (
     legend_below,
     panels,
 )
-from compoundlife.presentation.observed import Observed
+from compoundlife.report.observed import Observed
 
 CAPTIONS = {
     "survival": "The fitted survival function beside the estimate that needs no model.",

@@ -8,10 +8,10 @@ from compoundlife.estimation import storage
 from compoundlife.inference.analysis import Analysis
 from compoundlife.inference.forecasts import Forecast, Prediction
 from compoundlife.inference.groups import Groups, Modes
-from compoundlife.presentation import sections
-from compoundlife.presentation.answers import answer
-from compoundlife.presentation.pages import embedded, render
-from compoundlife.presentation.sections import Section
+from compoundlife.report import sections
+from compoundlife.report.answers import answer
+from compoundlife.report.pages import embedded, render
+from compoundlife.report.sections import Section
 
 MOST_UNITS_TO_TEST = 5000  # unasked
 
@@ -79,8 +79,8 @@ def text(analysis: Analysis) -> list[Section]:
 
 
 def page(analysis: Analysis) -> str:
-    from compoundlife.presentation import overviews, plots
-    from compoundlife.presentation.figures import drawable
+    from compoundlife.report import overviews, plots
+    from compoundlife.report.figures import drawable
 
     reading, whole = analysis.reading, analysis.whole
     label = drawable(reading.time_label, "Time")

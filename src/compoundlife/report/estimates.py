@@ -8,7 +8,7 @@ import numpy as np
 from compoundlife.distributions.domains import FRACTION, NearOne, from_gap_text, gap_text
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference.interval import Interval
-from compoundlife.presentation.pages import brief
+from compoundlife.report.pages import brief
 
 _DIGITS = range(4, 16)
 

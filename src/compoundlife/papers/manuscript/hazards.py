@@ -10,7 +10,7 @@ from compoundlife.distributions.distribution import Distribution, at_parameters
 from compoundlife.distributions.domains import Domain
 from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.distributions.models import Model
-from compoundlife.presentation import shapes
+from compoundlife.report import shapes
 
 TAIL, LEAST_TURN = 0.001, 0.01  # a share of lifetimes; a change in the log of the failure rate
 _MOST, _FAINT = 400, 0.05

@@ -10,8 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.lifetime import LifetimeDistribution
-from compoundlife.presentation.figures import COLOURS, GREY, LIGHT_GREY, plain_powers, stroke
-from compoundlife.presentation.observed import Observed
+from compoundlife.report.figures import COLOURS, GREY, LIGHT_GREY, plain_powers, stroke
+from compoundlife.report.observed import Observed
 
 Curves = Mapping[str, LifetimeDistribution]
 

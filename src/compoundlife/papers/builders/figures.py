@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from compoundlife.data.datasets import Dataset
-from compoundlife.presentation import failure_rates
-from compoundlife.presentation.curves import Curves, Panel
-from compoundlife.presentation.figures import WIDTH, Plate, legend_above, legend_below, panels
-from compoundlife.presentation.shapes import shape
+from compoundlife.report import failure_rates
+from compoundlife.report.curves import Curves, Panel
+from compoundlife.report.figures import WIDTH, Plate, legend_above, legend_below, panels
+from compoundlife.report.shapes import shape
 
 _RUN = 10
 _LINE = 112  # characters of a legend across the page

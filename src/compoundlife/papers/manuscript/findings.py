@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from compoundlife.manuscripts import wording
-from compoundlife.presentation.tables import Row, number
+from compoundlife.papers.manuscript import wording
+from compoundlife.report.tables import Row, number
 
 _CLOSE, _LEVEL = 2.0, 0.05  # in AIC; of a test
 

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from compoundlife.presentation.tables import number
+from compoundlife.report.tables import number
 
 # Okabe and Ito's colours, without the yellow. Seven colours and five dashes repeat every 35.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")

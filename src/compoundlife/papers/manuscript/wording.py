@@ -5,7 +5,7 @@ from typing import Any
 
 from compoundlife.estimation.methods import TITLES
 from compoundlife.formulas.typesetting import GREEK
-from compoundlife.presentation.tables import number
+from compoundlife.report.tables import number
 
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 _CENSORING = {

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from compoundlife.builders import trends as studies
-from compoundlife.builders.figures import grid, lettered, shapes
 from compoundlife.distributions import validity
 from compoundlife.distributions.names import parse
 from compoundlife.errors import InputError
 from compoundlife.estimation.newton import FAILED, NO_MAXIMUM
 from compoundlife.inference import nonparametric
-from compoundlife.manuscripts import hazards, wording
-from compoundlife.manuscripts.applications import COMPARED, Application
-from compoundlife.manuscripts.model_tables import member
-from compoundlife.manuscripts.study_tables import rows_of
-from compoundlife.presentation.curves import NAMES, Curves, Panel
-from compoundlife.presentation.figures import (
+from compoundlife.papers.builders import trends as studies
+from compoundlife.papers.builders.figures import grid, lettered, shapes
+from compoundlife.papers.manuscript import hazards, wording
+from compoundlife.papers.manuscript.applications import COMPARED, Application
+from compoundlife.papers.manuscript.model_tables import member
+from compoundlife.papers.manuscript.study_tables import rows_of
+from compoundlife.report.curves import NAMES, Curves, Panel
+from compoundlife.report.figures import (
     WIDTH,
     Plate,
     drawable,
@@ -28,7 +28,7 @@ from compoundlife.presentation.figures import (
     panels,
     plain_powers,
 )
-from compoundlife.presentation.tables import Row
+from compoundlife.report.tables import Row
 
 _MEASURES = {
     "bias": "Bias",

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-from compoundlife.builders.tables import properties
 from compoundlife.distributions import validity
 from compoundlife.distributions.distribution import Distribution, at_parameters
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.parts import HALF_LINE
 from compoundlife.formulas.typesetting import TypesetFormula
-from compoundlife.manuscripts import wording
-from compoundlife.presentation.tables import Column, Row, Table, number
+from compoundlife.papers.builders.tables import properties
+from compoundlife.papers.manuscript import wording
+from compoundlife.report.tables import Column, Row, Table, number
 
 _GIVES = {
     "cdf": "distribution function",

@@ -16,8 +16,8 @@ from compoundlife.inference import nonparametric
 from compoundlife.inference.forecasts import Forecast
 from compoundlife.inference.nonparametric import Steps
 from compoundlife.inference.uncertainty import Unit
-from compoundlife.presentation.diagnostics import DOTS, weibull_paper
-from compoundlife.presentation.figures import (
+from compoundlife.report.diagnostics import DOTS, weibull_paper
+from compoundlife.report.figures import (
     GREY,
     drawable,
     house_style,
@@ -25,7 +25,7 @@ from compoundlife.presentation.figures import (
     panels,
     stroke,
 )
-from compoundlife.presentation.sections import unit_text
+from compoundlife.report.sections import unit_text
 
 _MOST_RIVALS, _MOST_BANDS, _MOST_CURVES, _MOST_POINTS = 3, 4, 12, 600
 _KNOTS = 9

@@ -10,8 +10,8 @@ from compoundlife.errors import InputError
 from compoundlife.estimation.fitting import fitted_design
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference import nonparametric, residuals
-from compoundlife.presentation.diagnostics import DOTS
-from compoundlife.presentation.figures import (
+from compoundlife.report.diagnostics import DOTS
+from compoundlife.report.figures import (
     COLOURS,
     GREY,
     drawable,

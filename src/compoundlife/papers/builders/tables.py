@@ -4,7 +4,7 @@ import numpy as np
 
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.lifetime import LifetimeDistribution
-from compoundlife.presentation.tables import Column, Table
+from compoundlife.report.tables import Column, Table
 
 LEVELS = ("minimum", "first quartile", "median", "third quartile", "maximum")
 INTERPOLATED = "Quartiles interpolate linearly between order statistics."
