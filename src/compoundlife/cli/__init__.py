@@ -2,6 +2,7 @@
 
 import os
 import sys
+import traceback
 from typing import Annotated
 
 import typer
@@ -9,6 +10,10 @@ import typer
 from compoundlife import __version__
 from compoundlife.cli import auditing, fitting, listing, pipeline, predicting
 from compoundlife.cli.terminal import warn
+from compoundlife.errors import FitError, InputError
+
+BAD_INPUT = 2
+INTERNAL_ERROR = 70  # EX_SOFTWARE in sysexits.h
 
 app = typer.Typer(
     add_completion=False,
@@ -43,14 +48,20 @@ def before_any_command(
 
 
 def main() -> None:
+    """Run the command. Bad input exits with 2, and a fault of our own with 70."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices here are small
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         app()
-    except ValueError as error:
+    except (InputError, FitError) as error:
         warn(f"Error: {error}")
-        sys.exit(2)
+        sys.exit(BAD_INPUT)
     except OSError as error:
         warn(f"Error: {error.filename or 'output'}: {error.strerror or error}")
-        sys.exit(2)
+        sys.exit(BAD_INPUT)
+    except Exception:
+        for line in traceback.format_exc().splitlines():
+            warn(line)
+        warn("This is a bug in compoundlife. Please report it, with the lines above.")
+        sys.exit(INTERNAL_ERROR)
