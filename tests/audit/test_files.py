@@ -11,7 +11,7 @@ from layouts import LAYOUTS, document, errors_beside, tabular, typeset
 
 from compoundlife.audit.fits import audit_fits
 from compoundlife.audit.tables import audit_tables
-from compoundlife.data.files import read_lifetimes
+from compoundlife.data.files import read_survival_file
 from compoundlife.documents import pdf
 from compoundlife.report.corrected import as_file
 
@@ -34,7 +34,7 @@ def readings(tmp_path_factory):
     paths = [tmp_path_factory.mktemp("data") / "times.csv" for _ in range(2)]
     for factor, path in enumerate(paths, 1):
         np.savetxt(path, factor * AIR)
-    return [read_lifetimes(path) for path in paths]
+    return [read_survival_file(path) for path in paths]
 
 
 @pytest.mark.parametrize("text", TWO_SETS)

@@ -5,7 +5,8 @@ import zipfile
 import openpyxl
 import pytest
 
-from compoundlife.data.files import ReadOptions, read_lifetimes
+from compoundlife.data.files import read_survival_file
+from compoundlife.data.read_options import ReadOptions
 from compoundlife.documents import sheets
 
 INF = math.inf
@@ -17,7 +18,7 @@ def read(tmp_path):
     def run(content, columns=None, **options):
         path = tmp_path / "data.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_lifetimes(path, ReadOptions(columns or {}, **options))
+        return read_survival_file(path, ReadOptions(**(columns or {}), **options))
 
     return run
 
@@ -156,19 +157,19 @@ def test_workbooks(tmp_path):
         book.active.append(row)
     book.create_sheet("Blank")
     book.save(path)
-    assert rows(read_lifetimes(path)) == CLEAN
+    assert rows(read_survival_file(path)) == CLEAN
     book.create_sheet("Notes").append(["see above", 1])
     book.save(path)
     with pytest.raises(ValueError, match="--sheet"):
-        read_lifetimes(path)
-    assert rows(read_lifetimes(path, ReadOptions(sheet="sheet"))) == CLEAN
+        read_survival_file(path)
+    assert rows(read_survival_file(path, ReadOptions(sheet="sheet"))) == CLEAN
 
 
 def test_the_size_limits(read, tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 30_000_000)
     with pytest.raises(ValueError, match="unpacks to 30 MB"):
-        read_lifetimes(tmp_path / "bomb.xlsx")
+        read_survival_file(tmp_path / "bomb.xlsx")
     assert sheets.MOST_ROWS >= 10_000_000
     monkeypatch.setattr(sheets, "MOST_ROWS", 3)
     with pytest.raises(ValueError, match="more than 3 lines"):

@@ -7,12 +7,14 @@ import typer
 from typer import Option
 
 from compoundlife.cli import options, terminal
+from compoundlife.data.read_options import ReadOptions
 from compoundlife.errors import InputError
 
 if TYPE_CHECKING:
     from compoundlife.audit.verdicts import Audit
 
 
+@options.with_read_options
 def audit(
     context: typer.Context,
     printed: Annotated[
@@ -62,19 +64,8 @@ def audit(
     report: Annotated[
         Path | None, Option(metavar="FILE.html", help="Write a self-contained page.")
     ] = None,
-    time: options.Time = None,
-    event: options.Event = None,
-    censored: options.Censored = None,
-    count: options.Count = None,
-    lower: options.Lower = None,
-    upper: options.Upper = None,
-    entry: options.Entry = None,
-    failed: options.Failed = None,
-    running: options.Running = None,
-    ignore: options.Ignore = None,
-    decimal: options.Decimal = None,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
+    *,
+    read_options: ReadOptions,
 ) -> None:
     """Say which numbers in a table of fits are right, and why the others are wrong.
 
@@ -100,12 +91,13 @@ def audit(
             raise InputError("give TABLE and DATA (only one may be -), or --paper with --table")
         from compoundlife.audit.reading.files import read_tables
         from compoundlife.audit.tables import audit_tables
+        from compoundlife.data.files import read_survival_file
 
         options.define(define)
         models = terminal.pairs("--model", model, needs_name=False)
         columns = terminal.pairs("--column", column)
-        tables = read_tables(printed, models, columns, table_sheet, encoding, page)
-        readings = [options.read(path, context.params) for path in paths]
+        tables = read_tables(printed, models, columns, table_sheet, read_options.encoding, page)
+        readings = [read_survival_file(path, read_options) for path in paths]
         title, audits = Path(printed).name, audit_tables(tables, readings)
 
     from compoundlife.audit.verdicts import INCONCLUSIVE, REPRODUCED

@@ -1,9 +1,14 @@
-"""The options for reading failure times, which `fit` and `audit` share."""
+"""The flags that several commands share."""
 
 import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
+
+from compoundlife.data.read_options import ReadOptions
 
 if TYPE_CHECKING:
     from compoundlife.data.files import SurvivalFile
@@ -77,17 +82,46 @@ Encoding = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
+def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Return the command with a flag for each field of `ReadOptions`, after its other flags.
+
+    The command declares `*, read_options: ReadOptions`, and gets the flags' values in it.
+    """
+    flags = [
+        inspect.Parameter(
+            option.name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[
+                option.type,
+                typer.Option(help=option.metadata["help"], metavar=option.metadata["metavar"]),
+            ],
+        )
+        for option in dataclasses.fields(ReadOptions)
+    ]
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        read_options = ReadOptions(**{flag.name: given.pop(flag.name) for flag in flags})
+        command(**given, read_options=read_options)
+
+    signature = inspect.signature(command)
+    parameters = [p for p in signature.parameters.values() if p.name != "read_options"] + flags
+    run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
 def read(
     path: str, given: dict[str, Any], covariates: dict[str, bool] | None = None
 ) -> "SurvivalFile":
     """`given` is the command's own parameters."""
-    from compoundlife.data.files import ReadOptions, read_lifetimes
-    from compoundlife.data.vocabulary import NAMES
+    from compoundlife.data.files import read_survival_file
 
-    options = ReadOptions.of(
-        {role: given.get(role) for role in (*NAMES, "weights", "cutoff")}, given
+    options = ReadOptions(**{f.name: given.get(f.name) for f in dataclasses.fields(ReadOptions)})
+    return read_survival_file(
+        path, options, covariates=covariates, by=given.get("by"), modes=given.get("modes")
     )
-    return read_lifetimes(path, dataclasses.replace(options, covariates=covariates or {}))
 
 
 def define(texts: list[str] | None) -> list[str]:

@@ -15,6 +15,7 @@ from compoundlife.data.dates import Dates
 from compoundlife.data.descriptions import Labels, may_hold_modes, names_no_mode
 from compoundlife.data.layout import FileLayout, locate
 from compoundlife.data.lists import bare_numbers
+from compoundlife.data.read_options import ReadOptions
 from compoundlife.data.roles import assign
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.data.vocabulary import FAILED, NAMES, TIME_UNITS
@@ -28,7 +29,7 @@ _CHUNK = 50_000
 
 
 @dataclass(frozen=True)
-class ReadOptions:
+class _Settings:
     """What the command line can settle. docs/input.md describes each."""
 
     columns: dict[str, str] = field(default_factory=dict)
@@ -42,21 +43,6 @@ class ReadOptions:
     covariates: Mapping[str, bool] = field(default_factory=dict)  # whether each is taken as levels
     by: str | None = None
     modes: str | None = None
-
-    @classmethod
-    def of(cls, columns: Mapping[str, str | None], given: Mapping[str, Any]) -> "ReadOptions":
-        """From a command's parameters, or from a configuration's entry."""
-        named = {role: name for role, name in columns.items() if name is not None}
-        rest: tuple[str, ...] = ("failed", "decimal", "sheet", "encoding", "running", "ignore")
-        dates = Dates(given.get("as_of"), given.get("unit") or "days", given.get("date_order"))
-        named |= {end: given[key] for end in ("start", "end") if given.get(key := f"{end}_date")}
-        is_dated = any(given.get(key) for key in ("as_of", "unit", "date_order"))
-        if len({"start", "end"} & set(named)) != 2 * (
-            is_dated or bool({"start", "end"} & set(named))
-        ):
-            raise InputError("dates need both --start-date and --end-date")
-        rest += tuple(name for name in ("by", "modes") if name in given)
-        return cls(named, dates=dates, **{name: given[name] for name in rest})
 
 
 @dataclass(frozen=True)
@@ -82,8 +68,26 @@ class SurvivalFile:
         )
 
 
-def read_lifetimes(path: str | Path, options: ReadOptions | None = None) -> SurvivalFile:
-    options = options or ReadOptions()
+def read_survival_file(
+    path: str | Path,
+    read_options: ReadOptions | None = None,
+    *,
+    covariates: Mapping[str, bool] | None = None,
+    by: str | None = None,
+    modes: str | None = None,
+) -> SurvivalFile:
+    """Return the lifetimes in a file, with a record of how it was read."""
+    given = read_options or ReadOptions()
+    named = {r: n for r in (*NAMES, "weights", "cutoff") if (n := getattr(given, r)) is not None}
+    if given.start_date and given.end_date:
+        named |= {"start": given.start_date, "end": given.end_date}
+    elif given.start_date or given.end_date or given.as_of or given.unit or given.date_order:
+        raise InputError("dates need both --start-date and --end-date")
+    options = _Settings(
+        named,
+        *(given.failed, given.decimal, given.sheet, given.encoding, given.running, given.ignore),
+        *(Dates(given.as_of, given.unit or "days", given.date_order), covariates or {}, by, modes),
+    )
     if options.failed is not None and options.running is not None:
         raise InputError("give --failed or --running, not both: every other code is the opposite")
     sheet = read_sheet(path, options.sheet, options.encoding, unmerge=True)
@@ -108,11 +112,19 @@ def read_described(
     entry: Mapping[str, Any], covariates: Mapping[str, bool] | None = None
 ) -> SurvivalFile:
     """A file as config.yaml describes one."""
-    options = ReadOptions.of(entry["columns"], entry)
-    return read_lifetimes(entry["file"], replace(options, covariates=covariates or {}))
+    return read_survival_file(
+        entry["file"],
+        ReadOptions.from_config(entry),
+        covariates=covariates,
+        by=entry.get("by"),
+        modes=entry.get("modes"),
+    )
 
 
-def _read_columns(layout: FileLayout, options: ReadOptions, notes: list[str]) -> SurvivalFile:
+read_lifetimes = read_survival_file
+
+
+def _read_columns(layout: FileLayout, options: _Settings, notes: list[str]) -> SurvivalFile:
     columns, chosen = FileColumns(layout), dict(options.columns)
     ignored = {columns.named("ignore", name) for name in options.ignore or ()}
     described = {
@@ -175,8 +187,8 @@ def _check_described(
 
 
 def _with_modes_as_status(
-    column: FileColumn, roles: Roles, options: ReadOptions, is_asked: bool
-) -> ReadOptions:
+    column: FileColumn, roles: Roles, options: _Settings, is_asked: bool
+) -> _Settings:
     """With no other status, a unit that has no mode is still running."""
     if "start" in roles:
         roles["cause"] = column
@@ -197,7 +209,7 @@ def _headings(roles: Roles, parts: Labels | None) -> dict[str, str]:
     return found | ({"modes" if parts.are_modes else "groups": parts.heading} if parts else {})
 
 
-def _labelling(columns: FileColumns, options: ReadOptions) -> Roles:
+def _labelling(columns: FileColumns, options: _Settings) -> Roles:
     """Units that are running have no mode, so a column of modes is never taken for groups."""
     if options.modes not in (None, "none"):
         if options.by:
@@ -217,7 +229,7 @@ def _unit(roles: Roles) -> str:
 
 
 def _table(
-    layout: FileLayout, roles: Roles, options: ReadOptions, rows: Iterator[Line], notes: list[str]
+    layout: FileLayout, roles: Roles, options: _Settings, rows: Iterator[Line], notes: list[str]
 ) -> ChosenCells:
     if (options.failed, options.running) != (None, None) and not {"event", "censored"} & set(roles):
         raise layout.sheet.error(None, "--failed and --running need a column; name it with --event")
