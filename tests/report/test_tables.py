@@ -1,11 +1,14 @@
 import csv
 import io
 import math
+import subprocess
+import sys
 
 import pytest
 
 from compoundlife.formulas.typesetting import TypesetExpression
-from compoundlife.report.tables import Column, Table, number
+from compoundlife.report.number_formats import number
+from compoundlife.report.tables import Column, Table
 
 HOSTILE = r"=1+1 | <b>50%</b> & $x_1$ \input{x}"
 TABLE = Table(
@@ -50,3 +53,42 @@ def test_a_formula_is_typeset_with_the_brackets_that_it_needs():
     files = Table("", [Column("f", "f")], [{"f": formula}]).files()
     assert typeset in files["tex"]
     assert f"$`{typeset}`$" in files["md"]
+
+
+def test_a_table_of_text_is_aligned_for_a_terminal_by_the_width_of_its_characters():
+    table = Table.of_text("", ["Unit", "Life"], [["軸受", "1"], ["a\x1b", "1,200"]], left=1)
+    assert table.to_terminal().splitlines() == [
+        "Unit    Life",
+        "-----  -----",
+        "軸受       1",
+        "a\\x1b  1,200",
+    ]
+    assert (table.header, table.sides, table.body[1]) == (
+        ["Unit", "Life"],
+        "lr",
+        ["a\x1b", "1,200"],
+    )
+
+
+def test_text_goes_to_the_left_unless_told_otherwise():
+    assert Table.of_text("", ["", "AIC"], [["weibull", "12.5"]]).sides == "ll"
+
+
+def test_a_long_table_continues_in_another_float_with_its_notes_at_the_end():
+    rows = [{"block": block, "n": n} for block in "ab" for n in range(30)]
+    tex = Table("Long.", [Column("n", "n", "d")], rows, ["The note."], "block").to_latex()
+    first, second, _ = tex.split(r"\end{table}")
+    assert (r"\emph{a}" in first, r"\emph{b}" in first, "The note." in first) == (
+        True,
+        False,
+        False,
+    )
+    assert all(text in second for text in ("Continued.", r"\emph{b}", "The note."))
+
+
+def test_writing_tables_imports_no_heavy_library():
+    code = (
+        "import sys, compoundlife.report.tables;"
+        "print({'jinja2', 'matplotlib', 'pandas', 'rich'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

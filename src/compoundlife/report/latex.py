@@ -4,10 +4,12 @@ import re
 import unicodedata
 
 from compoundlife.formulas.typesetting import GREEK, TypesetExpression, TypesetFormula
+from compoundlife.report.number_formats import SUPERSCRIPTS
 
-RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
-_LOWERED = "₀₁₂₃₄₅₆₇₈₉"
-_PLAIN = str.maketrans(RAISED + _LOWERED + "ᵃᵇᶜᵈ", "-0123456789" + "0123456789" + "abcd")
+_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
+_TO_BASELINE = str.maketrans(
+    SUPERSCRIPTS + _SUBSCRIPTS + "ᵃᵇᶜᵈ", "-0123456789" + "0123456789" + "abcd"
+)
 _SYMBOLS = {
     **{letter: rf"$\{name}$" for letter, name in GREEK.items()},
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -29,30 +31,44 @@ _SYMBOLS = {
     "–": "--",
 }
 _ACCENTS = {"\N{COMBINING CIRCUMFLEX ACCENT}": "hat", "\N{COMBINING TILDE}": "tilde"}
-
-
-def _character(letter: str) -> str:
-    """One that LaTeX may have no glyph for is given by its code."""
-    parts = unicodedata.normalize("NFD", letter)
-    is_accented = parts[0].isascii() and letter < "ƀ" and "\N{COMBINING OGONEK}" not in parts
-    is_plain = letter.isprintable() and (is_accented or letter in "ßæÆœŒøØłŁ°µ“”\u2018\u2019")
-    return _SYMBOLS.get(letter) or (letter if is_plain else f"[U+{ord(letter):04X}]")
+_TOKEN = re.compile(
+    f"(?P<letter>[a-zℓ{''.join(GREEK)}])(?P<accent>[{''.join(_ACCENTS)}])"
+    f"|(?P<superscript>[{SUPERSCRIPTS}ᵃᵇᶜᵈ]+)"
+    f"|(?P<subscript>[{_SUBSCRIPTS}]+)"
+    "|."
+)
 
 
 def text(content: str) -> str:
+    r"""Return LaTeX that prints the content on one line. A typeset expression is displayed math.
+
+    >>> print(text("λ̂ ≥ 5%"))
+    $\hat{\lambda}$ $\geq$ 5\%
+    """
     if isinstance(content, TypesetExpression):
-        depth = 3.5 if isinstance(content, TypesetFormula) else 7
+        depth = 3.5 if isinstance(content, TypesetFormula) else 7  # of a strut, to part the rows
         return rf"\rule[-{depth}ex]{{0pt}}{{{2 * depth:g}ex}}$\displaystyle {content.latex}$"
+    return _TOKEN.sub(_token, " ".join(content.split()))
 
-    def convert(match: re.Match[str]) -> str:
-        hatted, accent, raised, lowered, single = match.groups()
-        if hatted:
-            return rf"$\{_ACCENTS[accent]}{{{_SYMBOLS.get(hatted, hatted).strip('$')}}}$"
-        if raised:
-            return rf"\textsuperscript{{{raised.translate(_PLAIN).replace('-', '$-$')}}}"
-        return f"$_{{{lowered.translate(_PLAIN)}}}$" if lowered else _character(single)
 
-    pattern = (
-        f"([a-zℓ{''.join(GREEK)}])([{''.join(_ACCENTS)}])|([{RAISED}ᵃᵇᶜᵈ]+)|([{_LOWERED}]+)|(.)"
-    )
-    return re.sub(pattern, convert, " ".join(content.split()))
+def _token(match: re.Match[str]) -> str:
+    """Return the LaTeX for an accented letter, a run of super- or subscripts, or a character."""
+    if letter := match["letter"]:
+        symbol = _SYMBOLS.get(letter, letter).strip("$")
+        return rf"$\{_ACCENTS[match['accent']]}{{{symbol}}}$"
+    if match["superscript"]:
+        return rf"\textsuperscript{{{match[0].translate(_TO_BASELINE).replace('-', '$-$')}}}"
+    if match["subscript"]:
+        return f"$_{{{match[0].translate(_TO_BASELINE)}}}$"
+    return _character(match[0])
+
+
+def _character(character: str) -> str:
+    """Return the LaTeX for one character, or its Unicode number if LaTeX may have no glyph."""
+    if character in _SYMBOLS:
+        return _SYMBOLS[character]
+    parts = unicodedata.normalize("NFD", character)
+    is_latin = parts[0].isascii() and character < "ƀ" and "\N{COMBINING OGONEK}" not in parts
+    if character.isprintable() and (is_latin or character in "ßæÆœŒøØłŁ°µ“”\u2018\u2019"):
+        return character
+    return f"[U+{ord(character):04X}]"

@@ -2,7 +2,6 @@
 
 import base64
 import io
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,15 +10,9 @@ from markupsafe import Markup
 
 from compoundlife import __version__
 from compoundlife.audit.verdicts import DIFFERS, NOT_FOUND
+from compoundlife.prose import counted as counted
 from compoundlife.report import scorecards
-
-
-def brief(value: float | None, digits: int = 5) -> str:
-    if value is None or math.isnan(value):
-        return "—"
-    if 10**digits <= abs(value) < 1e9:
-        return f"{value:,.0f}"
-    return f"{value:,.{digits}g}".replace("inf", "∞")
+from compoundlife.report.number_formats import brief as brief
 
 
 def embedded(figure: Any) -> str:
@@ -39,10 +32,6 @@ def evidence(cell: Mapping[str, Any]) -> str:
     if cell["verdict"] == DIFFERS and NOT_FOUND not in cell["detail"]:
         sentences.append(NOT_FOUND)
     return f"{cell['row']}, {cell['column']}: {shown.name}\n{' '.join(filter(None, sentences))}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def mathml(latex: str, display: str = "block") -> Markup:

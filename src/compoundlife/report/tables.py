@@ -1,62 +1,159 @@
-"""A table, and its CSV, Markdown and LaTeX forms.
+"""The one `Table`, which writes itself as CSV, Markdown, LaTeX, a page's layout or terminal text.
 
-All text is plain Unicode, never markup; each form escapes it as it needs.
+A paper's table holds numbers, and its columns say how to round them. A fit's report and a corrected
+table hold cells that are already text, and are made by `Table.of_text`. All text is plain Unicode,
+never markup: each writer escapes it as it needs.
 """
 
-import contextlib
-import csv
-import io
 import itertools
 import json
-import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from compoundlife.formulas.typesetting import TypesetExpression
+from compoundlife.prose import printable
 from compoundlife.report import latex
+from compoundlife.report.csv_files import Row as Row
+from compoundlife.report.csv_files import read_csv as read_csv
+from compoundlife.report.csv_files import rows_to_csv as rows_to_csv
+from compoundlife.report.csv_files import to_csv as to_csv
+from compoundlife.report.number_formats import MISSING as MISSING
+from compoundlife.report.number_formats import number as number
 
-Row = Mapping[str, Any]
-Block = tuple[str, list[list[str]]]  # a heading, and its lines of cells
-MISSING = "—"
-_LINES = 54  # of a table in LaTeX, which cannot break a float across pages
+Side = Literal["l", "r"]  # to which a column is aligned, as LaTeX names it
+_LINES_PER_FLOAT = 54  # LaTeX cannot break a float across pages
 
 
 @dataclass(frozen=True)
 class Column:
-    key: str | None = None  # the heading in CSV; None keeps the column out of CSV
-    label: str | None = None  # the heading in print; None keeps the column out of print
-    form: str | Callable[[Row], str] = ""  # a format for the value, or the text for a row
-    group: str = ""  # a heading shared with neighbours
-    error: str = ""  # the key of a value printed below this one, in brackets
+    """One column of a table: where its values are in the rows, and how they are printed.
+
+    Attributes
+    ----------
+    key
+        The key of its value in each row, and its heading in CSV. None keeps it out of CSV.
+    label
+        Its heading in print. None keeps it out of print.
+    form
+        A format for `number`, or a function that returns the cell's text for a row.
+    group
+        A heading above the label, shared with the neighbours that have the same one.
+    error
+        The key of a standard error, which is printed in brackets below the value.
+    side
+        Its alignment. By default text goes to the left and numbers to the right.
+    """
+
+    key: str | None = None
+    label: str | None = None
+    form: str | Callable[[Row], str] = ""
+    group: str = ""
+    error: str = ""
+    side: Side | None = None
 
     def text(self, row: Row) -> str:
+        """Return the text of this column's cell in the row, which is blank if it has no value."""
         if callable(self.form):
             return self.form(row)
         value = row.get(self.key or "")
-        return (
-            "" if value is None else value if isinstance(value, str) else number(value, self.form)
-        )
+        if value is None:
+            return ""
+        return value if isinstance(value, str) else number(value, self.form)
+
+    def error_text(self, row: Row) -> str:
+        """Return the row's standard error in brackets, or a blank if the column has none."""
+        return f"({number(row[self.error], str(self.form))})" if self.error else ""
+
+
+class _Block(NamedTuple):
+    """Consecutive lines of printed cells, under a heading that may be empty."""
+
+    heading: str
+    lines: list[list[str]]
 
 
 @dataclass(frozen=True)
 class Table:
-    """A value left out of a row does not apply and is blank; nan does not exist and is a dash."""
+    """A captioned table with notes.
+
+    Attributes
+    ----------
+    caption
+        What the table shows. In a fit's report it is the title of a section.
+    columns
+        The columns, in order. A section of a report that is all notes has none.
+    rows
+        The values of each row by key. A value that is left out does not apply, and is
+        printed blank. A nan does not exist, and is printed as a dash.
+    notes
+        Paragraphs that go below the table.
+    section
+        A key whose every change of value starts a block of rows, headed by that value.
+    """
 
     caption: str
-    columns: Sequence[Column]
-    rows: Sequence[Row]
+    columns: Sequence[Column] = ()
+    rows: Sequence[Row] = ()
     notes: Sequence[str] = ()
-    section: str = ""  # the key whose changes start a block of rows under its own heading
+    section: str = ""
+
+    @classmethod
+    def of_text(
+        cls,
+        caption: str,
+        header: Sequence[str],
+        body: Iterable[Sequence[str]],
+        notes: Sequence[str] = (),
+        left: int | None = None,
+    ) -> "Table":
+        """Return a table of cells that are already text.
+
+        The first `left` columns are aligned to the left, and the others to the right. By default
+        all go to the left.
+
+        >>> table = Table.of_text("Models", ["Model", "AIC"], [["weibull", "12.50"]], left=1)
+        >>> print(table.to_terminal())
+        Model      AIC
+        -------  -----
+        weibull  12.50
+        """
+        columns = []
+        for index, label in enumerate(header):
+            side: Side | None = None
+            if left is not None:
+                side = "l" if index < left else "r"
+            columns.append(Column(str(index), label, side=side))
+        rows = [{str(index): text for index, text in enumerate(line)} for line in body]
+        return cls(caption, columns, rows, notes)
+
+    @property
+    def header(self) -> list[str]:
+        """Return the label of each printed column."""
+        return [column.label or "" for column in self._printed]
+
+    @property
+    def body(self) -> list[list[str]]:
+        """Return the printed cells, line by line, without the headings of blocks."""
+        return [line for block in self._blocks() for line in block.lines]
+
+    @property
+    def sides(self) -> str:
+        """Return an "l" or an "r" for each printed column, by the side to which it is aligned."""
+        return "".join(column.side or self._natural_side(column) for column in self._printed)
 
     def files(self) -> dict[str, str]:
-        forms = {"csv": self.to_csv(), "md": self.to_markdown(), "tex": self.to_latex()}
-        return forms | {"json": json.dumps(self.layout())}
+        """Return the contents of the table's files, by extension. The JSON is its `layout`."""
+        return {
+            "csv": self.to_csv(),
+            "md": self.to_markdown(),
+            "tex": self.to_latex(),
+            "json": json.dumps(self.layout()),
+        }
 
     def layout(self) -> dict[str, Any]:
-        """What a page needs to show it."""
+        """Return the printed table as plain data, from which a page's template shows it."""
 
         def cell(text: str) -> str | dict[str, str]:
             return {"latex": text.latex} if isinstance(text, TypesetExpression) else text
@@ -64,86 +161,111 @@ class Table:
         return {
             "caption": self.caption,
             "groups": self._groups,
-            "header": [column.label for column in self._printed],
-            "sides": self._sides,
+            "header": self.header,
+            "sides": self.sides,
             "blocks": [
-                (heading, [[cell(text) for text in cells] for cells in body])
-                for heading, body in self._blocks()
+                (block.heading, [[cell(text) for text in line] for line in block.lines])
+                for block in self._blocks()
             ],
             "notes": list(self.notes),
         }
 
     def to_csv(self) -> str:
+        """Return the values as CSV at full precision, headed by the columns' keys."""
         keys = [self.section] if self.section else []
         keys += [key for column in self.columns for key in (column.key, column.error) if key]
         return to_csv(keys, self.rows)
 
-    def to_markdown(self) -> str:
-        def line(cells: Sequence[str]) -> str:
-            return f"| {' | '.join(cells)} |"
+    def to_terminal(self) -> str:
+        """Return the header, a rule and the body as aligned text, with control codes escaped.
 
+        The caption and the notes are left to the caller, who wraps them to the terminal's width.
+        """
+        from rich.cells import cell_len  # slow to import, and JSON output does not need it
+
+        header, *body = ([printable(cell) for cell in line] for line in (self.header, *self.body))
+        widths = [max(map(cell_len, cells)) for cells in zip(header, *body, strict=True)]
+        rule = ["-" * width for width in widths]
+        sides = self.sides
+
+        def aligned(line: Sequence[str]) -> str:
+            cells = []
+            for cell, width, side in zip(line, widths, sides, strict=True):
+                padding = " " * (width - cell_len(cell))
+                cells.append(cell + padding if side == "l" else padding + cell)
+            return "  ".join(cells).rstrip()
+
+        return "\n".join(aligned(line) for line in (header, rule, *body))
+
+    def to_markdown(self) -> str:
+        """Return the caption, the table and the notes in GitHub's Markdown."""
         lines = [
-            line([_markdown(f"{c.group} {c.label}".strip()) for c in self._printed]),
-            line(["---:" if side == "r" else ":---" for side in self._sides]),
+            [_markdown(f"{column.group} {column.label}".strip()) for column in self._printed],
+            ["---:" if side == "r" else ":---" for side in self.sides],
         ]
-        for heading, body in self._blocks():
-            if heading:
-                lines.append(line([f"**{_markdown(heading)}**", *[""] * (len(self._printed) - 1)]))
-            lines += [line([_markdown(cell) for cell in cells]) for cells in body]
-        parts = [_markdown(self.caption), "\n".join(lines), *map(_markdown, self.notes)]
-        return "\n\n".join(parts) + "\n"
+        for block in self._blocks():
+            if block.heading:
+                blanks = [""] * (len(self._printed) - 1)
+                lines.append([f"**{_markdown(block.heading)}**", *blanks])
+            lines += [[_markdown(cell) for cell in line] for line in block.lines]
+        grid = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+        return "\n\n".join([_markdown(self.caption), grid, *map(_markdown, self.notes)]) + "\n"
 
     def to_latex(self) -> str:
-        """Floats that need booktabs. With graphicx, any that is too wide shrinks to the line."""
-        pages, floats = self._pages(), []
-        for at, blocks in enumerate(pages):
-            again = r"\addtocounter{table}{-1}\caption[]{Continued.}"
-            notes = self.notes if at == len(pages) - 1 else ()
-            floats += [
+        """Return the table as one LaTeX float, or as several if it is longer than a page.
+
+        They need the booktabs package. With graphicx, a float that is too wide shrinks to the line.
+        """
+        floats = _split_into_floats(self._blocks())
+        lines = []
+        for index, blocks in enumerate(floats):
+            if index == 0:
+                caption = rf"\caption{{{latex.text(self.caption)}}}"
+            else:
+                caption = r"\addtocounter{table}{-1}\caption[]{Continued.}"
+            notes = self.notes if index == len(floats) - 1 else ()
+            lines += [
                 r"\begin{table}[!htbp]",
                 r"\providecommand{\resizebox}[3]{#3}",
-                again if at else rf"\caption{{{latex.text(self.caption)}}}",
+                caption,
                 r"\smallskip\footnotesize{\centering",
                 r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-                rf"\begin{{tabular}}{{{self._sides}}}",
-                *self._latex_lines(blocks),
+                rf"\begin{{tabular}}{{{self.sides}}}",
+                r"\toprule",
+                *self._latex_header(),
+                *self._latex_body(blocks),
                 r"\bottomrule",
                 r"\end{tabular}}\par}",
                 *(rf"\smallskip\noindent {latex.text(note)}\par" for note in notes),
-                "\\end{table}",
+                r"\end{table}",
             ]
-        return "\n".join(floats) + "\n"
+        return "\n".join(lines) + "\n"
 
-    def _pages(self) -> list[list[Block]]:
-        """Whole blocks, as far as they fit."""
-        pages: list[list[Block]] = [[]]
-        for heading, body in self._blocks():
-            for part in (body[at : at + _LINES] for at in range(0, len(body), _LINES)):
-                used = sum(len(lines) + 2 for _, lines in pages[-1])
-                pages += [[]] * (used > 0 and used + len(part) > _LINES)
-                pages[-1].append((heading, part))
-        return pages
+    def _latex_header(self) -> list[str]:
+        """Return the line of labels, below the groups' headings and rules, if there are any."""
+        labels = _latex_line(map(latex.text, self.header))
+        if not self._groups:
+            return [labels]
+        headings, rules = [], []
+        first = 1
+        for group, width in self._groups:
+            headings.append(rf"\multicolumn{{{width}}}{{c}}{{{latex.text(group)}}}")
+            if group:
+                rules.append(rf"\cmidrule(lr){{{first}-{first + width - 1}}}")
+            first += width
+        return [_latex_line(headings), "".join(rules), labels]
 
-    def _latex_lines(self, blocks: Sequence[Block]) -> list[str]:
-        def line(cells: Sequence[str]) -> str:
-            return " & ".join(cells) + r" \\"
-
-        lines, width = [r"\toprule"], len(self._printed)
-        if self._groups:
-            spans, rules, first = [], "", 1
-            for group, size in self._groups:
-                spans.append(rf"\multicolumn{{{size}}}{{c}}{{{latex.text(group)}}}")
-                rules += rf"\cmidrule(lr){{{first}-{first + size - 1}}}" if group else ""
-                first += size
-            lines += [line(spans), rules]
-        lines.append(line([latex.text(column.label or "") for column in self._printed]))
-        for heading, body in blocks:
+    def _latex_body(self, blocks: Sequence[_Block]) -> list[str]:
+        """Return the lines of the blocks, each block below a rule and its heading."""
+        lines = []
+        for block in blocks:
             lines.append(r"\midrule")
-            if heading:
+            if block.heading:
+                heading = rf"\emph{{{latex.text(block.heading)}}}"
                 lines.append(
-                    line([rf"\multicolumn{{{width}}}{{l}}{{\emph{{{latex.text(heading)}}}}}"])
+                    _latex_line([rf"\multicolumn{{{len(self.header)}}}{{l}}{{{heading}}}"])
                 )
-            lines += [line([latex.text(cell) for cell in cells]) for cells in body]
+            lines += [_latex_line(map(latex.text, line)) for line in block.lines]
         return lines
 
     @property
@@ -152,89 +274,50 @@ class Table:
 
     @property
     def _groups(self) -> list[tuple[str, int]]:
-        """Each shared heading and its width; none if no column has one."""
+        """Return each shared heading with its number of columns, or [] if no column has one."""
+        if not any(column.group for column in self._printed):
+            return []
         runs = itertools.groupby(column.group for column in self._printed)
-        groups = [(group, len(list(members))) for group, members in runs]
-        return groups if any(group for group, _ in groups) else []
+        return [(group, len(list(members))) for group, members in runs]
 
-    @property
-    def _sides(self) -> str:
-        words = [
-            any(isinstance(row.get(c.key or ""), str) for row in self.rows) for c in self._printed
-        ]
-        return "".join("l" if is_text else "r" for is_text in words)
+    def _natural_side(self, column: Column) -> Side:
+        has_text = any(isinstance(row.get(column.key or ""), str) for row in self.rows)
+        return "l" if has_text else "r"
 
-    def _blocks(self) -> list[Block]:
+    def _blocks(self) -> list[_Block]:
+        """Return the printed cells in blocks. A row with standard errors takes two lines."""
+        columns = self._printed
+        has_errors = any(column.error for column in columns)
         blocks = []
         for heading, rows in itertools.groupby(self.rows, lambda row: row.get(self.section, "")):
-            body = []
+            lines = []
             for row in rows:
-                body.append([column.text(row) for column in self._printed])
-                if any(column.error for column in self._printed):
-                    body.append([_error(column, row) for column in self._printed])
-            blocks.append((heading, body))
+                lines.append([column.text(row) for column in columns])
+                if has_errors:
+                    lines.append([column.error_text(row) for column in columns])
+            blocks.append(_Block(heading, lines))
         return blocks
 
 
-def _error(column: Column, row: Row) -> str:
-    return f"({number(row[column.error], str(column.form))})" if column.error else ""
+def _split_into_floats(blocks: Sequence[_Block]) -> list[list[_Block]]:
+    """Return the blocks of each float. A block is broken only if it is too long for any float."""
+    floats: list[list[_Block]] = [[]]
+    for heading, lines in blocks:
+        for start in range(0, len(lines), _LINES_PER_FLOAT):
+            part = lines[start : start + _LINES_PER_FLOAT]
+            used = sum(len(block.lines) + 2 for block in floats[-1])  # 2 for a rule and a heading
+            if used and used + len(part) > _LINES_PER_FLOAT:
+                floats.append([])
+            floats[-1].append(_Block(heading, part))
+    return floats
 
 
-def number(value: float, form: str) -> str:
-    """Round as `form` says. A lower-case exponent is written as a power of ten."""
-    if math.isnan(value):
-        return MISSING
-    if math.isinf(value):
-        return "∞" if value > 0 else "−∞"
-    if value == 0 and form[-1:] in ("e", "E"):
-        return "0"
-    digits, mark, exponent = re.fullmatch(r"([^eE]*)([eE]?)(.*)", format(value, form)).groups()  # type: ignore[union-attr]
-    if float(digits.replace(",", "").rstrip("%")) == 0:
-        digits = digits.lstrip("-")
-    digits = digits.removesuffix(".")
-    if mark == "e":
-        digits += "×10" + str(int(exponent)).translate(str.maketrans("-0123456789", latex.RAISED))
-    return (digits + (f"E{int(exponent)}" if mark == "E" else "")).replace("-", "−")
-
-
-def to_csv(keys: Sequence[str], rows: Sequence[Row]) -> str:
-    """Full precision. A missing number is an empty field."""
-    return rows_to_csv(itertools.chain([keys], ([row.get(key) for key in keys] for row in rows)))
-
-
-def rows_to_csv(rows: Iterable[Iterable[Any]]) -> str:
-    out = io.StringIO()
-    csv.writer(out, lineterminator="\n").writerows(map(_field, row) for row in rows)
-    return out.getvalue()
-
-
-def read_csv(path: Path) -> list[Row]:
-    """What `to_csv` wrote."""
-    with path.open(encoding="utf-8", newline="") as stream:
-        return [{key: _value(text) for key, text in row.items()} for row in csv.DictReader(stream)]
-
-
-def _value(text: str) -> Any:
-    for kind in (int, float):
-        with contextlib.suppress(ValueError):
-            return kind(text or "nan")
-    return text
-
-
-def _field(value: Any) -> Any:
-    if isinstance(value, str):  # a spreadsheet would run these as formulas
-        is_number = re.fullmatch(r"[-+]\d*\.?\d+([eE][-+]?\d+)?", value)
-        return (
-            f"'{value}"
-            if value.lstrip().startswith(("=", "+", "-", "@")) and not is_number
-            else value
-        )
-    if value is None or math.isnan(value):
-        return ""
-    return repr(float(value)) if isinstance(value, float) else value
+def _latex_line(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + r" \\"
 
 
 def _markdown(text: str) -> str:
+    """Return the text on one line with Markdown's markup escaped, or a formula as mathematics."""
     if isinstance(text, TypesetExpression):
         return f"$`{text.latex}`$"  # the backticks keep Markdown off the backslashes
     return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", " ".join(text.split()))
