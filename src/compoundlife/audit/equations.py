@@ -64,7 +64,7 @@ def check(
     if _agree(value, reference):
         return record
     corrected = evaluate(formula.corrected) if formula.corrected else math.nan
-    verdict, basis = INCONCLUSIVE, "undecided"
+    verdict, basis = str(INCONCLUSIVE), "undecided"
     evidence = "It stands once in one extracted text, so the fault may be the extraction's."
     if in_numbers:
         verdict, basis, evidence = FAILS, "own numbers", in_numbers

@@ -5,15 +5,21 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any, NamedTuple
 
-REPRODUCED, EXPLAINED, DIFFERS, INCONCLUSIVE, UNREADABLE = VERDICTS = (
-    "reproduced",
-    "explained",
-    "differs",
-    "inconclusive",
-    "unreadable",
-)
+
+class Verdict(StrEnum):
+    """What an audit says of one printed number."""
+
+    REPRODUCED = "reproduced"
+    EXPLAINED = "explained"
+    DIFFERS = "differs"
+    INCONCLUSIVE = "inconclusive"
+    UNREADABLE = "unreadable"
+
+
+REPRODUCED, EXPLAINED, DIFFERS, INCONCLUSIVE, UNREADABLE = VERDICTS = tuple(Verdict)
 NONE, MINOR, MATERIAL, CONCLUSION = SEVERITIES = ("none", "minor", "material", "conclusion")
 HOLDS, FAILS = "holds", "fails"  # of a claim or a formula, which may also be inconclusive
 NOT_FOUND = "No computation was found that gives it."

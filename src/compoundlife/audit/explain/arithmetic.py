@@ -109,7 +109,7 @@ def is_of_another_kind(cell: PrintedCell, row: FitRow, n: float) -> bool:
 def impossibility(cell: PrintedCell, n: float) -> str:
     """Why no data could give this number; empty if some could."""
     given, n = ("", math.inf) if math.isnan(n) else (f"With n = {n}, ", n)
-    ranges = {
+    ranges: dict[str, tuple[str, float, float]] = {
         **dict.fromkeys(P_VALUES, ("A p-value", 0.0, 1.0)),
         "ks": (f"{given}{'the' if given else 'The'} K-S statistic", 0.5 / n, 1.0),
         "cm": (f"{given}{'this' if given else 'This'} statistic", 1 / (12 * n), n / 3),
