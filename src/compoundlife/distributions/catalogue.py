@@ -1,7 +1,7 @@
 """The built-in baselines and generators. An entry is all that a model needs."""
 
 from compoundlife.distributions.domains import NON_NEGATIVE, POSITIVE, REAL, Domain
-from compoundlife.distributions.parts import WHOLE_LINE, part
+from compoundlife.distributions.parts import WHOLE_LINE, Part, part
 
 _LINEAR = {"a": NON_NEGATIVE, "b": NON_NEGATIVE}
 _LOCATED = {"mu": REAL, "sigma": POSITIVE}
@@ -147,6 +147,9 @@ ACCELERATED = part("accelerated", "factor", time="x/factor", back="x*factor")
 # It acts after the count law, in the kernels. As a link of the chain it only holds its parameter.
 CURE = part("cure", {"cured": Domain(0.0, 1.0, includes_lower=True)}, cdf="G")
 
+# Every part that a model's name may use without a definition.
+BUILT_IN = {entry.name: entry for entry in (*BASELINES, *GENERATORS, CURE)}
+
 # Names for whole chains.
 ACRONYMS = {
     "LFRG": "lfr-geometric",
@@ -180,3 +183,12 @@ ACRONYMS = {
     "IL": "inverse-lindley",
     "PL": "power-lindley",
 }
+
+
+def canonical(candidate: Part) -> Part:
+    """Return the catalogue's own object if the part is a copy of a built-in one, else the part.
+
+    A built-in part is recognised by its identity, which pickling loses.
+    """
+    built_in = BUILT_IN.get(candidate.name, candidate)
+    return built_in if built_in.key == candidate.key else candidate

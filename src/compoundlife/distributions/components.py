@@ -32,10 +32,10 @@ class Component(NamedTuple):
         return node
 
 
-def compose(chart: ParameterTransform) -> Component:
-    baseline, x = chart.parts[0], chart.baseline_time
-    low, high = links.ends(baseline, chart.scaled[0])
-    is_forward = sum(part.reverses for part in chart.parts) % 2 == 0
+def compose(transform: ParameterTransform) -> Component:
+    baseline, x = transform.parts[0], transform.baseline_time
+    low, high = links.ends(baseline, transform.scaled[0])
+    is_forward = sum(part.reverses for part in transform.parts) % 2 == 0
     gaps = [(x - low, is_forward)] if low else []
     gaps += [(high - x, not is_forward)] if high else []
     logs = [log(positive(gap)) for gap, _ in gaps]
@@ -43,34 +43,34 @@ def compose(chart: ParameterTransform) -> Component:
         v, log_stretch = logs[0] - logs[1], log(high - low) - logs[0] - logs[1]
     else:
         v, log_stretch = (logs[0] if low else -logs[0], -logs[0]) if logs else (x, ZERO)
-    log_slope, log_density = chart.log_stretch + log_stretch, ZERO
-    for part, parameters in zip(chart.parts, chart.scaled, strict=True):
+    log_slope, log_density = transform.log_stretch + log_stretch, ZERO
+    for part, parameters in zip(transform.parts, transform.scaled, strict=True):
         if part.changes_time:
             v = -v if part.reverses else v
             continue
         found = links.link(part, v, parameters)
         v, log_density = found.logit, log_slope + found.log_density
         log_slope += found.log_slope
-    margins = [*chart.margins, *(gap for gap in gaps if not gap[0].range.is_positive)]
+    margins = [*transform.margins, *(gap for gap in gaps if not gap[0].range.is_positive)]
     return Component(v, log_density, log_slope - softplus(-v), margins)
 
 
-def compiled(chart: ParameterTransform, use: str) -> Program:
-    return program(use + chart.key, lambda module: _write(module, chart, use))
+def compiled(transform: ParameterTransform, use: str) -> Program:
+    return program(use + transform.key, lambda module: _write(module, transform, use))
 
 
-def _write(module: Module, chart: ParameterTransform, use: str) -> None:
-    one, size = compose(chart), len(chart.symbols)
-    places: dict[Node, Place] = {own: ("point", j) for j, own in enumerate(chart.symbols)}
+def _write(module: Module, transform: ParameterTransform, use: str) -> None:
+    one, size = compose(transform), len(transform.symbols)
+    places: dict[Node, Place] = {own: ("point", j) for j, own in enumerate(transform.symbols)}
     places |= {own: ("frame", j) for j, own in enumerate((UNIT, FIRST, LAST, log(UNIT)))}
-    places[chart.time] = "time", 0
-    if chart.time.range.is_positive:
-        places[log(chart.time)] = "log_time", 0
+    places[transform.time] = "time", 0
+    if transform.time.range.is_positive:
+        places[log(transform.time)] = "log_time", 0
 
     def floored(node: Node) -> Node:
         return select(LOG_ZERO - node, constant(LOG_ZERO), node)
 
-    t, variables = one.logit, [] if use == VALUES else chart.symbols
+    t, variables = one.logit, [] if use == VALUES else transform.symbols
     density = jet(one.within(one.log_density, LOG_ZERO, LOG_ZERO), variables)
     plain = {
         ("logit", row): node for row, node in enumerate(jet(one.within(t, 0, 0), variables)) if row

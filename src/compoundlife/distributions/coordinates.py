@@ -22,7 +22,11 @@ class Coordinate(NamedTuple):
     kind: str
     lower: float
     upper: float
-    edges: tuple[bool, bool] = (False, False)  # of the domain; other bounds only end the search
+    is_domain_limit: tuple[bool, bool] = (False, False)
+
+    @property
+    def edges(self) -> tuple[bool, bool]:  # temporary alias
+        return self.is_domain_limit
 
 
 class Axis(NamedTuple):

@@ -29,22 +29,32 @@ class CountLaw:
     name: str
     domain: Domain
     kernel: Callable[[Any], None]
-    strength: Callable[[float], float] = math.log1p
-    theta: Callable[[Any], Any] = np.expm1  # takes arrays, and complex numbers for derivatives
-    strongest: float = 600.0  # where a search stops
+    theta_coordinate: Callable[[float], float] = math.log1p
+    theta: Callable[[Any], Any] = np.expm1  # takes arrays, and complex numbers
+    search_limit: float = 600.0  # where a search stops
     # log a_n for n = 0, 1, ..., if the law is summed term by term.
     log_coefficients: tuple[float, ...] = field(default=(), repr=False)
     # The series system's log u and log s from its log F and log S, where there is a closed form.
     inverse: Callable[[float, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]] | None = None
 
+    trials: int | None = None  # of a binomial law
+
+    @property
+    def strength(self) -> Callable[[float], float]:  # temporary alias
+        return self.theta_coordinate
+
+    @property
+    def strongest(self) -> float:  # temporary alias
+        return self.search_limit
+
     def __reduce__(self) -> tuple[Any, ...]:
-        if self.log_coefficients and not self.name.startswith("binomial"):
+        if self.log_coefficients and self.trials is None:
             return tabulated, (self.name, list(self.log_coefficients), self.domain.upper)
         return count_law, (self.name,)
 
     @property
     def is_whole_range(self) -> bool:
-        """Whether `strongest` is the end of theta's domain, as it is for a series that was cut."""
+        """Return whether `search_limit` ends theta's domain, as for a series that was cut."""
         return bool(self.log_coefficients) and self.domain.upper < math.inf
 
     def theta_at(self, strength: float) -> float:
@@ -63,7 +73,7 @@ class CountLaw:
         raise InputError(f"the {self.name} count never reaches {k}, so there is no k{k} system")
 
 
-def _fraction_strength(theta: float) -> float:
+def _fraction_coordinate(theta: float) -> float:
     return -log_gap(theta)
 
 
@@ -103,7 +113,7 @@ GEOMETRIC = CountLaw(
     "geometric",
     FRACTION,
     passes.geometric,
-    _fraction_strength,
+    _fraction_coordinate,
     _fraction,
     1e5,
     (),
@@ -111,7 +121,7 @@ GEOMETRIC = CountLaw(
 )
 POISSON = CountLaw("poisson", NON_NEGATIVE, passes.poisson, inverse=_invert_poisson)
 LOGARITHMIC = CountLaw(
-    "logarithmic", FRACTION, passes.logarithmic, _fraction_strength, _fraction, 1e5
+    "logarithmic", FRACTION, passes.logarithmic, _fraction_coordinate, _fraction, 1e5
 )
 LINDLEY = CountLaw(
     "lindley", POSITIVE, passes.lindley, lambda theta: math.log1p(1 / theta), _lindley_theta, 1e5
@@ -138,7 +148,9 @@ def count_names() -> list[str]:
 @functools.cache
 def _binomial(trials: int) -> CountLaw:
     logs = (-math.inf, *(math.log(math.comb(trials, n)) for n in range(1, trials + 1)))
-    return CountLaw(f"binomial{trials}", NON_NEGATIVE, series.power_series, log_coefficients=logs)
+    return CountLaw(
+        f"binomial{trials}", NON_NEGATIVE, series.power_series, log_coefficients=logs, trials=trials
+    )
 
 
 def power_series(name: str, coefficients: Mapping[int, float] | Callable[[int], float]) -> None:
@@ -170,9 +182,9 @@ def tabulated(name: str, logs: list[float], largest_theta: float) -> CountLaw:
             f"a power series needs at least one positive coefficient, and at most {MOST_COMPONENTS}"
         )
     domain = Domain(0.0, largest_theta, includes_lower=True)
-    strongest = min(600.0, math.log1p(largest_theta) * (1 - 1e-12))
+    search_limit = min(600.0, math.log1p(largest_theta) * (1 - 1e-12))
     return CountLaw(
-        name, domain, series.power_series, strongest=strongest, log_coefficients=tuple(logs)
+        name, domain, series.power_series, search_limit=search_limit, log_coefficients=tuple(logs)
     )
 
 

@@ -94,7 +94,7 @@ def from_record(name: str, record: Mapping[str, Any]) -> Part:
             return known
         inner = BUILT_IN["exponential"]
         model = Model(inner, generators=(part,)) if part.is_generator else Model(part)
-        components.compose(model.chart)
+        components.compose(model.transform)
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
     except RecursionError:

@@ -35,29 +35,29 @@ def distribution(model: str, **parameters: float) -> "Distribution":
 
 def at_parameters(model: Model, parameters: Mapping[str, object]) -> "Distribution":
     checked, model = model.check(parameters), model.holding(model.domains)
-    frame = TimeScale(_own_unit(model, checked))
-    return _make(model, checked, frame, np.array(model.locate(frame, checked), float))
+    time_scale = TimeScale(_own_unit(model, checked))
+    return _make(model, checked, time_scale, np.array(model.locate(time_scale, checked), float))
 
 
-def at_point(model: Model, frame: TimeScale, point: np.ndarray) -> "Distribution":
+def at_point(model: Model, time_scale: TimeScale, point: np.ndarray) -> "Distribution":
     """From the kernels' coordinates, which stay exact where theta itself rounds to 1."""
-    return _make(model, model.values(frame, point), frame, np.array(point, float))
+    return _make(model, model.values(time_scale, point), time_scale, np.array(point, float))
 
 
 def _make(
-    model: Model, parameters: dict[str, float], frame: TimeScale, point: np.ndarray
+    model: Model, parameters: dict[str, float], time_scale: TimeScale, point: np.ndarray
 ) -> "Distribution":
     is_usual = all(part.support == HALF_LINE for part in model.parts)
     is_usual = is_usual or model.support(parameters) == HALF_LINE
     if model.has_cure and point[model.cure_place] > 0:
-        return _WithCure(model, parameters, frame, point)
-    return (Distribution if is_usual else _OnOtherSupport)(model, parameters, frame, point)
+        return _WithCure(model, parameters, time_scale, point)
+    return (Distribution if is_usual else _OnOtherSupport)(model, parameters, time_scale, point)
 
 
 def _own_unit(model: Model, parameters: Mapping[str, float]) -> float:
     """The shortest time that any parameter stands for."""
     times = []
-    for name, (power, shift) in model.chart.powers.items():
+    for name, (power, shift) in model.transform.powers.items():
         value = parameters[name]
         if shift.data:
             times.append(math.exp(min(max(value / shift.data, -600.0), 600.0)))
@@ -71,10 +71,10 @@ class Distribution(LifetimeDistribution):
     """What `distribution` returns. It cannot be changed."""
 
     def __init__(
-        self, model: Model, parameters: dict[str, float], frame: TimeScale, point: np.ndarray
+        self, model: Model, parameters: dict[str, float], time_scale: TimeScale, point: np.ndarray
     ) -> None:
         self._model, self._parameters = model, parameters
-        self._frame, self._point, self._unit = frame, point, frame.unit
+        self._time_scale, self._point, self._unit = time_scale, point, time_scale.unit
 
     @property
     def model(self) -> str:
@@ -114,7 +114,9 @@ class Distribution(LifetimeDistribution):
         return float(k - slope * (odds if count.domain.upper == 1 else odds / (1 + odds)))
 
     def _run(self, term: int, time: np.ndarray, y: np.ndarray, rows: int) -> np.ndarray:
-        blocks = self._model.block(components.JETS if rows > 1 else components.VALUES, self._frame)
+        blocks = self._model.block(
+            components.JETS if rows > 1 else components.VALUES, self._time_scale
+        )
         blocks["point"][0, : self._point.size], blocks["term"] = self._point, term
         evaluate(blocks, time.flatten(), y.flatten(), out := np.empty((rows, time.size)))
         return out
@@ -129,7 +131,9 @@ class Distribution(LifetimeDistribution):
 
     def _of_component(self, term: int, y: list[float]) -> list[float]:
         alone = dataclasses.replace(self._model, count=None, parallel=False, k=1)
-        one = Distribution(alone, {}, self._frame, np.append(self._point[:THETA_COORDINATE], 0.0))
+        one = Distribution(
+            alone, {}, self._time_scale, np.append(self._point[:THETA_COORDINATE], 0.0)
+        )
         return one._in_log_time(term, np.array(y)).tolist()
 
     @functools.cached_property
@@ -159,7 +163,7 @@ class Distribution(LifetimeDistribution):
                 ::order
             ]
             tails = first, second
-        scaled = model.parameters(self._frame._replace(unit=1.0), self._point)
+        scaled = model.parameters(self._time_scale._replace(unit=1.0), self._point)
         if not all(map(math.isfinite, scaled.values())) or scaled.get("scale") == 0:
             return super()._invert(log_cdf, log_sf)
         return quantile(scaled, *tails)
@@ -175,7 +179,7 @@ class _WithCure(Cured, Distribution):
     def _susceptible(self) -> tuple[float, LifetimeDistribution]:
         point, place = self._point.copy(), self._model.cure_place
         cured, point[place] = float(point[place]), 0.0
-        return cured, _make(self._model, self._parameters, self._frame, point)
+        return cured, _make(self._model, self._parameters, self._time_scale, point)
 
 
 def onset(model: Model, point: np.ndarray) -> float:
@@ -183,9 +187,11 @@ def onset(model: Model, point: np.ndarray) -> float:
     return Distribution(model, {}, TimeScale(1.0), point)._onset
 
 
-def scaled_terms(model: Model, frame: TimeScale, point: np.ndarray) -> Callable[..., np.ndarray]:
+def scaled_terms(
+    model: Model, time_scale: TimeScale, point: np.ndarray
+) -> Callable[..., np.ndarray]:
     """A function of a term, scaled times and their logs, which rounds as the likelihood does."""
-    return Distribution(model, {}, frame, point)._term
+    return Distribution(model, {}, time_scale, point)._term
 
 
 def model_of(fitted: Distribution) -> Model:

@@ -18,7 +18,9 @@ def expected_information(distribution: Distribution) -> np.ndarray:
         raise InputError(
             "with a cured fraction the information depends on how long units are watched"
         )
-    jacobian = model.jacobian(distribution._frame, distribution._point)[:, : len(model.domains)]
+    jacobian = model.jacobian(distribution._time_scale, distribution._point)[
+        :, : len(model.domains)
+    ]
     directions = np.zeros((len(jacobian), model.size))
     directions[:, : len(jacobian)] = np.linalg.inv(jacobian).T
     lengths = np.abs(directions).max(axis=1, initial=0.0)

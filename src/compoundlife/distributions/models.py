@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from compoundlife.distributions import components
-from compoundlife.distributions.catalogue import CURE
+from compoundlife.distributions.catalogue import CURE, canonical
 from compoundlife.distributions.counts import LINDLEY, POISSON, CountLaw
 from compoundlife.distributions.domains import Domain
 from compoundlife.distributions.parts import Part
 from compoundlife.distributions.transforms import ParameterTransform, TimeScale
+from compoundlife.distributions.tuning import TUNINGS
 from compoundlife.errors import InputError
 from compoundlife.formulas import arithmetic
+from compoundlife.formulas.complex_step import complex_step
 from compoundlife.kernels import block, systems
 from compoundlife.kernels.compilation import compile_pass
 
@@ -32,10 +34,11 @@ class Model:
     parallel: bool = False
     k: int = 1
     generators: tuple[Part, ...] = ()  # from the baseline outwards; then CURE, if it has that
-    held: frozenset[str] = frozenset()  # see `Chart`; it changes the coordinates alone
+    held: frozenset[str] = frozenset()  # see `ParameterTransform`; it changes the coordinates alone
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, tuple(getattr(self, own.name) for own in dataclasses.fields(self))
+        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        return _unpickle_model, (fields,)
 
     @property
     def parts(self) -> tuple[Part, ...]:
@@ -80,8 +83,14 @@ class Model:
         return own | ({"theta": self.count.domain} if self.count else {})
 
     @functools.cached_property
-    def chart(self) -> ParameterTransform:
-        return _chart(self.parts, tuple(tuple(names.items()) for names in self.names), self.held)
+    def transform(self) -> ParameterTransform:
+        return _shared_transform(
+            self.parts, tuple(tuple(names.items()) for names in self.names), self.held
+        )
+
+    @property
+    def chart(self) -> ParameterTransform:  # temporary alias
+        return self.transform
 
     @functools.cached_property
     def size(self) -> int:
@@ -92,6 +101,14 @@ class Model:
     def first_failures(self) -> int:
         """How few failures of components can stop the system."""
         return self.count.least(1) if self.count and self.parallel else self.k
+
+    @property
+    def has_one_ridge(self) -> bool:
+        """Return whether the likelihood is known to have a single ridge in theta."""
+        tuning = TUNINGS.get(self.baseline.name)
+        if tuning is None or self.generators or self.parallel or self.k > 1:
+            return False
+        return self.count in tuning.one_ridge_counts
 
     def holding(self, names: Iterable[str]) -> "Model":
         held = frozenset(names) - ({"theta"} if self.count else set())
@@ -129,33 +146,43 @@ class Model:
             raise InputError("a and b must each be in [0, inf), and cannot both be 0")
         return checked
 
-    def parameters(self, frame: TimeScale, point: np.ndarray) -> dict[str, Any]:
+    def parameters(self, time_scale: TimeScale, point: np.ndarray) -> dict[str, Any]:
         """The named parameters at a point, whose first axis is the coordinates."""
-        named = self.chart.parameters(frame, point)
+        named = self.transform.parameters(time_scale, point)
         with np.errstate(all="ignore"):  # a limit is 0 or inf
             return named | (
                 {"theta": self.count.theta(point[THETA_COORDINATE])} if self.count else {}
             )
 
-    def values(self, frame: TimeScale, point: np.ndarray) -> dict[str, float]:
+    def values(self, time_scale: TimeScale, point: np.ndarray) -> dict[str, float]:
         """The parameters at one point, from which the model can be built again."""
-        named = {name: float(value) for name, value in self.chart.parameters(frame, point).items()}
+        named = {
+            name: float(value)
+            for name, value in self.transform.parameters(time_scale, point).items()
+        }
         return named | (
             {"theta": self.count.theta_at(point[THETA_COORDINATE])} if self.count else {}
         )
 
-    def locate(self, frame: TimeScale, parameters: Mapping[str, float]) -> list[Any]:
+    def locate(self, time_scale: TimeScale, parameters: Mapping[str, float]) -> list[Any]:
         """The point with these parameters; nan for any coordinate that they leave open."""
         strength = 0.0
         if self.count:
-            strength = self.count.strength(parameters["theta"]) if "theta" in parameters else np.nan
-        return [*self.chart.locate(frame, parameters), strength]
+            strength = (
+                self.count.theta_coordinate(parameters["theta"])
+                if "theta" in parameters
+                else np.nan
+            )
+        return [*self.transform.locate(time_scale, parameters), strength]
 
-    def jacobian(self, frame: TimeScale, point: np.ndarray) -> np.ndarray:
+    def jacobian(self, time_scale: TimeScale, point: np.ndarray) -> np.ndarray:
         """d parameter (row) / d coordinate (column), by the complex step."""
-        step = 1e-20
-        moved = self.parameters(frame, point[:, None] + 1j * step * np.eye(self.size))
-        return np.reshape([value.imag / step for value in moved.values()], (-1, self.size))
+
+        def parameters_at(points: np.ndarray) -> list[np.ndarray]:
+            return list(self.parameters(time_scale, points).values())
+
+        slopes = complex_step(parameters_at, point[:, None], np.eye(self.size))
+        return slopes.reshape(-1, self.size)
 
     def support(self, parameters: Mapping[str, float]) -> tuple[float, float]:
         own = [{name: parameters[full] for name, full in names.items()} for names in self.names]
@@ -166,8 +193,14 @@ class Model:
                 ends = ends[::-1] if part.reverses else ends
         return float(ends[0]), float(ends[1])
 
-    def block(self, use: str = "", frame: TimeScale | None = None) -> np.ndarray:
+    def block(
+        self,
+        use: str = "",
+        time_scale: TimeScale | None = None,
+        frame: TimeScale | None = None,  # temporary alias
+    ) -> np.ndarray:
         """A new block for the kernels: for the likelihood, or for a use in `components`."""
+        time_scale = time_scale or frame
         if not use and self.count is None:
             use = components.ALONE
         elif not use:
@@ -175,15 +208,15 @@ class Model:
                 components.WITH_U if self.count is POISSON and self.k == 1 else components.WITH_LOGS
             )
         blocks = block.allocate()
-        components.compiled(self.chart, use).install(blocks)
+        components.compiled(self.transform, use).install(blocks)
         record = blocks[0]
         count_pass = self.count.kernel if self.count else systems.single
         record["count_pass"] = compile_pass(count_pass, block.TYPE).address
         record["k"], record["parallel"], record["last"] = self.k, self.parallel, self.size - 1
         record["compound"], record["settles"] = self.count is not None, self.count is POISSON
         record["cure"] = self.cure_place
-        if frame:
-            record["frame"] = *frame, np.log(frame.unit)
+        if time_scale:
+            record["frame"] = *time_scale, np.log(time_scale.unit)
         if self.count and self.count.log_coefficients:
             logs = self.count.log_coefficients
             record["log_coefficient"][: len(logs)], record["degree"] = logs, len(logs) - 1
@@ -191,10 +224,17 @@ class Model:
 
 
 @functools.cache
-def _chart(
+def _shared_transform(
     parts: tuple[Part, ...], names: tuple[Any, ...], held: frozenset[str]
 ) -> ParameterTransform:
     return ParameterTransform(parts, [dict(pairs) for pairs in names], held)
+
+
+def _unpickle_model(fields: dict[str, Any]) -> Model:
+    """Return the model with these fields, whose built-in parts are again the catalogue's own."""
+    fields["baseline"] = canonical(fields["baseline"])
+    fields["generators"] = tuple(canonical(generator) for generator in fields["generators"])
+    return Model(**fields)
 
 
 def by_name(parameters: Any) -> dict[str, Any]:

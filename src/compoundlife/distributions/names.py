@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 
 from compoundlife.distributions import catalogue
+from compoundlife.distributions.catalogue import BUILT_IN
 from compoundlife.distributions.counts import count_law, count_names
 from compoundlife.distributions.domains import whole_number
 from compoundlife.distributions.models import MOST_PARAMETERS, Model
@@ -13,15 +14,12 @@ from compoundlife.distributions.parts import Part
 from compoundlife.errors import InputError
 
 LARGEST_K, MOST_GENERATORS = 100, 6
-BUILT_IN = {
-    part.name: part for part in (*catalogue.BASELINES, *catalogue.GENERATORS, catalogue.CURE)
-}
 ACRONYMS = {
     **{short.lower(): part.name for part in BUILT_IN.values() for short in part.acronyms},
     **{short.lower(): name for short, name in catalogue.ACRONYMS.items()},
 }
 DEFINED: dict[str, Part] = {}
-_model = functools.lru_cache(1000)(Model)  # each works out its names and its chart once
+_model = functools.lru_cache(1000)(Model)  # each works out its names and its transform once
 
 
 def parse(name: str, also: Mapping[str, Part] | None = None) -> Model:

@@ -6,7 +6,6 @@ import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from compoundlife.distributions.domains import POSITIVE, Domain
 from compoundlife.formulas import syntax
@@ -29,7 +28,8 @@ class Part:
     contains: Mapping[str, Mapping[str, float]] = field(default_factory=dict, repr=False)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _restored, tuple(getattr(self, own.name) for own in dataclasses.fields(self))
+        # The fields alone: the cached properties are computed again.
+        return Part, tuple(getattr(self, entry.name) for entry in dataclasses.fields(self))
 
     @functools.cached_property
     def trees(self) -> dict[str, ast.expr]:
@@ -61,15 +61,6 @@ class Part:
     def key(self) -> str:
         """All that its numbers depend on."""
         return repr(self)
-
-
-def _restored(*fields: Any) -> Part:
-    """A built-in part is known by being the catalogue's own object."""
-    from compoundlife.distributions.names import BUILT_IN
-
-    found = Part(*fields)
-    known = BUILT_IN.get(found.name, found)
-    return known if known.key == found.key else found
 
 
 def part(

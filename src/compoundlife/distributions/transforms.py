@@ -81,20 +81,24 @@ class ParameterTransform:
         self.values = {name: self._values[name] for own in names for name in own.values()}
 
     @functools.cached_property
-    def is_anchored(self) -> bool:
+    def estimates_support_end(self) -> bool:
         return any(coordinate.kind == coordinates.END for coordinate in self.coordinates)
 
-    def parameters(self, frame: TimeScale, point: Any) -> dict[str, Any]:
+    @property
+    def is_anchored(self) -> bool:  # temporary alias
+        return self.estimates_support_end
+
+    def parameters(self, time_scale: TimeScale, point: Any) -> dict[str, Any]:
         """The first axis of `point` is the coordinates. It may be complex."""
-        known = dict(zip((UNIT, FIRST, LAST, *self.symbols), (*frame, *point), strict=False))
+        known = dict(zip((UNIT, FIRST, LAST, *self.symbols), (*time_scale, *point), strict=False))
         return dict(
             zip(self.values, numerics.evaluate([*self.values.values()], known), strict=True)
         )
 
-    def locate(self, frame: TimeScale, parameters: Mapping[str, float]) -> list[Any]:
+    def locate(self, time_scale: TimeScale, parameters: Mapping[str, float]) -> list[Any]:
         """A coordinate is nan if a parameter that it needs is not given."""
         known = {_given(name): np.float64(parameters.get(name, math.nan)) for name in self.values}
-        known |= zip((UNIT, FIRST, LAST), map(np.float64, frame), strict=True)
+        known |= zip((UNIT, FIRST, LAST), map(np.float64, time_scale), strict=True)
         return numerics.evaluate(self._inverse, known)
 
     @functools.cached_property
@@ -138,7 +142,9 @@ class ParameterTransform:
     ) -> None:
         tuning, given = TUNINGS[part.name], {}
         own = {
-            name: symbol(name, Range(*coordinate[1:3]) if any(coordinate.edges) else Range())
+            name: symbol(
+                name, Range(*coordinate[1:3]) if any(coordinate.is_domain_limit) else Range()
+            )
             for name, (coordinate, _) in tuning.coordinates.items()
         }
         for name, text in tuning.parameters.items():

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from compoundlife.distributions.coordinates import SCALE, SHAPE, SHARE, Coordinate
+from compoundlife.distributions.counts import POISSON, CountLaw
 
 
 class Tuning(NamedTuple):
@@ -16,6 +17,9 @@ class Tuning(NamedTuple):
     coordinates: Mapping[str, tuple[Coordinate, str]] = {}  # each with its formula
     parameters: Mapping[str, str] = {}
     shares_to_try: tuple[float, ...] = ()  # each held for a search of its own
+    # The count laws (None is a single component) whose series system has a likelihood with only
+    # one ridge, so that `shares_to_try` are not needed.
+    one_ridge_counts: tuple[CountLaw | None, ...] = ()
 
 
 _SPEED, _WIDE_SPEED = Coordinate(SCALE, -700.0, 700.0), Coordinate(SCALE, -1e7, 1e7)
@@ -31,7 +35,13 @@ TUNINGS = {
     "rayleigh": Tuning(lambda _: [(0.0,)]),
     "genexp": Tuning(lambda _: [(-0.5, 0.0)]),
     "lfr": Tuning(
-        lambda spread: [(-0.5, 1 / (1 + (1.3 * spread) ** 4))], _LINEAR, _A_AND_B, (0.5, 1.0)
+        lambda spread: [(-0.5, 1 / (1 + (1.3 * spread) ** 4))],
+        _LINEAR,
+        _A_AND_B,
+        shares_to_try=(0.5, 1.0),
+        # Alone, the likelihood is concave. With a Poisson count, random restarts have shown no
+        # second ridge.
+        one_ridge_counts=(None, POISSON),
     ),
     "glfr": Tuning(
         lambda _: [(-0.5, 0.0, 0.0), (-0.5, 1.0, -0.5)],
