@@ -1,5 +1,6 @@
 """What the data say without a model: their distribution function, and their failure rate."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -89,7 +90,9 @@ class KaplanMeier(NamedTuple):
 @np.errstate(divide="ignore", invalid="ignore")
 def kaplan_meier(times: np.ndarray) -> KaplanMeier:
     """Return a complete sample's survival curve, with Greenwood's limits on the log-log scale."""
-    time, failures, at_risk = _risk_table(as_survival_data(times))
+    # Every unit is at risk from before time 0, at which some may fail.
+    sample = replace(as_survival_data(times), entry=np.full(times.size, -np.inf))
+    time, failures, at_risk = _risk_table(sample)
     remaining = at_risk - failures
     # A sum of logs, as in lifelines. A product would move the papers' figures by a last bit.
     survival = np.exp((np.log(remaining) - np.log(at_risk)).cumsum())
