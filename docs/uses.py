@@ -1,47 +1,50 @@
-"""Draws the README's picture. Run it after a change to the figures' style."""
+"""Draw the README's picture. Run it after a change to the figures' style."""
 
 from pathlib import Path
 
 from compoundlife import fit
-from compoundlife.data.files import read_lifetimes
+from compoundlife.data.files import read_survival_file
 from compoundlife.inference.ranking import rank
 from compoundlife.papers.builders import figures, trends
 from compoundlife.papers.catalogue import shipped_dataset
 from compoundlife.papers.manuscript import study, wording
 from compoundlife.pipeline.manuscript_jobs import study_of
-from compoundlife.report.curves import Panel
-from compoundlife.report.figures import house_style, legend_above, panels
+from compoundlife.report.curves import DataPlot
+from compoundlife.report.figures import house_style
+from compoundlife.report.panels import new_figure
 from compoundlife.simulation.records import pack
 
 patients = shipped_dataset("patients")
 models = {"As defined": "lfr-poisson", "As computed": "lfr-poisson-parallel"}
 readings = {label: fit(patients.times, model).distribution for label, model in models.items()}
 
-pumps = read_lifetimes(Path(__file__).parents[1] / "examples/pumps.csv").data
-fitted = {one.model: one.distribution for one in rank(pumps, ["weibull", "exponential"], {}).fits}
+pumps = read_survival_file(Path(__file__).parents[1] / "examples/pumps.csv").data
+ranking = rank(pumps, ["weibull", "exponential"], {})
+fitted = {result.model: result.distribution for result in ranking.fits}
 
 design = {"model": "gamma", "truths": [{"shape": 2.0, "scale": 1.0}], "sizes": [20, 35, 60, 100]}
 design |= {"replicates": 4000, "estimators": ["ml", "mps", "cvm"], "peak": "nearest"}
 design |= {"censored": 0, "censoring": "type1"}
-own, rows = study_of("picture", design, 1), []
-for cell in own.cells:
-    records = pack(study.replicate(own, cell, range(own.replicates), design))
+simulation = study_of("picture", design, 1)
+rows = []
+for cell in simulation.cells:
+    records = pack(study.replicate(simulation, cell, range(simulation.replicates), design))
     rows += [row for row in study.summarise(cell, records, design) if row["parameter"] == "shape"]
 
 with house_style():
-    figure, (left, middle, right) = panels(1, 3, 3.0, width=9)
+    figure, (left, middle, right) = new_figure(1, 3, 3.0, width=9)
     figures.against(patients, "pdf", readings).draw(left)
-    Panel("sf", fitted, data=pumps, axis="Hours").draw(middle)
-    for at, method in enumerate(design["estimators"]):
-        trends.trend(right, rows, method, "bias", wording.short(method), at)
-    trends.aim(right, 0)
-    right.set_ylabel("Bias of a gamma's shape")
+    DataPlot("sf", fitted, pumps, time_label="Hours").draw(middle)
+    for index, method in enumerate(design["estimators"]):
+        trends.draw_trend(right, rows, method, "bias", wording.short(method), index)
+    right.level_guide(0)
+    right.axes.set_ylabel("Bias of a gamma's shape")
     titles = (
         "Rebuild and audit a paper's model",
         "Fit your censored data",
         "Study a model's estimators",
     )
-    for axes, title in zip((left, middle, right), titles, strict=True):
-        legend_above(axes, 2, title)
-        axes.get_legend().get_title().set(weight="bold", size=9.5)
+    for panel, title in zip((left, middle, right), titles, strict=True):
+        panel.legend_above(2, title)
+        panel.axes.get_legend().get_title().set(weight="bold", size=9.5)
     figure.savefig(Path(__file__).with_suffix(".png"), dpi=120)

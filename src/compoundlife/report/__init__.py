@@ -1,1 +1,1 @@
-"""Tables and figures, and the formats that they are written in."""
+"""What a reader sees: tables, figures, pages and sentences, and the formats they are written in."""

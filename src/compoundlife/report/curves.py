@@ -1,152 +1,241 @@
-"""Plots of distributions, alone and against data."""
+"""The plots that a paper's figures are made of: several distributions, alone or against data.
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+Each is a plain description, which a paper's module lists and then has drawn on a `Panel`.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.lifetime import LifetimeDistribution
-from compoundlife.report.figures import COLOURS, GREY, LIGHT_GREY, plain_powers, stroke
 from compoundlife.report.observed import Observed
+from compoundlife.report.panels import BLUE, GREY, Panel, label_log_axis
+from compoundlife.report.shapes import Shape, shape_of
 
-Curves = Mapping[str, LifetimeDistribution]
+Curves = Mapping[str, LifetimeDistribution]  # by their labels in the legend
+Function = Literal["pdf", "hazard", "cdf", "sf"]
+Comparison = Function | Literal["qq", "pp", "ttt"]
 
-NAMES = {
+FUNCTION_NAMES = {
     "pdf": "Density",
     "hazard": "Failure rate",
     "cdf": "Distribution function",
     "sf": "Survival function",
 }
+_POINTS = 601  # along a curve
 
 
 @dataclass(frozen=True)
-class Panel:
-    """`kind` is one of NAMES. With data it may also be qq, pp or ttt."""
+class CurvePlot:
+    """One function of several distributions, with no data.
 
-    kind: str
-    curves: Curves = field(default_factory=dict)
+    Attributes
+    ----------
+    function
+        Which function is drawn.
+    curves
+        The distributions.
+    until
+        The end of the time axis.
+    title
+        The panel's title.
+    since
+        The start of the time axis. Above 0, that axis is logarithmic.
+    top
+        The most that the vertical axis may reach.
+    """
+
+    function: Function
+    curves: Curves
+    until: float
     title: str = ""
-    until: float = 0.0  # the end of the time axis, if there are no data
-    data: SurvivalData | None = None
-    unit: str = ""  # without one, time is the papers' abstract x
-    axis: str = ""  # a label for time, in place of the one that the unit gives
-    top: float = np.inf  # the most that the vertical axis may reach
-    since: float = 0.0  # the start of the time axis; above 0, that axis is logarithmic
+    since: float = 0.0
+    top: float = np.inf
 
-    def draw(self, axes: Axes) -> None:
+    def shapes(self) -> dict[str, Shape]:
+        """Return the shape of each density or failure rate up to `until`, by its label."""
+        return {
+            label: shape_of(curve, self.function, self.until)
+            for label, curve in self.curves.items()
+        }
+
+    def draw(self, panel: Panel) -> None:
+        """Draw the curves on the panel, and label and limit its axes."""
+        axes = panel.axes
         axes.set_title(self.title)
+        x = (np.geomspace if self.since else np.linspace)(self.since, self.until, _POINTS)
+        heights: list[float] = []
+        with np.errstate(all="ignore"):
+            for index, (label, curve) in enumerate(self.curves.items()):
+                y = getattr(curve, self.function)(x)
+                panel.curve(x, y, label, index)
+                heights += _height_to_show(y)
+        axes.set(xlabel=time_label_for(""), xlim=x[[0, -1]])
+        top = min(1.05 * max(heights), self.top) or 1
+        axes.set(ylabel=FUNCTION_NAMES[self.function], ylim=(0, top))
         if self.since:
-            self._draw_curves(axes, np.geomspace(self.since, self.until, 601), None)
             axes.autoscale(axis="y")
             axes.set_xscale("log")
-            plain_powers(axes.xaxis)
-        elif self.data is None:
-            self._draw_curves(axes, np.linspace(0, self.until, 601), None)
-        elif self.kind in NAMES:
-            seen = Observed(self.data)
-            until = self._draw_data(axes, seen)
-            self._draw_curves(axes, np.linspace(seen.first, min(until, seen.cutoff), 601), seen)
-        elif self.kind == "ttt":
-            _time_on_test(axes, Observed(self.data))
-        else:
-            self._draw_points(axes, Observed(self.data))
+            label_log_axis(axes.xaxis)
 
-    def _draw_data(self, axes: Axes, seen: Observed) -> float:
-        """Say where the time axis ends."""
+
+@dataclass(frozen=True)
+class DataPlot:
+    """A data set, with any number of fitted distributions to compare it with.
+
+    Attributes
+    ----------
+    kind
+        A function, which is drawn over its nonparametric estimate; "qq" or "pp", for a Q-Q
+        or P-P plot of one distribution; or "ttt", for the data's total time on test alone.
+    curves
+        The distributions.
+    data
+        The data.
+    title
+        The panel's title.
+    unit
+        The unit of time, in the plural.
+    time_label
+        A label for the time axis, in place of the one that the unit gives.
+    """
+
+    kind: Comparison
+    curves: Curves
+    data: SurvivalData
+    title: str = ""
+    unit: str = ""
+    time_label: str = ""
+
+    def draw(self, panel: Panel) -> None:
+        """Draw the data and the distributions on the panel, and label and limit its axes."""
+        panel.axes.set_title(self.title)
+        observed = Observed(self.data)
+        if self.kind == "ttt":
+            _draw_time_on_test(panel, observed)
+        elif self.kind in ("qq", "pp"):
+            self._draw_probability_plot(panel, observed)
+        else:
+            until = self._draw_estimate(panel, observed)
+            x = np.linspace(observed.first, min(until, observed.cutoff), _POINTS)
+            self._draw_curves(panel, observed, x)
+
+    def _draw_estimate(self, panel: Panel, observed: Observed) -> float:
+        """Draw the function's nonparametric estimate, and return where the time axis should end."""
         if self.kind == "pdf":
-            bins = MaxNLocator(min(int(np.sqrt(seen.failures)) + 2, 40), steps=[1, 2, 2.5, 5, 10])
-            edges = np.unique(np.maximum(bins.tick_values(seen.first, seen.last), seen.first))
-            colours: dict[str, Any] = {"color": LIGHT_GREY, "edgecolor": "white"}
-            axes.bar(
-                edges[:-1],
-                seen.densities(edges),
-                np.diff(edges),
-                align="edge",
-                label="Data",
-                **colours,
-            )
+            edges = _round_edges(observed)
+            panel.histogram(edges, observed.densities(edges))
             return 1.1 * edges[-1]
         if self.kind == "hazard":
-            edges = seen.edges()
-            axes.stairs(seen.rates(edges), edges, baseline=None, color=GREY, label="Data")
-            return seen.last
-        times, cdf = seen.cdf_line()
-        times[-1] *= 1.1 if cdf[-1] == 1 else 1.0
-        axes.plot(times, cdf if self.kind == "cdf" else 1 - cdf, color=GREY, lw=1, label="Data")
-        return 1.1 * seen.last
+            edges = observed.bin_edges()
+            panel.binned_rates(edges, observed.rates(edges))
+            return observed.last
+        times, cdf = observed.cdf_line()
+        if cdf[-1] == 1:  # every unit has failed, so the estimate is known to the end of the axis
+            times[-1] *= 1.1
+        panel.steps(times, cdf if self.kind == "cdf" else 1 - cdf, "Data")
+        return 1.1 * observed.last
 
     @np.errstate(all="ignore")
-    def _draw_curves(self, axes: Axes, x: np.ndarray, seen: Observed | None) -> None:
-        tops = [axes.dataLim.y1] * bool(seen)
-        for labels in (
-            _identical(self.curves, seen.times) if seen else ([one] for one in self.curves)
-        ):
-            y = _as_seen(self.curves[labels[0]], self.kind, x, seen)
-            # By its place among all the curves, so that a model keeps its stroke in every figure.
-            style = stroke(list(self.curves).index(labels[0]))
-            axes.plot(x, y, label=" = ".join(labels), **style)
-            if (finite := y[np.isfinite(y)]).size:  # a pole must not flatten everything else
-                tops.append(np.quantile(finite, 0.99 if finite.size < y.size else 1))
-        is_rate = self.unit and self.kind in ("pdf", "hazard")
-        axes.set(xlabel=self.axis or time_label(self.unit), xlim=x[[0, -1]])
-        label = NAMES[self.kind] + (f" (per {_singular(self.unit)})" if is_rate else "")
-        axes.set(
-            ylabel=label + (seen.given if seen else ""),
-            ylim=(0, min(1.05 * max(tops), self.top) or 1),
-        )
-        if seen and self.kind == "sf" and (least := axes.dataLim.y0) > 0.6:  # few have failed
-            axes.set_ylim(least - 0.1 * (1 - least), 1 + 0.05 * (1 - least))
+    def _draw_curves(self, panel: Panel, observed: Observed, x: np.ndarray) -> None:
+        """Draw the distributions over the estimate, with those that coincide as one curve."""
+        axes = panel.axes
+        heights = [axes.dataLim.y1]
+        for labels in _coinciding(self.curves, observed.times):
+            y = _truncated(self.curves[labels[0]], self.kind, x, observed)
+            # Its index among all the curves gives a model the same stroke in every figure.
+            panel.curve(x, y, " = ".join(labels), list(self.curves).index(labels[0]))
+            heights += _height_to_show(y)
+        axes.set(xlabel=self.time_label or time_label_for(self.unit), xlim=x[[0, -1]])
+        label = FUNCTION_NAMES[self.kind]
+        if self.unit and self.kind in ("pdf", "hazard"):
+            label += f" (per {_singular(self.unit)})"
+        axes.set(ylabel=observed.conditional(label), ylim=(0, 1.05 * max(heights) or 1))
+        lowest = axes.dataLim.y0
+        if self.kind == "sf" and lowest > 0.6:  # few have failed, so show only the top
+            axes.set_ylim(lowest - 0.1 * (1 - lowest), 1 + 0.05 * (1 - lowest))
 
-    def _draw_points(self, axes: Axes, seen: Observed) -> None:
+    def _draw_probability_plot(self, panel: Panel, observed: Observed) -> None:
+        """Draw the Q-Q or P-P plot of the one distribution, over the diagonal."""
         (fitted,) = self.curves.values()
-        dots: dict[str, Any] = {"markersize": 2.5, "color": COLOURS[0]}
+        axes = panel.axes
         axes.axline((0, 0), slope=1, color=GREY, linewidth=0.8)
         if self.kind == "pp":
-            axes.plot(_as_seen(fitted, "cdf", seen.times, seen), seen.middles, "o", **dots)
+            cdf = _truncated(fitted, "cdf", observed.times, observed)
+            panel.dots(cdf, observed.probabilities, colour=BLUE)
             axes.set(xlabel="Fitted probability", ylabel="Observed probability")
         else:
-            before, by_then = _window(fitted, seen)
-            axes.plot(
-                fitted.ppf(before + (by_then - before) * seen.middles), seen.times, "o", **dots
-            )
+            low, high = _window(fitted, observed)
+            quantiles = fitted.ppf(low + (high - low) * observed.probabilities)
+            panel.dots(quantiles, observed.times, colour=BLUE)
             axes.set(xlabel=f"Fitted quantile ({self.unit})", ylabel=f"Observed ({self.unit})")
 
 
-def time_label(unit: str) -> str:
+def time_label_for(unit: str) -> str:
+    """Return the label of an axis of time in this unit. Without one, it is the papers' abstract x.
+
+    >>> time_label_for("hours"), time_label_for("100 weeks"), time_label_for("mg/L")
+    ('Time (hours)', 'Time (units of 100 weeks)', 'Concentration (mg/L)')
+    """
     if not unit:
         return "Time x"
-    return f"{'Concentration' if '/' in unit else 'Time'} ({'units of ' * unit[0].isdigit()}{unit})"
+    quantity = "Concentration" if "/" in unit else "Time"
+    return f"{quantity} (units of {unit})" if unit[0].isdigit() else f"{quantity} ({unit})"
 
 
 def _singular(unit: str) -> str:
     return unit if unit[0].isdigit() else unit.removesuffix("s")
 
 
-def _window(curve: LifetimeDistribution, seen: Observed | None) -> tuple[float, float]:
-    """The chances of failing before any unit was seen, and by the last moment that one could be."""
-    return (
-        curve.cdf(seen.first) if seen and seen.first else 0.0,
-        curve.cdf(seen.cutoff) if seen and seen.cutoff < np.inf else 1.0,
-    )
+def _draw_time_on_test(panel: Panel, observed: Observed) -> None:
+    panel.dots(*observed.time_on_test(), "Data", BLUE, linestyle="-")
+    panel.diagonal_guide("Constant failure rate")
+    panel.axes.set(xlabel="Share of the failures", ylabel="Scaled total time on test")
 
 
-def _as_seen(
-    curve: LifetimeDistribution, kind: str, x: np.ndarray, seen: Observed | None
+def _round_edges(observed: Observed) -> np.ndarray:
+    """Return the edges of a histogram's bins, at round numbers but none before the first entry."""
+    most_bins = min(int(np.sqrt(observed.failures)) + 2, 40)
+    locator = MaxNLocator(most_bins, steps=[1, 2, 2.5, 5, 10])
+    return np.unique(np.maximum(locator.tick_values(observed.first, observed.last), observed.first))
+
+
+def _height_to_show(y: np.ndarray) -> Sequence[float]:
+    """Return the height that the axis needs for a curve, or nothing if it is nowhere finite.
+
+    A curve with a pole is cut at its 99th percentile, so that it does not flatten the others.
+    """
+    finite = y[np.isfinite(y)]
+    if not finite.size:
+        return []
+    return [np.quantile(finite, 0.99 if finite.size < y.size else 1)]
+
+
+def _window(distribution: LifetimeDistribution, observed: Observed) -> tuple[float, float]:
+    """Return the probabilities of failing before the earliest entry, and by the latest cutoff."""
+    low = distribution.cdf(observed.first) if observed.first else 0.0
+    high = distribution.cdf(observed.cutoff) if observed.cutoff < np.inf else 1.0
+    return low, high
+
+
+def _truncated(
+    distribution: LifetimeDistribution, function: str, x: np.ndarray, observed: Observed
 ) -> np.ndarray:
-    """Among the units that truncation leaves."""
-    before, by_then = _window(curve, seen)
-    if (before, by_then) == (0, 1):
-        return getattr(curve, kind)(x)
-    pdf, sf = curve.pdf(x) / (by_then - before), (by_then - curve.cdf(x)) / (by_then - before)
-    return {"pdf": pdf, "sf": sf, "cdf": 1 - sf, "hazard": pdf / sf}[kind]
+    """Return a function of the distribution at x, conditional on failing where the data could."""
+    low, high = _window(distribution, observed)
+    if (low, high) == (0, 1):
+        return getattr(distribution, function)(x)
+    pdf = distribution.pdf(x) / (high - low)
+    sf = (high - distribution.cdf(x)) / (high - low)
+    return {"pdf": pdf, "sf": sf, "cdf": 1 - sf, "hazard": pdf / sf}[function]
 
 
-def _identical(curves: Curves, times: np.ndarray) -> list[list[str]]:
-    """The labels of fits that coincide, in groups, since one curve would hide the others."""
+def _coinciding(curves: Curves, times: np.ndarray) -> list[list[str]]:
+    """Return the labels in groups whose distributions coincide, as one would hide the others."""
     groups: list[list[str]] = []
     for label, curve in curves.items():
         for labels in groups:
@@ -156,10 +245,3 @@ def _identical(curves: Curves, times: np.ndarray) -> list[list[str]]:
         else:
             groups.append([label])
     return groups
-
-
-def _time_on_test(axes: Axes, seen: Observed) -> None:
-    axes.plot(*seen.time_on_test(), "o-", markersize=2.5, label="Data", color=COLOURS[0])
-    diagonal: dict[str, Any] = {"color": GREY, "dashes": (4, 2), "linewidth": 0.8}
-    axes.plot([0, 1], [0, 1], label="Constant failure rate", **diagonal)
-    axes.set(xlabel="Share of the failures", ylabel="Scaled total time on test")

@@ -1,90 +1,73 @@
-"""A figure with its caption, in the project's one style."""
+"""A figure with its caption, and the house style in which every figure is drawn."""
 
 import contextlib
 import io
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import matplotlib.style
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from compoundlife.report.tables import number
-
-# Okabe and Ito's colours, without the yellow. Seven colours and five dashes repeat every 35.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
-_DASHES = ((), (5, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (2.5, 2.5))
-GREY, LIGHT_GREY = "#707070", "#E2E2E2"
-WIDTH = 7.2  # inches: a journal's full text width
+_LONGEST_LABEL = 50
+_END_OF_FONT = "\u0530"  # the house font covers Latin, Greek and Cyrillic, which come before this
 
 
 @dataclass(frozen=True)
-class Plate:
+class CaptionedFigure:
+    """One of a paper's figures, with the text and numbers that go with it.
+
+    Attributes
+    ----------
+    figure
+        The drawing.
+    caption
+        What it shows.
+    csv
+        The numbers that are plotted, as CSV, if they are worth a file.
+    finding
+        A sentence for a manuscript's list of findings, if the figure establishes one.
+    """
+
     figure: Figure
     caption: str
-    numbers: str = ""  # CSV of what is plotted
+    csv: str = ""
+    finding: str = ""
 
     def files(self) -> dict[str, str | bytes]:
-        files: dict[str, str | bytes] = {"txt": self.caption + "\n"}
-        # Without a date, the same figure is the same bytes.
-        for form, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
-            out = io.BytesIO()
-            self.figure.savefig(out, format=form, metadata=metadata)
-            self.figure.set_layout_engine("none")  # laying out takes longer than drawing
-            files[form] = out.getvalue()
-        return files | ({"csv": self.numbers} if self.numbers else {})
+        """Return the contents of the figure's files, by extension. Call it in `house_style`."""
+        files: dict[str, str | bytes] = {
+            "txt": self.caption + "\n",
+            "json": json.dumps({"caption": self.caption, "finding": self.finding}),
+        }
+        # Without a date, the same figure is always the same bytes.
+        for extension, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
+            stream = io.BytesIO()
+            self.figure.savefig(stream, format=extension, metadata=metadata)
+            self.figure.set_layout_engine("none")  # laying out is slow, and once is enough
+            files[extension] = stream.getvalue()
+        if self.csv:
+            files["csv"] = self.csv
+        return files
 
 
 @contextlib.contextmanager
 def house_style() -> Iterator[None]:
-    """Draw and save inside this. It also sets aside the user's own matplotlibrc."""
+    """Yield with the project's matplotlib style in force, and the user's own settings set aside.
+
+    Both drawing and saving read the style, so do both inside this context.
+    """
     with matplotlib.style.context(Path(__file__).with_name("style.mplstyle"), after_reset=True):
         yield
 
 
-def panels(rows: int, columns: int, height: float, width: float = WIDTH) -> tuple[Figure, Any]:
-    figure = Figure(figsize=(width, height))
-    return figure, np.ravel(figure.subplots(rows, columns, squeeze=False))
-
-
 def drawable(text: str, otherwise: str) -> str:
-    """A user's text as a label, if the font has its letters: Latin, Greek and Cyrillic."""
-    is_plain = text.isprintable() and max(text, default="") < "\u0530"
-    return (text[:50].lstrip("_") if is_plain else "") or otherwise
+    """Return a user's text, shortened, as a label; or `otherwise` if the font cannot draw it.
 
-
-def plain_powers(axis: Axis) -> None:
-    """Label a logarithmic axis. The usual labels are mathtext, which the style turns off."""
-    low, high = axis.get_view_interval()
-    axis.set_major_formatter(lambda x, _: number(x, ".4g").replace("1×", ""))
-    is_short = bool(low > 0 and high < 20 * low)
-    axis.set_minor_formatter(lambda x, _: f"{x:g}" * (is_short and f"{x:e}"[0] in "25"))
-
-
-def stroke(index: int) -> dict[str, Any]:
-    """The colour and dashes of a panel's index-th curve."""
-    return {"color": COLOURS[index % len(COLOURS)], "dashes": _DASHES[index % len(_DASHES)]}
-
-
-def legend_below(axes: Axes, columns: int) -> None:
-    """The figure's legend, from one panel's curves, where it cannot cover any."""
-    handles, labels = axes.get_legend_handles_labels()
-    axes.figure.legend(handles, labels, loc="outside lower center", ncols=columns)
-
-
-def legend_above(axes: Axes, columns: int, title: str) -> None:
-    """A panel's own legend and title, where they cannot cover its curves."""
-    legend = axes.legend(
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        ncols=columns,
-        alignment="left",
-        columnspacing=1.2,
-        borderaxespad=0.2,
-        borderpad=0,
-    )
-    legend.set_title(title)
+    >>> drawable("Часы", "Time"), drawable("時間", "Time")
+    ('Часы', 'Time')
+    """
+    if not text.isprintable() or max(text, default="") >= _END_OF_FONT:
+        return otherwise
+    return text[:_LONGEST_LABEL].lstrip("_") or otherwise  # a legend hides labels that start with _

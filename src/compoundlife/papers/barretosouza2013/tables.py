@@ -1,4 +1,4 @@
-"""Tables 1-4."""
+"""Tables 1-4: the moments of EPL and of its order statistics, and the fits to two data sets."""
 
 import functools
 from fractions import Fraction
@@ -10,98 +10,73 @@ from compoundlife.papers.barretosouza2013.models import COMPETITORS
 from compoundlife.papers.builders.fits import criteria, distances, estimates, status_notes
 from compoundlife.papers.builders.fitted import fit_of
 from compoundlife.papers.builders.tables import properties
-from compoundlife.report.tables import Column, Row, Table, number
+from compoundlife.report.csv_files import Row
+from compoundlife.report.number_formats import number
+from compoundlife.report.tables import Column, Table
 
-_BETA, _THETA, _N, _LAST_J = Fraction(1, 10), Fraction(1, 2), 20, 100
+# The setting of Table 2.
+_BETA = Fraction(1, 10)
+_THETA = Fraction(1, 2)
+_SAMPLE_SIZE = 20
+_LAST_J = 100  # where the paper cuts the series of equation (9)
 
 
 def moments() -> Table:
-    each = {at: properties(distribution("epl", rate=1, theta=at)) for at in (0.5, 1.0, 5.0, 10.0)}
-    rows = [
-        {"theta": at, "cv": own["variance"] / own["mean"] ** 2, **own} for at, own in each.items()
+    """Return Table 1: the mean and variance of EPL at four values of θ."""
+    rows = []
+    for theta in (0.5, 1.0, 5.0, 10.0):
+        values = properties(distribution("epl", rate=1, theta=theta))
+        rows.append({"theta": theta, "cv": values["variance"] / values["mean"] ** 2, **values})
+    columns = [
+        Column("theta", "θ", "g"),
+        Column("mean", "mean", ".7f"),
+        Column("variance", "variance", ".7f"),
+        Column("cv", "cv", ".6f"),
     ]
-    columns = [Column("mean", "mean", ".7f"), Column("variance", "variance", ".7f")]
-    return Table(
-        "Moments of EPL at β = 1.",
-        [Column("theta", "θ", "g"), *columns, Column("cv", "cv", ".6f")],
-        rows,
-        ["As in the paper, cv is variance / mean²: the square of the coefficient of variation."],
-    )
-
-
-@functools.cache
-def truncated_series(i: int, r: int, last_j: int = _LAST_J, signs: bool = True) -> float:
-    """Equation (9). Its terms alternate and dwarf their sum, so they are added in 60 digits.
-
-    Without `signs` it is the sum of their sizes, which bounds the error of double precision.
-    """
-    import mpmath
-
-    theta, n, total = _THETA, _N, 0
-    with mpmath.workdps(60):
-        for k in range(n - i + 1, n + 1):
-            by_j = [
-                comb(j + 2 * k - 1, j) / mpmath.mpmathify(1 + theta) ** j for j in range(last_j + 1)
-            ]
-            powers = [mpmath.mpf(k + m) ** -r for m in range(k + last_j + 1)]
-            for ell in range(k + 1):
-                choices = (
-                    (-1) ** (k - n + i + ell - 1) * comb(k - 1, n - i) * comb(n, k) * comb(k, ell)
-                )
-                above = theta ** (2 * k) * (3 + theta) ** (k - ell) * (2 + theta) ** ell
-                below = (1 + theta) ** (ell + k) * (1 + 3 * theta + theta**2) ** k
-                series = mpmath.fdot(by_j, powers[ell : ell + last_j + 1])
-                total += (
-                    mpmath.mpmathify((choices if signs else abs(choices)) * above / below) * series
-                )
-        return float(total * mpmath.mpmathify(factorial(r) / _BETA**r))
+    note = "As in the paper, cv is variance / mean²: the square of the coefficient of variation."
+    return Table("Moments of EPL at β = 1.", columns, rows, [note])
 
 
 def order_statistics() -> Table:
-    parent, orders = distribution("epl", rate=float(_BETA), theta=float(_THETA)), range(1, 5)
+    """Return Table 2: moments of three order statistics, by equation (9) and by integration."""
+    epl = distribution("epl", rate=float(_BETA), theta=float(_THETA))
+    orders = range(1, 5)
     rows: list[Row] = []
     for i in (1, 10, 20):
-        ordered = parent.order_statistic(i, _N)
-        rows += [
-            {
-                "i": i,
-                "method": "Expression (9)",
-                **{f"r{r}": truncated_series(i, r) for r in orders},
-            },
-            {"i": i, "method": "Numerical", **{f"r{r}": ordered.moment(r) for r in orders}},
-        ]
-    columns = [Column(f"r{r}", f"r = {r}", "#.7g") for r in orders]
-    return Table(
-        f"The r-th moment of the i-th of {_N} EPL lifetimes, at β = {float(_BETA)} and "
-        f"θ = {float(_THETA)}.",
-        [Column("i", "i", "d"), Column("method", "Method"), *columns],
-        rows,
-        [
-            f"Expression (9) is the paper's series, cut at j = {_LAST_J} as there, and added in "
-            "60 digits. The cut is what parts it from the integral, which is the true moment."
-        ],
+        ith_smallest = epl.order_statistic(i, _SAMPLE_SIZE)
+        by_series = {f"r{r}": truncated_series(i, r) for r in orders}
+        by_integration = {f"r{r}": ith_smallest.moment(r) for r in orders}
+        rows.append({"i": i, "method": "Expression (9)", **by_series})
+        rows.append({"i": i, "method": "Numerical", **by_integration})
+    columns = [
+        Column("i", "i", "d"),
+        Column("method", "Method"),
+        *(Column(f"r{r}", f"r = {r}", "#.7g") for r in orders),
+    ]
+    caption = (
+        f"The r-th moment of the i-th of {_SAMPLE_SIZE} EPL lifetimes, at β = {float(_BETA)} and "
+        f"θ = {float(_THETA)}."
     )
+    note = (
+        f"Expression (9) is the paper's series, cut at j = {_LAST_J} as there, and added in "
+        "60 digits. The cut is what parts it from the integral, which is the true moment."
+    )
+    return Table(caption, columns, rows, [note])
 
 
 def fits(data: Dataset) -> Table:
-    results = {label: fit_of(data, one.model) for label, one in COMPETITORS.items()}
-    rows = [
-        {"distribution": label, **criteria(fit), **distances(fit, data.times, is_exact=True)}
-        | dict(zip(("rate", "second"), COMPETITORS[label].pair(estimates(fit)), strict=True))
-        for label, fit in results.items()
-    ]
+    """Return Table 3 or 4: the six fits to one data set, with their Kolmogorov-Smirnov tests."""
+    fitted = {label: fit_of(data, competitor.model) for label, competitor in COMPETITORS.items()}
+    rows = []
+    for label, fit in fitted.items():
+        rate, second = COMPETITORS[label].papers_parameters(estimates(fit))
+        row = {"distribution": label, "rate": rate, "second": second}
+        rows.append(row | criteria(fit) | distances(fit, data.times, is_exact=True))
     columns = [
-        Column(
-            "distribution",
-            "Distribution",
-            lambda r: r["distribution"] + COMPETITORS[r["distribution"]].symbols,
-        ),
+        Column("distribution", "Distribution", _name_with_symbols),
         Column("rate"),
         Column("second"),
-        Column(
-            label="Estimates",
-            form=lambda r: f"({number(r['rate'], '.4f')}, {number(r['second'], '.4f')})",
-        ),
+        Column(label="Estimates", form=_pair_of_estimates),
         Column("ks", "K-S statistic", ".4f"),
         Column("ks_p", "p-value", ".4f"),
         *map(Column, ("loglik", "model", "status")),
@@ -112,4 +87,39 @@ def fits(data: Dataset) -> Table:
         "estimated."
     )
     caption = f"Maximum-likelihood fits. {data.description}"
-    return Table(caption, columns, rows, [note, *status_notes(results.items())])
+    return Table(caption, columns, rows, [note, *status_notes(fitted.items())])
+
+
+def _name_with_symbols(row: Row) -> str:
+    return row["distribution"] + COMPETITORS[row["distribution"]].symbols
+
+
+def _pair_of_estimates(row: Row) -> str:
+    return f"({number(row['rate'], '.4f')}, {number(row['second'], '.4f')})"
+
+
+@functools.cache
+def truncated_series(i: int, r: int, last_j: int = _LAST_J, signs: bool = True) -> float:
+    """Return equation (9), cut at `last_j`: the r-th moment of Table 2's i-th order statistic.
+
+    Its terms alternate and dwarf their sum, so they are added in 60 digits. Without `signs` the
+    result is the sum of their sizes, which bounds the error of adding them in double precision.
+    """
+    import mpmath
+
+    theta, n = _THETA, _SAMPLE_SIZE
+    total = 0
+    with mpmath.workdps(60):
+        for k in range(n - i + 1, n + 1):
+            by_j = [
+                comb(j + 2 * k - 1, j) / mpmath.mpmathify(1 + theta) ** j for j in range(last_j + 1)
+            ]
+            powers = [mpmath.mpf(k + m) ** -r for m in range(k + last_j + 1)]  # at m = j + ell
+            for ell in range(k + 1):
+                sign = (-1) ** (k - n + i + ell - 1) if signs else 1
+                binomials = comb(k - 1, n - i) * comb(n, k) * comb(k, ell)
+                numerator = theta ** (2 * k) * (3 + theta) ** (k - ell) * (2 + theta) ** ell
+                denominator = (1 + theta) ** (ell + k) * (1 + 3 * theta + theta**2) ** k
+                sum_over_j = mpmath.fdot(by_j, powers[ell : ell + last_j + 1])
+                total += mpmath.mpmathify(sign * binomials * numerator / denominator) * sum_over_j
+        return float(total * mpmath.mpmathify(factorial(r) / _BETA**r))

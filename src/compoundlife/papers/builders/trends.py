@@ -1,39 +1,36 @@
-"""A study's measures, drawn against the sample size."""
+"""A simulation study's measures of an estimator, drawn against the sample size."""
 
 from collections.abc import Iterable
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from compoundlife.report.figures import GREY, stroke
-from compoundlife.report.tables import Row
+from compoundlife.report.csv_files import Row
+from compoundlife.report.panels import DOT_SIZE, Panel
 from compoundlife.simulation.summaries import Z95
 
-
-def by_size(rows: Iterable[Row], estimator: str, *keys: str) -> np.ndarray:
-    """The sizes, and then a row for each key."""
-    own = sorted((row for row in rows if row["estimator"] == estimator), key=lambda row: row["n"])
-    return np.array([[row[key] for row in own] for key in ("n", *keys)])
+SIZE_LABEL = "Sample size n"
 
 
-def trend(
-    axes: Axes,
-    rows: Iterable[Row],
+def by_size(summary: Iterable[Row], estimator: str, *keys: str) -> np.ndarray:
+    """Return an array of the sample sizes in order, with a further row for each key's values."""
+    rows = [row for row in summary if row["estimator"] == estimator]
+    rows.sort(key=lambda row: row["n"])
+    return np.array([[row[key] for row in rows] for key in ("n", *keys)])
+
+
+def draw_trend(
+    panel: Panel,
+    summary: Iterable[Row],
     estimator: str,
-    key: str,
+    measure: str,
     label: str,
     index: int = 0,
     is_shaded: bool = True,
 ) -> None:
-    """The shading is its 95% Monte Carlo limits."""
-    n, value, error = by_size(rows, estimator, key, f"{key}_mcse")
-    style = stroke(index)
-    axes.plot(n, value, label=label, marker="o" * (n.size < 10), markersize=2.5, **style)
+    """Draw a measure as the panel's `index`-th curve, with its 95% Monte Carlo limits shaded."""
+    sizes, values, errors = by_size(summary, estimator, measure, f"{measure}_mcse")
+    marker = "o" if sizes.size < 10 else ""
+    panel.curve(sizes, values, label, index, marker=marker, markersize=DOT_SIZE)
     if is_shaded:
-        low, high = value - Z95 * error, value + Z95 * error
-        axes.fill_between(n, low, high, color=style["color"], alpha=0.2, lw=0)
-    axes.set_xlabel("Sample size n")
-
-
-def aim(axes: Axes, level: float) -> None:
-    axes.axhline(level, color=GREY, dashes=(4, 2), linewidth=0.8)
+        panel.band(sizes, values - Z95 * errors, values + Z95 * errors, index=index)
+    panel.axes.set_xlabel(SIZE_LABEL)

@@ -2,42 +2,63 @@
 
 from typing import NamedTuple
 
+from compoundlife.distributions.names import parse
 
-class Variant(NamedTuple):
+
+class PaperModel(NamedTuple):
+    """One reading of one of the paper's distributions: our model, and what its λ stands for."""
+
     model: str
-    complement: bool = False  # λ is 1 - theta
+    complement: bool = False  # whether λ is 1 - theta, and not theta
+
+    @property
+    def is_compound(self) -> bool:
+        """Return whether the model has a count law."""
+        return parse(self.model).count is not None
+
+    @property
+    def system(self) -> str:
+        """Return "parallel" or "series"."""
+        return system_name(parse(self.model).parallel)
 
 
 # Section 1. Its WL density has 1 - λ where the others have λ.
 DEFINED = {
-    "LFR": Variant("lfr"),
-    "LFRG": Variant("lfr-geometric"),
-    "LFRP": Variant("lfr-poisson"),
-    "LFRL": Variant("lfr-logarithmic"),
-    "WG": Variant("weibull-geometric"),
-    "WP": Variant("weibull-poisson"),
-    "WL": Variant("weibull-logarithmic", complement=True),
-    "GEG": Variant("genexp-geometric-parallel"),
-    "GEP": Variant("genexp-poisson-parallel"),
-    "GEL": Variant("genexp-logarithmic-parallel"),
-    "Weibull": Variant("weibull"),
-    "Gamma": Variant("gamma"),
+    "LFR": PaperModel("lfr"),
+    "LFRG": PaperModel("lfr-geometric"),
+    "LFRP": PaperModel("lfr-poisson"),
+    "LFRL": PaperModel("lfr-logarithmic"),
+    "WG": PaperModel("weibull-geometric"),
+    "WP": PaperModel("weibull-poisson"),
+    "WL": PaperModel("weibull-logarithmic", complement=True),
+    "GEG": PaperModel("genexp-geometric-parallel"),
+    "GEP": PaperModel("genexp-poisson-parallel"),
+    "GEL": PaperModel("genexp-logarithmic-parallel"),
+    "Weibull": PaperModel("weibull"),
+    "Gamma": PaperModel("gamma"),
 }
 
+# The models whose fits are the paper's numbers.
 COMPUTED = DEFINED | {
-    "LFRP": Variant("lfr-poisson-parallel"),
-    "WG": Variant("weibull-geometric", complement=True),
-    "WP": Variant("weibull-poisson-parallel"),
-    "WL": Variant("weibull-logarithmic"),
-    "GEG": Variant("genexp-geometric", complement=True),
-    "GEL": Variant("genexp-logarithmic"),
+    "LFRP": PaperModel("lfr-poisson-parallel"),
+    "WG": PaperModel("weibull-geometric", complement=True),
+    "WP": PaperModel("weibull-poisson-parallel"),
+    "WL": PaperModel("weibull-logarithmic"),
+    "GEG": PaperModel("genexp-geometric", complement=True),
+    "GEL": PaperModel("genexp-logarithmic"),
 }
 
 
-def all_as(system: str) -> dict[str, Variant]:
-    """The nine compound distributions, each with the suffix `system`."""
+def compound_models(parallel: bool) -> dict[str, PaperModel]:
+    """Return the nine compound distributions, all as parallel systems or all in series."""
+    suffix = "-parallel" if parallel else ""
     return {
-        label: Variant(reading.model.removesuffix("-parallel") + system)
-        for label, reading in DEFINED.items()
-        if "-" in reading.model
+        label: PaperModel(defined.model.removesuffix("-parallel") + suffix)
+        for label, defined in DEFINED.items()
+        if defined.is_compound
     }
+
+
+def system_name(parallel: bool) -> str:
+    """Return the word for a system that fails with its last component, or with its first."""
+    return "parallel" if parallel else "series"

@@ -1,9 +1,11 @@
-"""How the fits behind Figures 6 and 7 ended."""
+"""How the simulated fits of Figures 6 and 7 ended: a table, and sentences for the captions."""
 
 from typing import Any
 
 from compoundlife.papers.gitifar2016.study import ESTIMATORS, SAME_PEAK, SYMBOLS
-from compoundlife.report.tables import Column, Row, Table, number
+from compoundlife.report.csv_files import Row
+from compoundlife.report.number_formats import number
+from compoundlife.report.tables import Column, Table
 
 GREEK = {"lambda": "λ", "beta": "β", "gamma": "γ"}
 TITLES = {"climb": "Climb from the start", "highest": "Highest peak"}
@@ -11,13 +13,15 @@ COUNTS = ("replicates", "interior", "boundary", "no_maximum", "failed")
 
 
 def outcomes(summary: list[Row], design: dict[str, Any]) -> Table:
-    sizes, gap = sorted(design["sizes"]), number(SAME_PEAK, ".0e")
-    shown = {*sizes[:: max(len(sizes) // 9, 1)], sizes[-1]}
+    """Return the table of the fits' outcomes, for both estimators at about ten sample sizes."""
+    sizes = sorted(design["sizes"])
+    gap = number(SAME_PEAK, ".0e")
+    shown_sizes = {*sizes[:: max(len(sizes) // 9, 1)], sizes[-1]}
     rows = [
         {**row, "estimator": TITLES[name]}
         for name in ESTIMATORS
         for row in summary
-        if row["estimator"] == name and row["n"] in shown
+        if row["estimator"] == name and row["n"] in shown_sizes
     ]
     columns = [
         Column("n", "n", "d"),
@@ -46,6 +50,7 @@ def outcomes(summary: list[Row], design: dict[str, Any]) -> Table:
 
 
 def describe_design(design: dict[str, Any]) -> str:
+    """Return a sentence that gives the study's replicates, true values and starting values."""
     truth, start = (
         ", ".join(f"{design[point][name]:g}" for name in SYMBOLS) for point in ("truth", "start")
     )
@@ -56,9 +61,11 @@ def describe_design(design: dict[str, Any]) -> str:
 
 
 def account_for_fits(summary: list[Row]) -> str:
-    fits, lost = (
-        sum(row[key] for row in summary for key in keys)
-        for keys in (["replicates"], ["no_maximum", "failed"])
-    )
-    left_out = f" {lost:,} of {fits:,} fits failed or had no maximum, and are left out."
-    return "Fits on an edge enter at their values." + (left_out if lost else " None is left out.")
+    """Return the sentences that say which fits enter the summaries, and how many do not."""
+    fits = sum(row["replicates"] for row in summary)
+    lost = sum(row["no_maximum"] + row["failed"] for row in summary)
+    if lost:
+        left_out = f"{lost:,} of {fits:,} fits failed or had no maximum, and are left out."
+    else:
+        left_out = "None is left out."
+    return f"Fits on an edge enter at their values. {left_out}"

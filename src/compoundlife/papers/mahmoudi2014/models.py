@@ -1,4 +1,4 @@
-"""The seven models of section 7."""
+"""The seven models that section 7 fits, and the paper's symbols for their estimates."""
 
 from compoundlife.data.datasets import Dataset
 from compoundlife.estimation.results import Fit
@@ -13,13 +13,20 @@ MODELS = {
     "Rayleigh": "rayleigh",
     "Exp": "exponential",
 }
+_GEOMETRIC = ("LFRG", "EG", "RG")
+HATS = {"a": "a\u0302", "b": "b\u0302", "theta": "θ̂"}
 
 
 def fit_models(data: Dataset, negative_theta: bool) -> dict[str, Fit]:
-    """A geometric model with any theta below 1 is the better of the series and parallel systems."""
-    results = {}
+    """Return the seven fits, by the paper's labels.
+
+    A geometric model with a negative theta is a parallel system. So with `negative_theta`, each
+    geometric fit is the better of the series and the parallel one.
+    """
+    fits = {}
     for label, model in MODELS.items():
-        systems = ("", "-parallel") if negative_theta and model.endswith("geometric") else ("",)
-        fits = [fit_of(data, model + system) for system in systems]
-        results[label] = max(fits, key=lambda result: result.loglik)
-    return results
+        candidates = [fit_of(data, model)]
+        if negative_theta and label in _GEOMETRIC:
+            candidates.append(fit_of(data, f"{model}-parallel"))
+        fits[label] = max(candidates, key=lambda fit: fit.loglik)
+    return fits

@@ -1,6 +1,7 @@
-"""Tables 5 and 6: the leukemia data."""
+"""Tables 5 and 6: seven fits to the leukemia data, and the tests of LFRG's submodels."""
 
 import math
+from collections.abc import Sequence
 
 from scipy.special import chdtrc
 
@@ -20,25 +21,19 @@ from compoundlife.papers.builders.fits import (
     status_notes,
     with_limits,
 )
-from compoundlife.papers.mahmoudi2014.models import fit_models
-from compoundlife.report.tables import MISSING, Column, Row, Table, number
+from compoundlife.papers.mahmoudi2014.models import HATS, fit_models
+from compoundlife.report.csv_files import Row
+from compoundlife.report.number_formats import MISSING, number
+from compoundlife.report.tables import Column, Table
 
-_SYMBOLS = {"a": "a", "rate": "a", "b": "b", "theta": "theta", "shape": "theta"}
-HATS = {"a": "a\u0302", "b": "b\u0302", "theta": "θ̂"}
-_NULLS = {
-    "LFR": "θ = 0",
-    "EG": "b = 0",
-    "RG": "a = 0",
-    "Rayleigh": "θ = 0, a = 0",
-    "Exp": "θ = 0, b = 0",
-}
-_DOMAIN_NOTES = {
-    True: "The paper's family has 0 < θ < 1, but its geometric fits use the extension "
-    "to negative θ that its "
-    "section 4.4 mentions, and so do these. "
-    "A negative θ is a parallel system whose count has parameter θ / (θ − 1). The "
-    "corrected table keeps θ in [0, 1).",
-    False: "The geometric models are series systems with θ in [0, 1), as the paper defines them.",
+_SYMBOLS = {"a": "a", "rate": "a", "b": "b", "theta": "theta", "shape": "theta"}  # by our names
+# Each submodel of LFRG, with the parameters that it sets to 0.
+_SUBMODELS = {
+    "LFR": ("θ",),
+    "EG": ("b",),
+    "RG": ("a",),
+    "Rayleigh": ("θ", "a"),
+    "Exp": ("θ", "b"),
 }
 _TEST_COLUMNS = [
     Column("distribution", "Model"),
@@ -47,25 +42,20 @@ _TEST_COLUMNS = [
     Column("statistic", "Λ", ".1f"),
     Column("df", "df", "d"),
 ]
-_DATA_NOTE = (
-    "The paper does not print its data, and their source was not consulted. The values used here "
-    "are taken to be the paper's because they reproduce its Table 5."
-)
 
 
 def fits(data: Dataset, negative_theta: bool) -> Table:
-    results = fit_models(data, negative_theta)
-    rows = [row for label, result in results.items() for row in _rows(label, result, data)]
+    """Return Table 5, with a row per parameter; without `negative_theta`, its corrected form."""
+    fitted = fit_models(data, negative_theta)
+    rows = [row for label, fit in fitted.items() for row in _parameter_rows(label, fit, data)]
     columns = [
-        Column("distribution", "Model", lambda row: row["distribution"] * ("aic" in row)),
+        Column("distribution", "Model", _name_on_first_row),
         Column("parameter"),
-        Column(
-            "estimate", "MLEs", lambda r: f"{HATS[r['parameter']]} = {_short(r, 'estimate', 2)}"
-        ),
-        Column("se", "S.E.", lambda row: _short(row, "se", 1)),
+        Column("estimate", "MLEs", _estimate_text),
+        Column("se", "S.E.", lambda row: _rounded(row, "se", 1)),
         Column("lower"),
         Column("upper"),
-        Column(label="C.I.", form=_interval),
+        Column(label="C.I.", form=_interval_text),
         Column("minus_2_loglik", "−2 log L", ".1f"),
         Column("aic", "AIC", ".1f"),
         Column("aicc", "AICC", ".1f"),
@@ -77,53 +67,43 @@ def fits(data: Dataset, negative_theta: bool) -> Table:
         Column("model"),
         Column("status"),
     ]
-    methods = (
+    notes = [
+        _domain_note(negative_theta),
         "Intervals are Wald's, at 95%. K-S p-values are asymptotic, and ignore that the parameters "
-        "were estimated. GLFR's θ is its shape."
-    )
-    return Table(
-        f"Seven maximum-likelihood fits. {data.description}",
-        columns,
-        rows,
-        [_DOMAIN_NOTES[negative_theta], methods, *status_notes(results.items()), _DATA_NOTE],
-    )
+        "were estimated. GLFR's θ is its shape.",
+        *status_notes(fitted.items()),
+        "The paper does not print its data, and their source was not consulted. The values used "
+        "here are taken to be the paper's because they reproduce its Table 5.",
+    ]
+    return Table(f"Seven maximum-likelihood fits. {data.description}", columns, rows, notes)
 
 
 def tests(data: Dataset, negative_theta: bool) -> Table:
-    results = fit_models(data, negative_theta)
-    full = results["LFRG"]
-    rows: list[Row] = []
-    for label, hypothesis in _NULLS.items():
-        null = results[label]
-        test = (
-            _two_sided(null, full, hypothesis)
-            if negative_theta
-            else likelihood_ratio_test(null, full)
-        )
-        rows.append(
-            {"distribution": label, "null": hypothesis, "minus_loglik": -null.loglik}
-            | ratio_row(test)
-            | {"p_value_chi2": chdtrc(test.df, test.statistic)}
-        )
-    rows.append({"distribution": "LFRG", "null": "alternative", "minus_loglik": -full.loglik})
+    """Return Table 6, with the paper's p-values; without `negative_theta`, its corrected form."""
+    fitted = fit_models(data, negative_theta)
+    full = {"distribution": "LFRG", "null": "alternative", "minus_loglik": -fitted["LFRG"].loglik}
     columns = [
         *_TEST_COLUMNS,
         Column("p_value"),
         Column("null_distribution"),
-        Column("p_value_chi2", "P-value", lambda row: _probability(row.get("p_value_chi2"))),
+        _p_value_column("p_value_chi2", "P-value"),
     ]
-    note = "The p-value is the paper's: the tail of χ² on df degrees of freedom."
+    notes = [
+        _domain_note(negative_theta),
+        "The p-value is the paper's: the tail of χ² on df degrees of freedom.",
+    ]
     caption = "Likelihood-ratio tests of five submodels against LFRG, on the leukemia data."
-    return Table(caption, columns, rows, [_DOMAIN_NOTES[negative_theta], note])
+    return Table(caption, columns, [*_test_rows(fitted, negative_theta), full], notes)
 
 
 def tests_at_edges(data: Dataset) -> Table:
-    rows = [row for row in tests(data, negative_theta=True).rows if "df" in row]
+    """Return Table 6's companion, whose null distributions allow for values on an edge."""
+    rows = _test_rows(fit_models(data, negative_theta=True), negative_theta=True)
     columns = [
         *_TEST_COLUMNS,
         Column("null_distribution", "Null distribution"),
-        Column("p_value", "P-value", lambda row: _probability(row["p_value"])),
-        Column("p_value_chi2", "P-value by χ²(df)", lambda row: _probability(row["p_value_chi2"])),
+        _p_value_column("p_value", "P-value"),
+        _p_value_column("p_value_chi2", "P-value by χ²(df)"),
     ]
     notes = [
         "a = 0 and b = 0 are edges of the domain, so the null distribution is a mixture, and the "
@@ -137,42 +117,84 @@ def tests_at_edges(data: Dataset) -> Table:
     return Table("The tests of Table 6, allowing for null values on an edge.", columns, rows, notes)
 
 
-def _two_sided(null: Fit, full: Fit, hypothesis: str) -> LikelihoodRatio:
-    """Where theta may be negative, 0 is inside its domain; a = 0 and b = 0 are still edges."""
-    inside = hypothesis.count("θ")
-    nuisance = " and ".join(edges(solution(null).model, null.parameters))
-    message = f"the p-value is approximate: {nuisance} = 0 under the null, on an edge" * bool(
-        nuisance
-    )
-    return ratio_test(
-        null.loglik, full.loglik, inside, hypothesis.count("=") - inside, 0.0, message
-    )
-
-
-def _rows(label: str, result: Fit, data: Dataset) -> list[Row]:
-    rows = []
-    for name, value in estimates(result).items():
-        error = result.standard_errors[name]
-        if name == "theta" and result.model.endswith("-parallel"):
-            value, error = value / (value - 1), error / (value - 1) ** 2
-        rows.append(
-            {"distribution": label, "parameter": _SYMBOLS[name], "estimate": value}
-            | {"model": result.model, "status": result.status, **with_limits(value, error)}
+def _domain_note(negative_theta: bool) -> str:
+    """Return the note that says which values of θ the geometric fits may take."""
+    if not negative_theta:
+        return (
+            "The geometric models are series systems with θ in [0, 1), as the paper defines them."
         )
-    return [rows[0] | criteria(result) | distances(result, data.times), *rows[1:]]
+    return (
+        "The paper's family has 0 < θ < 1, but its geometric fits use the extension to negative θ "
+        "that its section 4.4 mentions, and so do these. A negative θ is a parallel system whose "
+        "count has parameter θ / (θ − 1). The corrected table keeps θ in [0, 1)."
+    )
 
 
-def _short(row: Row, key: str, decimals: int) -> str:
+def _parameter_rows(label: str, fit: Fit, data: Dataset) -> list[Row]:
+    """Return a row for each of the fit's parameters. The first has the statistics of fit too."""
+    rows = []
+    for name, value in estimates(fit).items():
+        estimate, error = value, fit.standard_errors[name]
+        if name == "theta" and solution(fit).model.parallel:
+            # The paper's negative θ, with its standard error by the delta method.
+            estimate = value / (value - 1)
+            error /= (value - 1) ** 2
+        row = {"distribution": label, "parameter": _SYMBOLS[name], "estimate": estimate}
+        rows.append(row | {"model": fit.model, "status": fit.status} | with_limits(estimate, error))
+    return [rows[0] | criteria(fit) | distances(fit, data.times), *rows[1:]]
+
+
+def _test_rows(fitted: dict[str, Fit], negative_theta: bool) -> list[Row]:
+    """Return a row for the test of each submodel, with both its p-value and the paper's."""
+    rows: list[Row] = []
+    for label, zeros in _SUBMODELS.items():
+        null, full = fitted[label], fitted["LFRG"]
+        if negative_theta:
+            test = _test_with_negative_theta(null, full, zeros)
+        else:
+            test = likelihood_ratio_test(null, full)
+        hypothesis = ", ".join(f"{symbol} = 0" for symbol in zeros)
+        row = {"distribution": label, "null": hypothesis, "minus_loglik": -null.loglik}
+        rows.append(row | ratio_row(test) | {"p_value_chi2": chdtrc(test.df, test.statistic)})
+    return rows
+
+
+def _test_with_negative_theta(null: Fit, full: Fit, zeros: Sequence[str]) -> LikelihoodRatio:
+    """Return the test in which θ = 0 is inside the domain, while a = 0 and b = 0 are edges."""
+    inside = zeros.count("θ")
+    message = ""
+    if nuisance := edges(solution(null).model, null.parameters):
+        message = (
+            f"the p-value is approximate: {' and '.join(nuisance)} = 0 under the null, on an edge"
+        )
+    return ratio_test(null.loglik, full.loglik, inside, len(zeros) - inside, 0.0, message)
+
+
+def _name_on_first_row(row: Row) -> str:
+    return row["distribution"] if "aic" in row else ""
+
+
+def _estimate_text(row: Row) -> str:
+    return f"{HATS[row['parameter']]} = {_rounded(row, 'estimate', 2)}"
+
+
+def _interval_text(row: Row) -> str:
+    if math.isnan(row["se"]):
+        return MISSING
+    return f"({_rounded(row, 'lower', 1)}, {_rounded(row, 'upper', 1)})"
+
+
+def _rounded(row: Row, key: str, decimals: int) -> str:
+    """Return a value as the paper prints it: to four digits for θ, and otherwise in E notation."""
     return number(row[key], ".4g" if row["parameter"] == "theta" else f".{decimals}E")
 
 
-def _interval(row: Row) -> str:
-    return (
-        MISSING
-        if math.isnan(row["se"])
-        else f"({_short(row, 'lower', 1)}, {_short(row, 'upper', 1)})"
-    )
+def _p_value_column(key: str, label: str) -> Column:
+    """Return a column of p-values to four decimals, or in E notation if they are smaller."""
 
+    def text(row: Row) -> str:
+        if key not in row:
+            return ""
+        return number(row[key], ".4f" if row[key] >= 1e-4 else ".1E")
 
-def _probability(value: float | None) -> str:
-    return "" if value is None else number(value, ".4f" if value >= 1e-4 else ".1E")
+    return Column(key, label, text)

@@ -1,4 +1,4 @@
-"""A manuscript's figures."""
+"""A manuscript's figures: of its model, of its simulation study, and of each application."""
 
 import math
 import textwrap
@@ -6,29 +6,31 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from compoundlife.distributions import validity
 from compoundlife.distributions.names import parse
 from compoundlife.errors import InputError
 from compoundlife.estimation.newton import FAILED, NO_MAXIMUM
+from compoundlife.estimation.results import Fit
 from compoundlife.inference import nonparametric
-from compoundlife.papers.builders import trends as studies
-from compoundlife.papers.builders.figures import grid, lettered, shapes
+from compoundlife.papers.builders.figures import grid, lettered, listed_shapes
+from compoundlife.papers.builders.trends import draw_trend
 from compoundlife.papers.manuscript import hazards, wording
 from compoundlife.papers.manuscript.applications import COMPARED, Application
-from compoundlife.papers.manuscript.model_tables import member
+from compoundlife.papers.manuscript.model_tables import checked_distribution
 from compoundlife.papers.manuscript.study_tables import rows_of
-from compoundlife.report.curves import NAMES, Curves, Panel
-from compoundlife.report.figures import (
-    WIDTH,
-    Plate,
-    drawable,
-    legend_below,
-    panels,
-    plain_powers,
+from compoundlife.prose import listed
+from compoundlife.report.csv_files import Row
+from compoundlife.report.curves import (
+    FUNCTION_NAMES,
+    Comparison,
+    CurvePlot,
+    Curves,
+    DataPlot,
+    Function,
 )
-from compoundlife.report.tables import Row
+from compoundlife.report.figures import CaptionedFigure, drawable
+from compoundlife.report.panels import TEXT_WIDTH, Panel, label_log_axis, new_figure
 
 _MEASURES = {
     "bias": "Bias",
@@ -36,133 +38,174 @@ _MEASURES = {
     "median_absolute_error": "Median absolute error",
     "coverage": "Coverage at 95%",
 }
+_MOST_SHADED = 3  # estimators; the Monte Carlo limits of more would hide one another
 
 
-def curves(model: str, settings: Sequence[dict[str, float]], kind: str, until: float) -> Plate:
-    lines = {wording.setting(one): member(model, one) for one in settings}
-    reaches = np.array([hazards.reach(one, [0.05, 0.5, 0.9, 0.99]) for one in lines.values()])
-    _, medians, most, nearly_all = reaches.T
-    # The axes follow the bulk of each distribution, not a long tail or a pole.
-    until = until or min(max(most.max(), np.median(nearly_all)), 6 * medians.max())
-    bulks = (
-        np.linspace(max(first, min(until / 50, last)), last, 50) for first, _, last, _ in reaches
-    )
-    top = 1.6 * max(
-        getattr(one, kind)(x).max() for one, x in zip(lines.values(), bulks, strict=True)
-    )
-    panel = Panel(kind, lines, until=until, top=top)
-    if not 0 < panel.until < math.inf:
+def curves(
+    model: str, settings: Sequence[dict[str, float]], kind: Function, until: float
+) -> CaptionedFigure:
+    """Return the figure of one function of the model, at each setting of its parameters.
+
+    If `until` is 0, the time axis follows the bulk of the distributions, and not a long tail. The
+    vertical axis likewise ignores a pole.
+    """
+    members = {
+        wording.setting(setting): checked_distribution(model, setting) for setting in settings
+    }
+    quantiles = [
+        hazards.failure_quantiles(member, [0.05, 0.5, 0.9, 0.99]) for member in members.values()
+    ]
+    q5, medians, q90, q99 = np.array(quantiles).T
+    until = until or min(max(q90.max(), np.median(q99)), 6 * medians.max())
+    heights = []
+    for member, first, last in zip(members.values(), q5, q90, strict=True):
+        bulk = np.linspace(max(first, min(until / 50, last)), last, 50)
+        heights.append(getattr(member, kind)(bulk).max())
+    if not 0 < until < math.inf:
         raise InputError(f"the curves of {model} have no natural range above 0; give `until`")
-    caption = f"{NAMES[kind]} of {parse(model).name}."
+    plot = CurvePlot(kind, members, until, top=1.6 * max(heights))
+    caption = f"{FUNCTION_NAMES[kind]} of {parse(model).name}."
     if kind != "sf":
-        words = (f"{word} ({label})" for label, word in shapes(panel).items())
-        caption += f" Over the range shown it is: {'; '.join(words)}."
-    return grid([panel], caption, 1, 2.1 + 0.09 * len(lines), width=6)
+        caption += f" Over the range shown it is: {listed_shapes(plot)}."
+    return grid([plot], caption, columns=1, height=2.1 + 0.09 * len(members), width=6)
 
 
-def hazard_shapes(model: str) -> Plate:
-    found, tried = hazards.survey(parsed := parse(model))
-    if not found:
+def hazard_shapes(model: str) -> CaptionedFigure:
+    """Return the figure with an example of each shape of the failure rate, which is its finding."""
+    parsed = parse(model)
+    examples, tried = hazards.survey_shapes(parsed)
+    if not examples:
         raise InputError(f"{parsed.name} has no failure rate at any round values of its parameters")
-    each = []
-    for name, one in found.items():
-        validity.check_estimate(parsed, one.setting)
-        values = wording.setting(one.setting).split(", ")
-        lines = (", ".join(values[at : at + 3]) for at in range(0, len(values), 3))
-        title = "\n".join([textwrap.fill(name.capitalize(), 26), *lines])
-        each.append(Panel("hazard", {name: one.curve}, title, one.until, since=one.since))
+    plots = []
+    for example in examples:
+        validity.check_estimate(parsed, example.setting)
+        curve = {str(example.shape): example.distribution}
+        plots.append(CurvePlot("hazard", curve, example.until, _title(example), example.since))
+    shapes = listed((str(example.shape) for example in examples), "or")
     centre = f"the central {100 - 200 * hazards.TAIL:g}% of lifetimes"
-    limit = f", over {centre}" * (not all(one.is_whole for one in found.values()))
+    scope = "" if all(example.is_whole for example in examples) else f", over {centre}"
+    finding = f"The failure rate of {parsed.name} can be {shapes}{scope}."
     caption = (
-        f"The failure rate of {parsed.name} can be {wording.listed(found, 'or')}{limit}. These "
-        f"were found among {tried} settings. A turn counts if it moves the rate by "
+        f"{finding} These were found among {tried} settings. A turn counts if it moves the rate by "
         f"{hazards.LEAST_TURN:.0%} within {centre}, so there may be other shapes."
     )
-    return _tiled(each, caption, 2.3)
+    return _tiled(plots, caption, finding)
 
 
-def _tiled(each: Sequence[Panel], caption: str, height: float) -> Plate:
-    columns = len(each) if len(each) < 4 else 2 if len(each) == 4 else 3 if len(each) < 10 else 4
-    rows = math.ceil(len(each) / columns)
-    return grid(each, caption, columns, height * rows, "none", min(2.7 * columns + 0.6, WIDTH))
+def _title(example: hazards.ShapeExample) -> str:
+    """Return the example's shape, and below it the parameters, three to a line."""
+    values = wording.assignments(example.setting)
+    lines = [", ".join(values[start : start + 3]) for start in range(0, len(values), 3)]
+    return "\n".join([textwrap.fill(str(example.shape).capitalize(), 26), *lines])
 
 
-def trends(summary: list[Row], design: dict[str, Any], truth: dict[str, float]) -> Plate:
-    methods, sizes = design["estimators"], np.array(design["sizes"])
-    places_wanted = np.geomspace(sizes.min(), sizes.max(), 4 if sizes.max() < 1000 else 3)
-    ticks = np.unique([sizes[np.abs(np.log(sizes / at)).argmin()] for at in places_wanted])
-    figure, places = panels(len(truth), len(_MEASURES), 0.8 + 1.6 * len(truth))
-    for line, name in zip(places.reshape(len(truth), -1), truth, strict=True):
-        own = [row for row in rows_of(summary, truth) if str(row["parameter"]) == name]
-        for axes, (key, label) in zip(line, _MEASURES.items(), strict=True):
-            for at, method in enumerate(methods):
-                studies.trend(axes, own, method, key, wording.short(method), at, len(methods) < 4)
-            axes.set_title(label * (axes in places[: len(line)]))
-            axes.set_xscale("log")
-            axes.set_xticks(ticks, [f"{n:,}" for n in ticks])
-            axes.set_xticks([], minor=True)
-            _scale(axes, key, np.array([row[key] for row in own]))
-        line[0].set_ylabel(wording.symbol(name), size="large")
-    legend_below(places[0], 7)
-    caption = (
-        f"The estimators when {wording.setting(truth)}: a row for each parameter. "
-        + "Shading gives 95% Monte Carlo limits. " * (len(methods) < 4)
-        + f"From {wording.study(design)} {wording.key_to(methods)}"
-    )
-    return Plate(figure, caption)
+def trends(summary: list[Row], design: dict[str, Any], truth: dict[str, float]) -> CaptionedFigure:
+    """Return the figure of each measure against the sample size, at one setting of true values."""
+    methods = design["estimators"]
+    is_shaded = len(methods) <= _MOST_SHADED
+    ticks = _size_ticks(np.array(design["sizes"]))
+    width = len(_MEASURES)
+    figure, panels = new_figure(len(truth), width, 0.8 + 1.6 * len(truth))
+    for line, parameter in enumerate(truth):
+        rows = rows_of(summary, truth, parameter)
+        for panel, measure in zip(panels[line * width :], _MEASURES, strict=False):
+            for index, method in enumerate(methods):
+                draw_trend(panel, rows, method, measure, wording.short(method), index, is_shaded)
+            panel.axes.set_title(_MEASURES[measure] if line == 0 else "")
+            panel.axes.set_xscale("log")
+            panel.axes.set_xticks(ticks, [f"{size:,}" for size in ticks])
+            panel.axes.set_xticks([], minor=True)
+            _scale_vertically(panel, measure, np.array([row[measure] for row in rows]))
+        panels[line * width].axes.set_ylabel(wording.symbol(parameter), size="large")
+    panels[0].legend_below(7)
+    sentences = [f"The estimators when {wording.setting(truth)}: a row for each parameter."]
+    if is_shaded:
+        sentences.append("Shading gives 95% Monte Carlo limits.")
+    sentences += [f"From {wording.study(design)}", wording.key_to(methods)]
+    return CaptionedFigure(figure, " ".join(sentences))
 
 
-def _scale(axes: Axes, key: str, values: np.ndarray) -> None:
-    """Logarithmic where a few wild values would flatten the rest."""
+def _size_ticks(sizes: np.ndarray) -> np.ndarray:
+    """Return up to four of the sample sizes, spread evenly along a logarithmic axis."""
+    targets = np.geomspace(sizes.min(), sizes.max(), 4 if sizes.max() < 1000 else 3)
+    return np.unique([sizes[np.abs(np.log(sizes / target)).argmin()] for target in targets])
+
+
+def _scale_vertically(panel: Panel, measure: str, values: np.ndarray) -> None:
+    """Mark a measure's ideal, and use a log scale if wild values would flatten the rest."""
+    axes = panel.axes
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    if key == "coverage":
-        studies.aim(axes, 0.95)
+    if measure == "coverage":
+        panel.level_guide(0.95)
         axes.set_ylim(top=min(axes.get_ylim()[1], 1.005))
-    elif key == "bias":
-        studies.aim(axes, 0)
+    elif measure == "bias":
+        panel.level_guide(0)
         if sizes.size and sizes.max() > 30 * np.median(sizes):
             axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(np.median(sizes))))
-            plain_powers(axes.yaxis)
+            label_log_axis(axes.yaxis)
     elif sizes.size and sizes.max() > 100 * sizes.min():
         axes.set(ylim=(sizes.min() / 2, sizes.max() * 2), yscale="log")
-        plain_powers(axes.yaxis)
+        label_log_axis(axes.yaxis)
     else:
         axes.set_ylim(bottom=0)
 
 
-def _against(application: Application) -> dict[str, Any]:
-    return {"data": application.data, "axis": drawable(application.axis, "Time")}
-
-
-def _fitted(application: Application) -> Curves:
-    return {
-        fit.model + ", at its limit" * (fit.status == NO_MAXIMUM): fit.distribution
-        for fit in application.fits[COMPARED]
-        if fit.status != FAILED
-    }
-
-
-def data(application: Application) -> Plate:
+def data(application: Application) -> CaptionedFigure:
+    """Return the figure of the data alone: survival, failure rate and total time on test."""
+    plots = lettered(_against(application, kind, {}) for kind in ("sf", "hazard", "ttt"))
     caption = (
         f"{application.title}, without a model. (a) The "
         f"{nonparametric.estimate(application.data).name} estimate of survival. (b) Failures over "
         "the time at risk, in successive periods. (c) Scaled total time on test: above the "
         "diagonal points to a rising failure rate, and below it to a falling one."
     )
-    each = lettered(["sf", "hazard", "ttt"], {}, **_against(application))
-    return grid(each, caption, 3, 2.5, "none")
+    return grid(plots, caption, columns=3, height=2.5, legend="none")
 
 
-def fitted(application: Application) -> Plate:
-    each = lettered(["pdf", "sf"], _fitted(application), **_against(application))
+def fitted(application: Application) -> CaptionedFigure:
+    """Return the figure of the compared models' densities and survival functions, over the data."""
+    models = {_label(fit, " "): fit.distribution for fit in _drawable_fits(application)}
+    plots = lettered(_against(application, kind, models) for kind in ("pdf", "sf"))
     caption = f"{application.title}: the fitted (a) densities and (b) survival functions."
-    return grid(each, caption, 2, 3.1 + 0.05 * len(each[0].curves))
+    return grid(plots, caption, columns=2, height=3.1 + 0.05 * len(models))
 
 
-def probabilities(application: Application) -> Plate:
-    each = [
-        Panel("pp", {label: curve}, label.replace(", ", ",\n"), **_against(application))
-        for label, curve in _fitted(application).items()
+def probabilities(application: Application) -> CaptionedFigure:
+    """Return the figure with a P-P plot of each compared model."""
+    fits = {fit.model: fit for fit in _drawable_fits(application)}
+    plots = [
+        _against(application, "pp", {model: fit.distribution}, _label(fit, "\n"))
+        for model, fit in fits.items()
     ]
     caption = f"{application.title}: P-P plots. A model that fits keeps to the diagonal."
-    return _tiled(each, caption, 2.3)
+    return _tiled(plots, caption)
+
+
+def _against(
+    application: Application, kind: Comparison, models: Curves, title: str = ""
+) -> DataPlot:
+    time_label = drawable(application.axis, "Time")
+    return DataPlot(kind, models, application.data, title, time_label=time_label)
+
+
+def _drawable_fits(application: Application) -> list[Fit]:
+    return [fit for fit in application.fits[COMPARED] if fit.status != FAILED]
+
+
+def _label(fit: Fit, separator: str) -> str:
+    return f"{fit.model},{separator}at its limit" if fit.status == NO_MAXIMUM else fit.model
+
+
+def _tiled(
+    plots: Sequence[CurvePlot | DataPlot], caption: str, finding: str = ""
+) -> CaptionedFigure:
+    """Return a figure of any number of small titled plots, in up to four columns with no legend."""
+    if len(plots) < 4:
+        columns = len(plots)
+    elif len(plots) == 4:
+        columns = 2
+    else:
+        columns = 3 if len(plots) < 10 else 4
+    height = 2.3 * math.ceil(len(plots) / columns)
+    width = min(2.7 * columns + 0.6, TEXT_WIDTH)
+    return grid(plots, caption, columns, height, "none", width, finding)

@@ -1,54 +1,52 @@
-"""The simulation's tables."""
+"""The tables of a manuscript's simulation study."""
 
 from typing import Any
 
 from compoundlife.papers.manuscript import wording
-from compoundlife.report.tables import Column, Row, Table, number
+from compoundlife.report.csv_files import Row
+from compoundlife.report.number_formats import number
+from compoundlife.report.tables import Column, Table
 from compoundlife.simulation.design import truth_text
 from compoundlife.simulation.summaries import OUTCOMES
 
-_MEASURES = {
-    "bias": ("Bias", "#.3g"),
-    "mse": ("Mean squared error", "#.3g"),
-    "median_absolute_error": ("Median absolute error", "#.3g"),
-    "coverage": ("Coverage", ".3f"),
-}
-_LEADING = [
+_SIZE_AND_ESTIMATOR = [
     Column("n", "n", "d"),
     Column("estimator", "Estimator", lambda row: wording.short(row["estimator"])),
 ]
 
 
-def _with_error(key: str) -> list[Column]:
-    label, form = _MEASURES[key]
-    error = Column(f"{key}_mcse", "MCSE", form.replace("3g", "2g"), label)
-    return [Column(key, "Value", form, label), error]
-
-
-def rows_of(summary: list[Row], truth: dict[str, float]) -> list[Row]:
-    return [row for row in summary if row["truth"] == truth_text(truth)]
+def rows_of(summary: list[Row], truth: dict[str, float], parameter: str) -> list[Row]:
+    """Return the summary's rows for one parameter, at one setting of the true values."""
+    return [
+        row
+        for row in summary
+        # CSV gives back a parameter called "inf" or "nan" as a number.
+        if row["truth"] == truth_text(truth) and str(row["parameter"]) == parameter
+    ]
 
 
 def measures(summary: list[Row], design: dict[str, Any]) -> Table:
+    """Return the table of each estimator's bias, errors and coverage, in a block per parameter."""
     rows = [
-        {**row, "block": f"Estimates of {wording.symbol(name)}, when {wording.setting(truth)}"}
+        {**row, "block": f"Estimates of {wording.symbol(parameter)}, when {wording.setting(truth)}"}
         for truth in design["truths"]
-        for name in truth
-        for row in rows_of(summary, truth)
-        if str(row["parameter"]) == name
+        for parameter in truth
+        for row in rows_of(summary, truth, parameter)
     ]
-    lost = max((row["no_maximum"] + row["failed"]) / row["replicates"] for row in summary)
+    columns = [
+        Column("truth"),
+        Column("parameter"),
+        *_SIZE_AND_ESTIMATOR,
+        *_with_error("bias", "Bias"),
+        *_with_error("mse", "Mean squared error"),
+        *_with_error("median_absolute_error", "Median absolute error"),
+        *_with_error("coverage", "Coverage", ".3f", ".3f"),
+    ]
     notes = [
         f"{wording.key_to(design['estimators'])} MCSE is the Monte Carlo standard error.",
         "Coverage is that of the estimate ± 1.96 standard errors. An estimate without a standard "
         "error, such as one on an edge, covers only its own value.",
-        "Fits on an edge enter at their values. "
-        + (
-            f"Those with no maximum, and failed ones, are left out: up to {number(lost, '.1%')} "
-            "of a row. The next table counts them."
-            if lost
-            else "No fit is left out."
-        ),
+        f"Fits on an edge enter at their values. {_left_out(summary)}",
     ]
     if any(row["mse_mcse"] > 0.3 * row["mse"] for row in summary):
         notes.append(
@@ -56,20 +54,39 @@ def measures(summary: list[Row], design: dict[str, Any]) -> Table:
             "make it and the bias. The median absolute error is steady."
         )
     caption = f"The estimators of {design['model']}, from {wording.study(design)}"
-    columns = [*_LEADING, *(one for key in _MEASURES for one in _with_error(key))]
-    return Table(caption, [Column("truth"), Column("parameter"), *columns], rows, notes, "block")
+    return Table(caption, columns, rows, notes, section="block")
 
 
 def outcomes(summary: list[Row], design: dict[str, Any]) -> Table:
+    """Return the table that counts the fits by their status, in a block for each true setting."""
     rows = [
         {**row, "block": wording.setting(truth)}
         for truth in design["truths"]
-        for row in rows_of(summary, truth)
-        if str(row["parameter"]) == next(iter(truth))
+        for row in rows_of(summary, truth, next(iter(truth)))  # every parameter has the same counts
     ]
     labels = ("Inside", "On an edge", "No maximum", "Failed")
-    columns = [Column(key, label, "d") for key, label in zip(OUTCOMES, labels, strict=True)]
-    columns += [Column("censored", "Units censored", ".1%")] * bool(design["censored"])
+    columns = [Column("truth"), *_SIZE_AND_ESTIMATOR]
+    columns += [Column(key, label, "d") for key, label in zip(OUTCOMES, labels, strict=True)]
+    if design["censored"]:
+        columns.append(Column("censored", "Units censored", ".1%"))
     note = "With no maximum, the objective keeps rising towards a limit of the parameters."
     caption = f"How the {design['replicates']:,} fits of each row ended."
-    return Table(caption, [Column("truth"), *_LEADING, *columns], rows, [note], "block")
+    return Table(caption, columns, rows, [note], section="block")
+
+
+def _with_error(
+    key: str, heading: str, form: str = "#.3g", error_form: str = "#.2g"
+) -> list[Column]:
+    """Return the columns of a measure and of its Monte Carlo error, under one heading."""
+    return [Column(key, "Value", form, heading), Column(f"{key}_mcse", "MCSE", error_form, heading)]
+
+
+def _left_out(summary: list[Row]) -> str:
+    """Return the sentences that say how many fits the measures leave out."""
+    most = max((row["no_maximum"] + row["failed"]) / row["replicates"] for row in summary)
+    if not most:
+        return "No fit is left out."
+    return (
+        f"Those with no maximum, and failed ones, are left out: up to {number(most, '.1%')} "
+        "of a row. The next table counts them."
+    )

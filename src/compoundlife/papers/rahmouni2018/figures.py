@@ -1,24 +1,32 @@
-"""Figures 1 and 2."""
+"""Figures 1 and 2: the shapes of EGTL's density and failure rate."""
 
 from typing import Any
 
 from compoundlife.distributions.distribution import distribution
-from compoundlife.papers.builders.figures import grid, shapes
-from compoundlife.report.curves import Panel
-from compoundlife.report.figures import Plate
+from compoundlife.papers.builders.figures import grid
+from compoundlife.report.curves import CurvePlot, Function
+from compoundlife.report.figures import CaptionedFigure
 
 
-def by_order(function: str, chosen: dict[str, Any]) -> Plate:
-    settings = {"p = {theta:g}, θ = {rate:g}".format(**curve): curve for curve in chosen["curves"]}
-    each, found = [], []
+def by_order(function: Function, chosen: dict[str, Any]) -> CaptionedFigure:
+    """Return Figure 1 ("pdf") or 2 ("hazard"): the configured curves, in a panel for each k."""
+    plots = []
     for k in range(1, 5):
-        lines = {label: distribution(f"egtl-k{k}", **curve) for label, curve in settings.items()}
-        each.append(Panel(function, lines, f"k = {k}", chosen["until"]))
-        words = list(shapes(each[-1]).values())
-        found.append(f"k = {k}: {f'all {words[0]}' if len({*words}) == 1 else ', '.join(words)}")
+        curves = {
+            "p = {theta:g}, θ = {rate:g}".format(**setting): distribution(f"egtl-k{k}", **setting)
+            for setting in chosen["curves"]
+        }
+        plots.append(CurvePlot(function, curves, chosen["until"], f"k = {k}"))
     caption = (
         f"{'Densities' if function == 'pdf' else 'Failure rates'} of EGTL for the first four "
         "failures. The paper's legend is lost, so the parameters were chosen here. Shapes over "
-        f"the range shown, in the legend's order: {'; '.join(found)}."
+        f"the range shown, in the legend's order: {'; '.join(map(_describe_shapes, plots))}."
     )
-    return grid(each, caption, 2, 5.4)
+    return grid(plots, caption, columns=2, height=5.4)
+
+
+def _describe_shapes(plot: CurvePlot) -> str:
+    shapes = list(plot.shapes().values())
+    if len(set(shapes)) == 1:
+        return f"{plot.title}: all {shapes[0]}"
+    return f"{plot.title}: {', '.join(map(str, shapes))}"

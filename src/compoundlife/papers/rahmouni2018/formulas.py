@@ -1,12 +1,13 @@
-"""Tables 1 and 2: closed forms for the first three failures."""
+"""Tables 1 and 2: EGTL's survival function and failure rate in closed form, for k = 1, 2, 3."""
 
 from compoundlife.formulas.typesetting import TypesetExpression
 from compoundlife.report.tables import Column, Table
 
-_S = "exp(-theta*x)"
+# The formulas are Python source in the paper's p and θ. The audit evaluates what the tables print.
+_S = "exp(-theta*x)"  # one component's survival
 _GAP = f"(1 - p*{_S})"
 _Y = f"((1 - {_S})/{_GAP})"
-# Equation (13) has S = _TAILS[k] / _NORMS[k].
+# By equation (13), the survival function at each k is its tail over its norm.
 _TAILS = (
     f"ln{_GAP}",
     f"(ln{_GAP} - p*({_Y} - 1))",
@@ -23,15 +24,18 @@ FAILURE_RATE = [
 
 
 def reliability() -> Table:
+    """Return Table 1: the survival function."""
     return _table("EGTL's survival function for the first three failures.", "S(x)", RELIABILITY, [])
 
 
 def failure_rate() -> Table:
+    """Return Table 2: the failure rate."""
     note = "For k = 2 the denominator's first factor is squared. The extracted table has it once."
     return _table("EGTL's failure rate for the first three failures.", "h(x)", FAILURE_RATE, [note])
 
 
 def _table(caption: str, heading: str, formulas: list[str], notes: list[str]) -> Table:
+    """Return a table with a row for each k, and its formula under `heading`."""
     rows = [
         {"order_statistic": order, "k": k, "formula": TypesetExpression(formulas[k - 1])}
         for k, order in enumerate(("first", "second", "third"), 1)

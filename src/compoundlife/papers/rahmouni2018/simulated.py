@@ -1,8 +1,10 @@
-"""Table 3, and its companion."""
+"""Table 3 and its companion: the simulation of three estimators of EGTL's parameters."""
 
 from typing import Any
 
-from compoundlife.report.tables import Column, Row, Table
+from compoundlife.papers.builders.tables import with_errors_below, with_errors_in_csv
+from compoundlife.report.csv_files import Row
+from compoundlife.report.tables import Column, Table
 
 METHODS = {"ml": "Maximum likelihood", "moments": "Method of moments", "bayes": "Bayesian method"}
 STATISTICS = {
@@ -11,12 +13,17 @@ STATISTICS = {
     "mse_p": "MSE(p\u0302)",
     "mse_theta": "MSE(θ̂)",
 }
-_SETTING = [
+_SETTING_COLUMNS = [
     Column("n", "n", "d"),
     Column("k", "k", "d"),
     Column("p"),
     Column("theta"),
     Column(label="(p; θ)", form=lambda row: f"({row['p']:g}; {row['theta']:g})"),
+]
+_STATISTIC_COLUMNS = [
+    Column(f"{method}_{key}", label, ".4f", group)
+    for method, group in METHODS.items()
+    for key, label in STATISTICS.items()
 ]
 _COUNTS = {
     "ml_boundary": "At p = 0",
@@ -28,11 +35,11 @@ _COUNTS = {
 
 
 def estimator_table(summary: list[Row], design: dict[str, Any]) -> Table:
-    statistics = [c for one in _statistics(False) for c in (one, Column(f"{one.key}_mcse"))]
+    """Return Table 3. The Monte Carlo errors and the counts of outcomes are in its CSV alone."""
     return Table(
         f"Variance and mean squared error of three estimators of EGTL's parameters, from "
         f"{design['replicates']:,} samples a row.",
-        [*_SETTING, *statistics, *map(Column, _COUNTS)],
+        [*_SETTING_COLUMNS, *with_errors_in_csv(_STATISTIC_COLUMNS), *map(Column, _COUNTS)],
         summary,
         [
             "A sample less spread than the family allows has no moment estimate. It enters at "
@@ -46,11 +53,12 @@ def estimator_table(summary: list[Row], design: dict[str, Any]) -> Table:
 
 
 def companion(summary: list[Row], design: dict[str, Any]) -> Table:
+    """Return Table 3 again, printed with its Monte Carlo errors and the counts of outcomes."""
     counts = [Column(key, label, "d", "Samples") for key, label in _COUNTS.items()]
     return Table(
         f"Table 3 with its Monte Carlo standard errors, in brackets, and how the "
         f"{design['replicates']:,} samples of each row ended.",
-        [*_SETTING, *_statistics(True), *counts],
+        [*_SETTING_COLUMNS, *with_errors_below(_STATISTIC_COLUMNS), *counts],
         summary,
         [
             "At p = 0: the likelihood is highest on that edge, and the sample enters there. No "
@@ -59,11 +67,3 @@ def companion(summary: list[Row], design: dict[str, Any]) -> Table:
             "too spread for the method of moments.",
         ],
     )
-
-
-def _statistics(with_errors: bool) -> list[Column]:
-    return [
-        Column(f"{method}_{key}", label, ".4f", group, f"{method}_{key}_mcse" * with_errors)
-        for method, group in METHODS.items()
-        for key, label in STATISTICS.items()
-    ]

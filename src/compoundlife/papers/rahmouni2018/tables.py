@@ -1,39 +1,40 @@
-"""Table 6: the fits to two data sets."""
+"""Table 6: EGTL at the first four failures, the gamma and the Weibull, fitted to two data sets."""
 
 from compoundlife.data.datasets import Dataset
+from compoundlife.estimation.newton import BOUNDARY
+from compoundlife.estimation.results import Fit
 from compoundlife.papers.builders.fits import criteria, distances, estimates, status_notes
 from compoundlife.papers.builders.fitted import fit_of
-from compoundlife.report.tables import Column, Row, Table, number
+from compoundlife.report.csv_files import Row
+from compoundlife.report.number_formats import number
+from compoundlife.report.tables import Column, Table
 
 MODELS = {
-    **{
-        f"{order} order (k={k})": f"egtl-k{k}"
-        for k, order in enumerate(("First", "Second", "Third", "Fourth"), 1)
-    },
+    "First order (k=1)": "egtl-k1",
+    "Second order (k=2)": "egtl-k2",
+    "Third order (k=3)": "egtl-k3",
+    "Fourth order (k=4)": "egtl-k4",
     "Gamma": "gamma",
     "Weibull": "weibull",
 }
 
 
 def fits(brakes: Dataset, yarn: Dataset) -> Table:
+    """Return Table 6, with a block of rows for each data set."""
     rows: list[Row] = []
-    results = []
-    for data, per in ((brakes, 1000), (yarn, 100)):
+    to_note = []
+    for data, rate_per in ((brakes, 1000), (yarn, 100)):
         for label, model in MODELS.items():
-            values = estimates(result := fit_of(data, model))
-            if "theta" in values:
-                shown = {"p": values["theta"], "theta": values["rate"]}
-            else:
-                shown = {"scaled_rate": per / values["scale"], "shape": values["shape"]}
+            fit = fit_of(data, model)
+            row = {"data": f"{data.title} (n = {len(data.values)})", "distribution": label}
             rows.append(
-                {"data": f"{data.title} (n = {len(data.values)})", "distribution": label, **shown}
-                | criteria(result)
-                | distances(result, data.times)
+                row | _papers_parameters(fit, rate_per) | criteria(fit) | distances(fit, data.times)
             )
-            results.append((f"{label} on {data.title}", result))
+            if fit.status != BOUNDARY:  # which has a note of its own below
+                to_note.append((f"{label} on {data.title}", fit))
     columns = [
         Column("distribution", "Distributions"),
-        Column("p", "p\u0302", _first_estimate),
+        Column("p", "p\u0302", _p_or_pair),
         Column("theta", "θ̂", ".2e"),
         Column("ks", "K-S value", ".4f"),
         Column("ks_p", "p-value", ".4f"),
@@ -45,14 +46,21 @@ def fits(brakes: Dataset, yarn: Dataset) -> Table:
         "Where p is 0 the maximum is on that edge: the system has exactly k components.",
         "K-S is the two-sided statistic. Its p-value is asymptotic, and ignores that the "
         "parameters were estimated.",
-        *status_notes(pair for pair in results if pair[1].status != "boundary"),
+        *status_notes(to_note),
     ]
-    return Table(
-        "Maximum-likelihood fits and their distance from the data.", columns, rows, notes, "data"
-    )
+    caption = "Maximum-likelihood fits and their distance from the data."
+    return Table(caption, columns, rows, notes, section="data")
 
 
-def _first_estimate(row: Row) -> str:
+def _papers_parameters(fit: Fit, rate_per: float) -> dict[str, float]:
+    """Return EGTL's p and θ; or a rival's shape, and its rate per `rate_per` units of time."""
+    values = estimates(fit)
+    if "theta" in values:
+        return {"p": values["theta"], "theta": values["rate"]}
+    return {"scaled_rate": rate_per / values["scale"], "shape": values["shape"]}
+
+
+def _p_or_pair(row: Row) -> str:
     if "p" in row:
         return number(row["p"], ".4f")
     return f"({row['scaled_rate']:.3f}; {row['shape']:.3f})"
