@@ -1,11 +1,14 @@
 import csv
 import io
 import math
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+import compoundlife
 from compoundlife.formulas.typesetting import TypesetExpression
 from compoundlife.report.number_formats import number
 from compoundlife.report.tables import Column, Table
@@ -92,3 +95,18 @@ def test_writing_tables_imports_no_heavy_library():
         "print({'jinja2', 'matplotlib', 'pandas', 'rich'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_no_table_or_study_depends_on_the_plotting_code():
+    stems = "tables|formulas|outcomes|model_tables|study_tables|fit_tables|study|information"
+    papers = Path(compoundlife.__file__).parent / "papers"
+    modules = [
+        f"compoundlife.papers.{path.parent.name}.{path.stem}"
+        for path in papers.glob("*/*.py")
+        if re.fullmatch(stems, path.stem)
+    ]
+    modules += [
+        f"compoundlife.papers.{name}.simulated" for name in ("mahmoudi2014", "rahmouni2018")
+    ]
+    code = f"import sys, {', '.join(modules)}; print('matplotlib' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
