@@ -1,9 +1,13 @@
 # Regenerates the tables and figures of four papers from their data. See docs/pipeline.md.
-# What each job reads and calls is declared in compoundlife/pipeline/plan.py.
+# Each rule names a function in compoundlife/pipeline/steps.py as its `step`. That function gets the
+# rule's other params, its outputs and its inputs as keywords, but for the inputs named `after`.
 
+import re
 from pathlib import Path
 
-from compoundlife.pipeline import jobs, locking, manuscript_jobs, plan, running
+from compoundlife.papers.paper import ItemKind, Source
+from compoundlife.pipeline import files, manifest, paths, steps
+from compoundlife.pipeline.run import Run, refusal
 
 
 configfile: Path(workflow.basedir) / "config.yaml"
@@ -12,11 +16,13 @@ configfile: Path(workflow.basedir) / "config.yaml"
 report: "workflow/report/workflow.rst"
 
 
-RUN = running.Run(workflow, config)
+RUN = Run(workflow, config)
+SETTINGS = RUN.settings
+PAPERS = RUN.papers
 
 
 envvars:
-    locking.RUN,
+    files.RUN_VARIABLE,
 
 
 onstart:
@@ -31,25 +37,16 @@ onerror:
     RUN.end(succeeded=False)
 
 
-wildcard_constraints:
-    paper="|".join(plan.PAPERS),
-    manuscript="|".join(RUN.plan.settings["manuscripts"]) or "(?!)",
-    study="|".join([*plan.PAPERS, *RUN.plan.settings["manuscripts"]]),
-    name=r"[\w-]+",
-
-
 rule all:
     input:
-        RUN.plan.results(),
-        plan.MANIFEST,
+        paths.results(SETTINGS, PAPERS),
+        paths.MANIFEST,
 
 
 include: "workflow/rules/declarations.smk"
 include: "workflow/rules/ingest.smk"
-include: "workflow/rules/hazard_plots.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/render.smk"
 include: "workflow/rules/audit.smk"
-include: "workflow/rules/manuscript.smk"
 include: "workflow/rules/report.smk"

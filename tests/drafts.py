@@ -1,15 +1,16 @@
-"""A manuscript's jobs, run in this process and in the working folder."""
+"""A manuscript, or its study alone, built in the working folder."""
 
-import importlib
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
-from project import config
+import yaml
+from project import ROOT, config
 
-from compoundlife.pipeline import settings
-from compoundlife.pipeline.manuscript_jobs import Manuscript
-from compoundlife.report.tables import read_csv
+from compoundlife.papers.registry import all_papers
+from compoundlife.pipeline import settings, steps
+from compoundlife.report.csv_files import read_csv
 
 AKASH = "(1 + t*x*(t*x + 2)/(t^2 + 2)) * exp(-t*x)"
 # For the tests of a whole run. It needs examples/pumps.csv beside it.
@@ -24,20 +25,33 @@ manuscripts:
 """
 
 
-def build(entry, models=None, only=""):
-    """`only` keeps the jobs of one stage."""
-    checked = settings.check(config() | {"manuscripts": {"mine": entry}, "models": models or {}})
-    for job in Manuscript("mine", checked).jobs():
-        if only in ("", job.stage):
-            module, _, function = job.function.partition(".")
-            getattr(importlib.import_module(f"compoundlife.pipeline.{module}"), function)(
-                **job.arguments
-            )
+def build(entry, models):
+    """Build the manuscript `mine` through the workflow."""
+    Path("mine.yaml").write_text(
+        yaml.safe_dump({"manuscripts": {"mine": entry}, "models": models}, sort_keys=False)
+    )
+    command = [sys.executable, "-m", "snakemake", "manuscripts", "--cores", "1"]
+    command += ["--snakefile", ROOT / "Snakefile", "--configfile", "mine.yaml"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
-def study(model, truth, models=None, **design):
-    build({"model": model, "simulation": {"truths": [truth], **design}}, models, "simulate")
-    return read_csv(Path("results/mine/simulation/summary.csv"))
+def summarised(study, samples_per_job, folder=Path()):
+    """Run a study's steps in this process, and return the path of its summary."""
+    parts = []
+    for share in study.plan.shares(samples_per_job):
+        parts.append(str(folder / f"{samples_per_job}_{share.start}.npy"))
+        steps.simulate_samples.function(study, share, {}, parts[-1])
+    steps.summarise_study.function(parts, study, {}, str(folder / "summary.csv"))
+    return folder / "summary.csv"
+
+
+def study(model, truth, **design):
+    """Check and run a manuscript's study, and return the rows of its summary."""
+    entry = {"model": model, "simulation": {"truths": [truth], **design}}
+    paper = all_papers(settings.check(config() | {"manuscripts": {"mine": entry}}))["mine"]
+    paper.study.check()
+    return read_csv(summarised(paper.study, paper.samples_per_job))
 
 
 def compile_latex(folder):

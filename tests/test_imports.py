@@ -8,7 +8,7 @@ from project import ROOT
 
 import compoundlife
 from compoundlife import imports
-from compoundlife.pipeline import manifest, sources
+from compoundlife.pipeline import freshness, manifest
 
 FILES = sorted(imports.PACKAGE.rglob("*.py"))
 
@@ -49,7 +49,7 @@ def test_a_public_name_leads_to_the_file_that_defines_it(name):
 def test_every_template_and_style_sheet_belongs_to_a_module():
     resources = {*imports.PACKAGE.rglob("*.html"), *imports.PACKAGE.rglob("*.mplstyle")}
     assert resources
-    assert {path for module in FILES for path in sources.files_read_by(module)} == resources
+    assert {path for module in FILES for path in freshness.resources_of(module)} == resources
 
 
 def test_the_version_of_every_declared_package_is_tracked():

@@ -37,7 +37,7 @@ class Workspace:
     def stale(self, *arguments):
         """The rules that would run."""
         planned = self.run(*arguments, "--dry-run")
-        return set(re.findall(r"^ *(?:local)?rule (\w+):", planned, re.MULTILINE)) - {"all"}
+        return set(re.findall(r"^ *(?:local)?rule ([\w.-]+):", planned, re.MULTILINE)) - {"all"}
 
     @contextlib.contextmanager
     def edited(self, name, old, new):

@@ -69,13 +69,17 @@ def source_file(name: str) -> Path:
     return folder / "__init__.py"
 
 
+def package_of(path: Path) -> str:
+    """Return the full name of the package that holds one of this package's files."""
+    return ".".join(path.relative_to(PACKAGE.parent).parent.parts)
+
+
 @functools.cache
 def direct_imports(path: Path) -> frozenset[Path]:
     """Return the package's files that one of them imports, inside its functions too."""
     if path == PACKAGE / "__init__.py":
         return frozenset()  # it loads a public name only when asked, and `source_file` follows that
-    package = ".".join(path.relative_to(PACKAGE.parent).parent.parts)
-    names = imported_names(path.read_text(encoding="utf-8"), package)
+    names = imported_names(path.read_text(encoding="utf-8"), package_of(path))
     return frozenset(source_file(name) for name in names if name.split(".")[0] == PACKAGE.name)
 
 

@@ -15,9 +15,11 @@ from project import ROOT, config
 from scipy import integrate, special, stats
 
 import compoundlife as cl
+from compoundlife.distributions.definitions import define_all
 from compoundlife.distributions.names import DEFINED, parse
 from compoundlife.papers.manuscript import applications, figures, hazards, model_tables
-from compoundlife.pipeline import plan, settings
+from compoundlife.papers.registry import all_papers
+from compoundlife.pipeline import paths, settings
 from compoundlife.report.tables import read_csv
 
 WAVE = "increasing-decreasing-increasing"
@@ -63,6 +65,7 @@ def built(tmp_path_factory):
     }
     with contextlib.chdir(folder):
         build(entry, MODELS)
+    define_all(MODELS)
     return folder / "results/mine"
 
 
@@ -72,9 +75,9 @@ def test_the_latex_and_the_page_hold_every_item_and_text_stays_text(built):
         (built / "../report/mine.html").read_text(),
     )
     for kind, form in (("tables", "tex"), ("figures", "pdf")):
-        paths = [f"{kind}/{path.name}" for path in built.glob(f"{kind}/*.{form}")]
-        assert len(paths) > 12
-        assert all(f"{{{path}}}" in latex and f'href="../mine/{path}"' in page for path in paths)
+        files = [f"{kind}/{path.name}" for path in built.glob(f"{kind}/*.{form}")]
+        assert len(files) > 12
+        assert all(f"{{{path}}}" in latex and f'href="../mine/{path}"' in page for path in files)
     assert "<b>" not in page
     assert r"\input{/etc" not in latex + (built / "tables/vinyl.tex").read_text()
     assert "too large" not in compile_latex(built)
@@ -165,7 +168,9 @@ def test_a_p_value_allows_for_estimation_as_scipys_does():
     ],
 )
 def test_the_shapes_of_a_failure_rate_are_the_known_ones(model, shapes):
-    assert hazards.survey(parse(model))[0].keys() == shapes
+    assert {
+        str(example.shape) for example in hazards.survey_shapes(parse(model)).examples
+    } == shapes
 
 
 def test_the_models_one_step_simpler():
@@ -191,7 +196,8 @@ def test_a_formula_is_typeset_under_the_models_names():
 
 def test_the_example_is_built_only_on_request():
     given = yaml.safe_load((ROOT / "examples/lfrp.yaml").read_text())
-    default, asked = (plan.Plan(settings.check(config() | own)).results() for own in ({}, given))
+    both = settings.check(config()), settings.check(config() | given)
+    default, asked = (paths.results(chosen, all_papers(chosen)) for chosen in both)
     assert not [path for path in default if "lfrp" in Path(path).parts]
     assert "results/lfrp/tables/product_d2_estimators.tex" in asked
 

@@ -9,10 +9,10 @@ from scipy import special, stats
 import compoundlife as cl
 from compoundlife.distributions.names import parse
 from compoundlife.estimation.methods import TITLES
-from compoundlife.papers.manuscript.study import replicate
+from compoundlife.papers.manuscript.study import ManuscriptStudy
 from compoundlife.pipeline import progress
-from compoundlife.simulation.censoring import QuantileTable, draw_censored
-from compoundlife.simulation.design import Cell, Study
+from compoundlife.simulation.design import Cell
+from compoundlife.simulation.sampling import QuantileTable, draw_censored
 
 Z = stats.norm.ppf(0.975)
 
@@ -43,10 +43,11 @@ def test_the_exponential_has_its_known_bias_error_and_coverage(n, failures):
 def test_a_censored_sample_is_fitted_as_fit_would(scheme):
     cell = Cell("weibull-geometric", {"shape": 2.0, "scale": 5.0, "theta": 0.5}, 40)
     design = {"censored": 0.3, "censoring": scheme, "peak": "nearest", "estimators": ["ml"]}
-    given = Study("any", [cell], 1000, 1), cell
-    times, failures = draw_censored(*given, range(1000), 0.3, scheme)
+    design |= {"model": cell.model, "truths": [cell.truth], "sizes": [40], "replicates": 1000}
+    censored = ManuscriptStudy("any", design, 1)
+    times, failures = draw_censored(censored.plan, cell, range(1000), 0.3, scheme)
     assert 1 - failures.mean() / 40 == pytest.approx(0.3, abs=0.01)
-    found = replicate(*given, range(6), design)
+    found = censored.replicate(cell, range(6))
     for row in range(6):
         one = cl.fit(times[row], cell.model, event=np.arange(40) < failures[row], start=cell.truth)
         assert found["ml_status"][row] == one.status
@@ -69,7 +70,7 @@ def test_any_split_gives_the_same_bytes(peak):
         study(
             "weibull-poisson", {"shape": 2, "scale": 1, "theta": 1}, samples_per_job=size, **design
         )
-        written.add(Path("results/mine/simulation/summary.csv").read_bytes())
+        written.add(Path("summary.csv").read_bytes())
     assert len(written) == 1
 
 
@@ -102,7 +103,9 @@ def test_a_study_that_would_mean_nothing_is_refused(model, truth, cause):
         study(model, dict(zip(names, truth.values(), strict=True)))
 
 
-def test_the_forecast_is_no_shorter_than_the_longest_job():
-    said = progress.forecast("mine", [6000], 0.1, 8)
+def test_the_estimate_of_time_is_no_shorter_than_the_longest_job():
+    said = progress.time_estimate("mine", [6000], 0.1, 8)
     assert said.endswith("6,000 samples to fit, and will take about 10 minutes on 1 core.")
-    assert "about 17 hours in all, over 100 jobs" in progress.forecast("mine", [6000] * 100, 0.1, 0)
+    assert "about 17 hours in all, over 100 jobs" in progress.time_estimate(
+        "mine", [6000] * 100, 0.1, 0
+    )

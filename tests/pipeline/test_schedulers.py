@@ -6,8 +6,8 @@ import pytest
 import yaml
 from project import ROOT
 
-from compoundlife.cli.pipeline import with_shipped_profiles
-from compoundlife.pipeline import schedulers
+from compoundlife.cli.pipeline import with_our_logger, with_shipped_profiles
+from compoundlife.pipeline import schedulers, slurm_patches
 
 
 @pytest.fixture
@@ -36,14 +36,14 @@ def answer(tmp_path, monkeypatch):
 )
 def test_a_job_that_is_no_longer_listed_is_not_waited_for(answer, submit, command, listing):
     answer(command, f"echo '{listing}'")
-    found = schedulers.statuses(schedulers.SCHEDULERS[submit], ["1.head", "Job <2>", "3", "4"])
+    found = schedulers.states(schedulers.SCHEDULERS[submit], ["1.head", "Job <2>", "3", "4"])
     assert found == ["running", "failed", "success", "success"]
 
 
 def test_a_scheduler_that_never_answers_fails_its_jobs(answer, monkeypatch):
     answer("squeue", "exit 1")
     monkeypatch.setenv(schedulers.PATIENCE, "0.5")
-    assert schedulers.statuses(schedulers.SCHEDULERS["sbatch"], ["1"]) == ["failed"]
+    assert schedulers.states(schedulers.SCHEDULERS["sbatch"], ["1"]) == ["failed"]
 
 
 def test_slurm_jobs_that_the_executor_forgets_or_loses_are_settled(answer):
@@ -74,13 +74,22 @@ def test_slurm_jobs_that_the_executor_forgets_or_loses_are_settled(answer):
         return [job.external_jobid async for job in executor.check_active_jobs(jobs)]
 
     answer("squeue", "echo '3 R\n4 TO'")
-    plugin = SimpleNamespace(name="slurm", executor=Executor)
-    schedulers.attach(SimpleNamespace(executor_plugin=plugin, executor_settings=None))
+    assert slurm_patches.patch(Executor)
     assert asyncio.run(still_active(executor := Executor())) == ["3"]
     assert executor.reports == [("1", True), ("2", True), ("4", False)]
     group, single = (SimpleNamespace(threads=2, is_group=is_one.__bool__) for is_one in (1, 0))
     assert executor.format_job_exec(group) == "snakemake --cores 2"
     assert executor.format_job_exec(single) == "snakemake --executor steps"
+
+
+def test_an_untested_slurm_executor_is_left_as_it_is(monkeypatch):
+    monkeypatch.setattr(slurm_patches.metadata, "version", lambda _: "3.0.0")
+    assert not slurm_patches.patch(object)  # which would refuse any new attribute
+
+
+def test_a_users_own_logger_is_kept_beside_ours():
+    assert with_our_logger(["all"]) == ["all", "--logger", "compoundlife"]
+    assert with_our_logger(["--logger=rich", "-n"]) == ["--logger", "compoundlife", "rich", "-n"]
 
 
 def test_a_users_own_profile_is_not_shadowed(tmp_path, monkeypatch):

@@ -16,7 +16,8 @@ import yaml
 
 import compoundlife as cl
 from compoundlife import cli
-from compoundlife.pipeline import plan, settings
+from compoundlife.papers.registry import all_papers
+from compoundlife.pipeline import paths, settings
 
 QUANTILE = 0.1
 
@@ -107,8 +108,8 @@ def configured(release):
         yaml.safe_load((release / n).read_text()) for n in ("config.yaml", "mine.yaml")
     )
     checked = settings.check(defaults | own)
-    paths = plan.Plan(checked).results()
-    return {"settings": json.loads(json.dumps(checked)), "paths": dict.fromkeys(paths, True)}
+    results = paths.results(checked, all_papers(checked))
+    return {"settings": json.loads(json.dumps(checked)), "paths": dict.fromkeys(results, True)}
 
 
 def departures(released, now, place=""):

@@ -1,36 +1,30 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from drafts import summarised
 from project import config
 from scipy import stats
 
-from compoundlife.pipeline import plan, settings
-from compoundlife.pipeline.simulating import simulate
-from compoundlife.pipeline.summarising import summarise
-from compoundlife.report.tables import read_csv
+from compoundlife.papers.registry import all_papers
+from compoundlife.pipeline import settings
+from compoundlife.report.csv_files import read_csv
 from compoundlife.simulation import summaries
-from compoundlife.simulation.design import Cell, Study
-from compoundlife.simulation.records import by_cell
+from compoundlife.simulation.design import Cell, SamplingPlan
 from compoundlife.simulation.sampling import draw, uniforms
+from compoundlife.simulation.study import records_by_cell
 
-STUDIES = settings.check(config())["studies"]
+PAPERS = all_papers(settings.check(config()))
+STUDIES = {name: paper.study for name, paper in PAPERS.items() if paper.study}
 
 
 def run(folder, paper, samples_per_job, **changes):
-    design = STUDIES[paper] | changes
-    study = plan.study(paper, design, seed=1)
-    parts = {
-        str(folder / f"{samples_per_job}_{job.start}.npy"): job
-        for job in study.jobs(samples_per_job)
-    }
-    for path, job in parts.items():
-        simulate(paper, design, 1, job, path)
-    summarise(paper, design, 1, list(parts), str(folder / "summary.csv"))
-    return folder / "summary.csv"
+    study = replace(STUDIES[paper], design=STUDIES[paper].design | changes)
+    return summarised(study, samples_per_job, folder)
 
 
 def test_the_default_studies_have_the_papers_sizes():
-    studies = {paper: plan.study(paper, design, 1) for paper, design in STUDIES.items()}
-    sizes = {paper: len(study.cells) * study.replicates for paper, study in studies.items()}
+    sizes = {paper: study.plan.size for paper, study in STUDIES.items()}
     assert sizes == {"gitifar2016": 910_000, "mahmoudi2014": 96_000, "rahmouni2018": 27_000}
 
 
@@ -43,12 +37,14 @@ def test_any_split_into_jobs_gives_the_same_bytes(tmp_path, paper):
 
 def test_a_replicate_depends_on_seed_study_cell_and_number_alone():
     cell = Cell("lfr-poisson", {"a": 1, "b": 1, "theta": 1}, 11)
-    study = Study("one", [cell], 500, seed=1)
+    study = SamplingPlan("one", [cell], 500, seed=1)
     everything = draw(study, cell, range(500))
-    assert (draw(Study("one", [], 3, seed=1), cell, range(137, 140)) == everything[137:140]).all()
+    assert (
+        draw(SamplingPlan("one", [], 3, seed=1), cell, range(137, 140)) == everything[137:140]
+    ).all()
     others = [
-        draw(Study("one", [cell], 500, seed=2), cell, range(500)),
-        draw(Study("two", [cell], 500, seed=1), cell, range(500)),
+        draw(SamplingPlan("one", [cell], 500, seed=2), cell, range(500)),
+        draw(SamplingPlan("two", [cell], 500, seed=1), cell, range(500)),
         draw(study, Cell(cell.model, cell.truth, 12), range(500)),
     ]
     assert np.unique(everything).size == everything.size
@@ -105,15 +101,15 @@ def test_replicates_without_an_estimate_are_counted():
     ]
     records["climb_theta"] = [3, 0, 1e9, np.nan]
     cell = Cell("lfr-poisson", {"a": 1, "b": 1, "theta": 1}, 10)
-    row = plan.module("gitifar2016", "study").summarise(cell, records)[0]
+    row = STUDIES["gitifar2016"].summarise(cell, records)[0]
     assert (row["lambda_bias"], row["boundary"], row["no_maximum"], row["failed"]) == (0.5, 1, 1, 1)
 
 
 def test_a_short_or_damaged_part_is_refused(tmp_path):
-    study, path = Study("one", [Cell("lfr", {}, 5)], 4, 1), tmp_path / "part.npy"
+    study, path = SamplingPlan("one", [Cell("lfr", {}, 5)], 4, 1), tmp_path / "part.npy"
     np.save(path, np.zeros(3))
     with pytest.raises(ValueError, match="hold 3 replicates, not 4"):
-        list(by_cell(study, [path]))
+        list(records_by_cell(study, [path]))
     path.write_bytes(path.read_bytes()[:-5])
     with pytest.raises(ValueError, match=r"part\.npy is damaged"):
-        list(by_cell(study, [path]))
+        list(records_by_cell(study, [path]))

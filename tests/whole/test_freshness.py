@@ -44,7 +44,8 @@ def test_dates_and_places_do_not_matter(built):
 def test_a_data_file_replaced_by_an_older_one_is_fitted_again(built):
     (built.folder / "a.txt").write_text("1 2 4 8 16")
     os.utime(built.folder / "a.txt", (1e9, 1e9))
-    os.utime(built.folder / FIT, (time.time() + 86400,) * 2)
+    for name in (FIT, "results/intermediate/kernels/formulas"):  # its output, and another input
+        os.utime(built.folder / name, (time.time() + 86400,) * 2)
     built.run(*TARGETS)
     assert json.loads((built.folder / FIT).read_text())["data"]["n"] == 5
     assert built.stale(*TARGETS) == set()
@@ -79,9 +80,11 @@ def test_a_new_seed_is_noticed_without_snakemakes_records(built):
     assert (built.folder / SUMMARY).read_text() != before
 
 
-def test_a_dry_run_of_other_settings_leaves_the_results_current(built):
+def test_a_dry_run_of_other_settings_leaves_the_results_and_their_dates_alone(built):
+    dates = {path: path.stat().st_mtime_ns for path in (built.folder / "results").rglob("*")}
     built.settings.append("seed=2")
     assert built.stale(*TARGETS)
+    assert {path: path.stat().st_mtime_ns for path in dates} == dates
     built.settings.pop()
     assert built.stale(*TARGETS) == set()
 
@@ -92,9 +95,11 @@ def test_another_version_of_a_package_makes_everything_again(built):
     assert {"fit_models", "simulate_samples", "barretosouza2013_table3"} <= built.stale(*TARGETS)
 
 
-def test_an_edit_to_the_plan_is_an_edit_to_the_code(built):
-    with built.edited("src/compoundlife/pipeline/plan.py", "import math", "import math  # edited"):
+def test_an_edit_to_the_steps_or_to_a_rules_params_is_an_edit_to_the_code(built):
+    with built.edited("src/compoundlife/pipeline/steps.py", "import json", "import json  # edited"):
         assert {"simulate_samples", "barretosouza2013_table3"} <= built.stale(*TARGETS)
+    with built.edited("workflow/rules/fit.smk", "].models,", "].models[::-1],"):
+        assert built.stale(*TARGETS) == {"fit_models", "barretosouza2013_table3"}
 
 
 def test_an_edited_result_is_made_again_before_anything_reads_it(built):

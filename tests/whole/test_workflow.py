@@ -13,11 +13,13 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from project import ROOT
+from project import ROOT, config
 from workspace import Workspace
 
-from compoundlife.pipeline import plan, verification
+from compoundlife.papers.registry import all_papers
+from compoundlife.pipeline import settings, verification
 
+PAPERS = all_papers(settings.check(config()))
 AUDIT = ("audit_paper", "collect_verdicts", "write_report", "write_manifest")
 NUMBERED = {
     "gitifar2016": (4, 10),
@@ -67,10 +69,10 @@ def test_a_run_ends_with_the_headline_and_reproduce_says_little(built):
     assert "unknown key 'sead'" in refused[1]
 
 
-def reproduce(workspace, *settings):
+def reproduce(workspace, *more):
     command = [Path(sys.executable).with_name("compoundlife"), "reproduce", "--cores", "2"]
     return subprocess.run(
-        [*command, "--config", *workspace.settings, *settings],
+        [*command, "--config", *workspace.settings, *more],
         cwd=workspace.folder,
         env=workspace.environment,
         capture_output=True,
@@ -150,7 +152,7 @@ def test_every_cell_has_a_verdict_and_the_docs_quote_them_truly(built):
     assert sum(cell["verdict"] == "unreadable" for cell in cells) <= 90
     assert all(bool(cell["error"]) == (cell["severity"] != "none") for cell in cells)
     readme, account = ((ROOT / name).read_text() for name in ("README.md", "docs/findings.md"))
-    for paper in plan.PAPERS:
+    for paper in PAPERS:
         counts = Counter(cell["verdict"] for cell in exact if cell["paper"] == paper)
         formulas = [row["verdict"] for row in verdicts(built, "formulas") if row["paper"] == paper]
         row = (
@@ -208,8 +210,8 @@ def test_verify_names_what_differs(built, tmp_path):
 
 def test_a_killed_run_resumes_on_one_core_to_the_same_bytes(built, tmp_path):
     workspace = Workspace(tmp_path)
-    config = tmp_path / "config.yaml"  # smaller jobs, so that the kill comes part-way through
-    config.write_text(config.read_text().replace("per_job: 12000", "per_job: 120"))
+    defaults = tmp_path / "config.yaml"  # smaller jobs, so that the kill comes part-way through
+    defaults.write_text(defaults.read_text().replace("per_job: 12000", "per_job: 120"))
     command = workspace.command(
         "--cores", "8", "results/mahmoudi2014/simulation/summary.csv", "--resources", "mem_mb=1000"
     )
@@ -266,7 +268,8 @@ def test_own_data_and_an_added_paper_need_no_python_and_no_printed_tables(tmp_pa
 
 
 def test_an_edit_to_plotting_reruns_figures_alone(built):
-    figures = {f"{p}_{name}" for p in plan.PAPERS for name in plan.items(p) if "figure" in name}
+    rules = (f"{name}_{item.name}" for name, paper in PAPERS.items() for item in paper.items)
+    figures = {rule for rule in rules if "figure" in rule}
     with built.edited("src/compoundlife/report/style.mplstyle", "8.5", "9"):
         assert built.stale() == figures | {"write_report", "write_manifest"}
 

@@ -1,8 +1,9 @@
 rule ingest_dataset:
     input:
-        RUN.inputs("ingest_dataset"),
+        observations=lambda wildcards: RUN.source(paths.shipped_dataset(wildcards.name, "csv")),
+        description=lambda wildcards: RUN.source(paths.shipped_dataset(wildcards.name, "yaml")),
     output:
-        "results/intermediate/datasets/{name}.json",
+        dataset=paths.DATASET,
     log:
         "logs/ingest_dataset/{name}.log",
     priority: 3
@@ -11,21 +12,26 @@ rule ingest_dataset:
     resources:
         mem_mb=growing(200),
         runtime=growing(2),
+    params:
+        step=steps.ingest_dataset,
     run:
-        RUN.execute(rule, wildcards, log)
+        RUN.execute(rule, input, output, params, log)
 
 
 rule compile_kernels:
-    input:
-        RUN.inputs("compile_kernels"),
     output:
-        "results/intermediate/kernels/{name}",
+        marker=paths.KERNELS,
     log:
         "logs/compile_kernels/{name}.log",
+    wildcard_constraints:
+        name="formulas|estimators",
     priority: 3
     threads: 1
     resources:
         mem_mb=growing(1000),
         runtime=growing(5),
+    params:
+        step=steps.compile_kernels,
+        half="{name}",
     run:
-        RUN.execute(rule, wildcards, log)
+        RUN.execute(rule, input, output, params, log)

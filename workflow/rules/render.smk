@@ -1,21 +1,26 @@
-# One rule a table or figure, named like gitifar2016_table2, so that only real ones can be asked for.
-for paper, item in plan.every_item():
-    if item.uses != "hazard":
+# One rule for each table or figure of each paper, so that only real ones can be asked for.
+for paper in PAPERS.values():
+    for item in paper.items:
 
         rule:
             name:
-                f"{paper}_{item.name}"
+                item_rule(paper, item)
             input:
-                RUN.inputs(f"{paper}_{item.name}"),
+                **item_inputs(paper, item),
             output:
-                reported(paper, item),
+                **item_outputs(paper, item),
             log:
-                f"logs/render_item/{paper}_{item.name}.log",
+                f"logs/render_item/{item_rule(paper, item)}.log",
             group:
-                "render"
+                "hazard" if item.source is Source.HAZARD else "render"
             threads: 1
             resources:
                 mem_mb=growing(600),
-                runtime=growing(3),
+                runtime=growing(5 if paper.manuscript else 3),
+            params:
+                step=item_step(item),
+                item=item,
+                design=paper.study.design if item.source is Source.STUDY else None,
+                definitions=definitions(paper),
             run:
-                RUN.execute(rule, wildcards, log)
+                RUN.execute(rule, input, output, params, log)

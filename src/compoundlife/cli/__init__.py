@@ -13,7 +13,6 @@ from compoundlife.cli.terminal import warn
 from compoundlife.errors import FitError, InputError
 
 BAD_INPUT = 2
-INTERNAL_ERROR = 70  # EX_SOFTWARE in sysexits.h
 
 app = typer.Typer(
     add_completion=False,
@@ -64,4 +63,4 @@ def main() -> None:
         for line in traceback.format_exc().splitlines():
             warn(line)
         warn("This is a bug in compoundlife. Please report it, with the lines above.")
-        sys.exit(INTERNAL_ERROR)
+        sys.exit(os.EX_SOFTWARE)

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,7 +19,8 @@ from compoundlife.documents.grids import Grid
 from compoundlife.documents.sheets import read_sheet
 from compoundlife.formulas.typesetting import to_latex
 from compoundlife.papers.builders.fitted import fit_of
-from compoundlife.report.tables import Row
+from compoundlife.papers.paper import PaperAudit
+from compoundlife.report.csv_files import Row
 
 NOT_SIMULATED = Expected(
     value=float("nan"),
@@ -32,17 +32,20 @@ NOT_SIMULATED = Expected(
 
 @dataclass(frozen=True)
 class Sources:
+    """What the audit of a published paper may read: its printed tables, data and study."""
+
     published: Path  # the paper's folder of printed tables
     dataset: Callable[[str], Dataset]
     summary: Callable[[], list[Row]]  # of its simulation study
 
     def grid(self, name: str) -> Grid:
+        """Return the cells of one of the paper's printed tables, by its file's name."""
         return [cells for _, cells in read_sheet(self.published / f"{name}.tsv").rows()]
 
 
 @dataclass(frozen=True)
 class PrintedFits:
-    """A table of fits. The engine gets what a stranger would give it: the table and the data."""
+    """A printed table of fits, audited from the table and its data as a stranger's would be."""
 
     table: str
     file: str
@@ -51,17 +54,18 @@ class PrintedFits:
     revise: Callable[[Finding], Finding] | None = None  # by what the paper's text adds
 
     def audit(self, sources: Sources) -> Audit:
+        """Return the verdicts on the table's numbers."""
         (table,) = read_tables(sources.published / f"{self.file}.tsv", self.models, {})
         data = sources.dataset(self.data)
-        found = audit_fits(table, as_survival_data(data.times), functools.partial(fit_of, data))
+        audit = audit_fits(table, as_survival_data(data.times), functools.partial(fit_of, data))
         if self.revise is None:
-            return found
-        return dataclasses.replace(found, findings=list(map(self.revise, found.findings)))
+            return audit
+        return dataclasses.replace(audit, findings=list(map(self.revise, audit.findings)))
 
 
 @dataclass(frozen=True)
 class Compared:
-    """Any other table, with the function that computes what its cells should be."""
+    """Any other printed table, with the function that computes what its cells should be."""
 
     table: str
     file: str
@@ -71,37 +75,36 @@ class Compared:
     arrange: Callable[[Grid], Grid] = list  # for a table whose extracted layout is not its own
 
     def audit(self, sources: Sources) -> Audit:
+        """Return the verdicts on the table's numbers."""
         grid = self.arrange(sources.grid(self.file))
         return compare(grid, self.keys, self.expect(sources), self.absent)
 
 
 def declared(paper: str) -> list[PrintedFits | Compared]:
-    return importlib.import_module(f"compoundlife.papers.{paper}.printed").TABLES
+    """Return the declarations of a published paper's printed tables."""
+    return PaperAudit.of(paper).tables.load()
 
 
-def audit_paper(paper: str, sources: Sources) -> dict[str, Any]:
-    """Plain data: the paper's tables, claims and formulas."""
-    claims, formulas = (
-        importlib.import_module(f"compoundlife.papers.{paper}.{name}")
-        for name in ("claims", "equations")
-    )
+def audit_paper(audit: PaperAudit, sources: Sources) -> dict[str, Any]:
+    """Return the verdicts on a paper's tables, claims and formulas, as plain data."""
+    equations = audit.equations.load_module()
     return {
         "tables": [
             {
-                "table": one.table,
-                "part": getattr(one, "data", ""),
-                **one.audit(sources).record(places=True),
+                "table": printed.table,
+                "part": getattr(printed, "data", ""),
+                **printed.audit(sources).record(places=True),
             }
-            for one in declared(paper)
+            for printed in audit.tables.load()
         ],
-        "claims": [claim.record() for claim in claims.claims(sources)],
-        "formulas": audit_formulas(formulas, sources),
-        "legend": formulas.LEGEND,
+        "claims": [claim.record() for claim in audit.claims.load()(sources)],
+        "formulas": audit_formulas(equations, sources),
+        "legend": equations.LEGEND,
     }
 
 
 def audit_formulas(equations: ModuleType, sources: Sources) -> list[dict[str, Any]]:
-    """Those that need a correction are also typeset, as printed and corrected."""
+    """Return the verdict on each formula. A wrong one is typeset as printed and corrected."""
     shown = equations.in_numbers(sources) if hasattr(equations, "in_numbers") else {}
     records = [
         check(formula, equations.NAMES, equations.SETTING, shown.get(formula.name, ""))

@@ -7,9 +7,9 @@ from compoundlife.audit.verdicts import Audit
 from compoundlife.data.datasets import Dataset, ingest
 from compoundlife.errors import InputError
 from compoundlife.location import PROJECT
-from compoundlife.papers import TITLES
 from compoundlife.papers.audited import Sources, declared
-from compoundlife.report.tables import Row, read_csv
+from compoundlife.papers.registry import PUBLISHED
+from compoundlife.report.csv_files import Row, read_csv
 
 
 def shipped_dataset(name: str) -> Dataset:
@@ -19,8 +19,8 @@ def shipped_dataset(name: str) -> Dataset:
 
 def audit_tables(paper: str, table: str | None, results: Path) -> list[tuple[str, Audit]]:
     """One table or all. Simulated ones are judged against the study in `results`."""
-    if paper not in TITLES:
-        raise InputError(f"{paper!r} is not one of the papers: {', '.join(TITLES)}")
+    if paper not in PUBLISHED:
+        raise InputError(f"{paper!r} is not one of the papers: {', '.join(PUBLISHED)}")
     chosen = [one for one in declared(paper) if table in (None, one.table)]
     if not chosen:
         names = ", ".join(dict.fromkeys(one.table for one in declared(paper)))

@@ -1,1 +1,1 @@
-"""What the Snakemake workflow calls: its settings, its plan of jobs, and the jobs themselves."""
+"""What the Snakemake workflow calls: its configuration, its steps and the running of them."""

@@ -1,70 +1,136 @@
 """Which results are out of date. That depends on content alone, never on a date.
 
-A job's recipe is a digest of its code, its settings, its source files and the recipes of the jobs
-before it. A result is current if its receipt has that recipe, and its bytes are as written.
+A job's recipe is a digest of its step's code, its params, the versions of the packages, and its
+inputs: a source file by its checksum, and an earlier result by that result's recipe. A result is
+current if its receipt has that recipe, and its bytes are as they were written.
 """
 
-import contextlib
+import ast
+import dataclasses
+import enum
+import functools
 import hashlib
 import json
 import os
-import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
+from compoundlife import imports
+from compoundlife.errors import InputError
 from compoundlife.location import PROJECT
-from compoundlife.pipeline import files, manifest, sources
-from compoundlife.pipeline.jobs import Job
-
-# Snakemake goes by dates, so an out-of-date job is given this file, which is newer than any result.
-NOW = ".snakemake/changed-data-settings-or-code"
-_SECOND = 10**9
+from compoundlife.papers.paper import Reference
+from compoundlife.pipeline import files, manifest
+from compoundlife.pipeline.jobs import Job, Step
 
 
-def source_checksums(jobs: Sequence[Job]) -> dict[str, str]:
-    """Empty for one that is missing."""
-    paths = dict.fromkeys(path for job in jobs for path in job.sources)
-    return {path: files.checksum(path) if os.path.isfile(path) else "" for path in paths}
+class Recipes:
+    """The recipes of one run's jobs, and the checksums that its source files had at first."""
+
+    def __init__(self) -> None:
+        self.checksums: dict[str, str] = {}
+        self._makers: dict[str, Job] = {}
+        self._recipes: dict[Job, str] = {}
+
+    def add_source(self, path: str) -> None:
+        """Take note of a file that no job makes, or raise InputError if it is missing."""
+        if path not in self.checksums:
+            if not os.path.isfile(path):
+                raise InputError(f"{path} does not exist, and a job reads it")
+            self.checksums[path] = files.checksum(path)
+
+    def out_of_date(self, jobs: Sequence[Job]) -> list[str]:
+        """Take note of all the run's jobs, and return those of their outputs that are not current.
+
+        A missing output is not among them: Snakemake makes it if something needs it.
+        """
+        self._makers = {path: job for job in jobs for path in job.output_paths}
+        return [
+            path
+            for path, job in self._makers.items()
+            if os.path.isfile(path) and not files.is_made_by(path, self.of_job(job))
+        ]
+
+    def of_result(self, path: str) -> str:
+        """Return the recipe that a result should have.
+
+        A cluster's job knows no job but itself, and goes by the result's receipt.
+        """
+        if path in self._makers:
+            return self.of_job(self._makers[path])
+        return files.receipt(path).get("recipe", "")
+
+    def of_job(self, job: Job) -> str:
+        """Return the digest of all that a job's outputs depend on."""
+        if job not in self._recipes:
+            modules: set[str] = set()
+            params = json.dumps(job.params, default=functools.partial(_as_json, modules=modules))
+            code = code_digest(job.step, frozenset(modules))
+            read = [self.checksums.get(path) or self.of_result(path) for path in job.input_paths]
+            text = json.dumps([job.step.name, job.inputs, job.outputs, read, manifest.packages()])
+            installed_at = json.dumps(str(PROJECT))[1:-1]  # which must not matter
+            text = (text + params + code).replace(installed_at, "")
+            self._recipes[job] = hashlib.sha256(text.encode()).hexdigest()[:32]
+        return self._recipes[job]
 
 
-def recipes(jobs: Sequence[Job], checksums: Mapping[str, str]) -> dict[str, str]:
-    """By output."""
-    found: dict[str, str] = {}
-    project = json.dumps(str(PROJECT))[1:-1]  # where it is installed does not matter
-    for job in jobs:
-        own = f"pipeline.{job.function.partition('.')[0]}"
-        code = sources.digest("pipeline.plan", "pipeline.worker", own, *job.modules)
-        read = [*(checksums[path] for path in job.sources), *(found[path] for path in job.inputs)]
-        text = json.dumps(
-            [job.function, job.arguments, code, manifest.packages(), read], default=str
-        )
-        recipe = hashlib.sha256(text.replace(project, "").encode()).hexdigest()[:32]
-        found |= dict.fromkeys(job.outputs, recipe)
-    return found
+def _as_json(param: Any, modules: set[str]) -> Any:
+    """Return a param as plain data, and add to `modules` any code that it brings to the job."""
+    if isinstance(param, range):
+        return [param.start, param.stop]
+    if isinstance(param, enum.Enum):
+        return param.name
+    if isinstance(param, Reference):
+        modules.add(param.module)
+    modules.add(type(param).__module__)
+    values = {field.name: getattr(param, field.name) for field in dataclasses.fields(param)}
+    return [type(param).__name__, values]
 
 
-def out_of_date(jobs: Sequence[Job], recipe_of: Mapping[str, str]) -> set[Job]:
-    """A missing result is not among them: Snakemake makes it if something needs it."""
-    return {
-        job
-        for job in jobs
-        for path in job.outputs
-        if os.path.isfile(path) and not files.is_made_by(path, recipe_of[path])
-    }
+@functools.cache
+def code_digest(step: Step, modules: frozenset[str]) -> str:
+    """Return a checksum of the code that a step can run, given some further modules."""
+    home = imports.source_file(step.function.__module__)
+    imported = imported_by_function(home, step.name)
+    ours = (name for name in imported if name.partition(".")[0] == imports.PACKAGE.name)
+    paths = imports.dependencies(*ours, *modules)
+    return imports.digest(paths.union([home], *map(resources_of, paths)))
 
 
-def align_dates(jobs: Sequence[Job], stale: set[Job]) -> None:
-    """Make the dates agree: a result is older than NOW, and no older than what it was made from."""
-    Path(NOW).parent.mkdir(exist_ok=True)
-    Path(NOW).write_text(uuid.uuid4().hex)  # or Snakemake would see that its checksum is the same
-    latest = os.stat(NOW).st_mtime_ns - 2 * _SECOND  # some file systems keep whole seconds
-    dates: dict[str, int] = {}
-    for job in jobs:
-        earliest = max((dates[path] for path in job.inputs if path in dates), default=0)
-        for path in filter(os.path.isfile, job.outputs):
-            date = os.stat(path).st_mtime_ns
-            is_early = job in stale or date > latest + 4 * _SECOND
-            dates[path] = min(date, latest) if is_early else max(date, earliest)
-            if dates[path] != date:
-                with contextlib.suppress(PermissionError):
-                    os.utime(path, ns=(dates[path], dates[path]))
+def imported_by_function(path: Path, function: str) -> set[str]:
+    """Return what a module imports at its top, in one function, and in those that this one uses."""
+    tree = _parsed(path)
+    unreached = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+    reached: list[ast.stmt] = [node for node in tree.body if not isinstance(node, ast.FunctionDef)]
+    waiting = [unreached.pop(function)]
+    while waiting:
+        reached.append(waiting.pop())
+        names = {node.id for node in ast.walk(reached[-1]) if isinstance(node, ast.Name)}
+        waiting += [unreached.pop(name) for name in names & unreached.keys()]
+    return imports.imported_names("\n".join(_import_lines(reached)), imports.package_of(path))
+
+
+def _import_lines(statements: Iterable[ast.stmt]) -> list[str]:
+    nodes = (node for statement in statements for node in ast.walk(statement))
+    return [ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
+
+
+@functools.cache
+def _parsed(path: Path) -> ast.Module:
+    return ast.parse(path.read_bytes())
+
+
+@functools.cache
+def resources_of(module: Path) -> list[Path]:
+    """Return the style sheets and templates beside a module whose file or folder it names."""
+    folder = module.parent
+    return [
+        path
+        for path in _resources_in(folder)
+        if f'"{path.relative_to(folder).parts[0]}"' in module.read_text(encoding="utf-8")
+    ]
+
+
+@functools.cache
+def _resources_in(folder: Path) -> list[Path]:
+    return [*folder.glob("*.mplstyle"), *folder.glob("templates/*.html")]

@@ -1,34 +1,87 @@
-"""The declaration of one job, and the paths that several kinds of job share."""
+"""A step is a function that a rule calls. A job is one call, as Snakemake filled the rule in."""
 
-from collections.abc import Sequence
+import enum
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-WORK = "results/intermediate"
-KERNELS = {"formulas": f"{WORK}/kernels/formulas", "estimators": f"{WORK}/kernels/estimators"}
+Files = Mapping[str, str | list[str]]  # by the names that the rule gives them
+
+# A rule's inputs under this name must exist first, and count in its recipe, but are no argument.
+AFTER = "after"
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+class Stage(enum.StrEnum):
+    """The parts of a run, in the order in which its progress is reported."""
+
+    INGEST = "ingest"
+    HAZARD_PLOTS = "hazard plots"
+    FIT = "fit"
+    SIMULATE = "simulate"
+    RENDER = "render"
+    AUDIT = "audit"
+    REPORT = "report"
+
+
+@dataclass(frozen=True)
+class Step:
+    """A function in `steps`, as a rule's `step` param. Snakemake would call a bare function."""
+
+    function: Callable[..., None]
+    stage: Stage
+    retires_worker: bool = False  # whether it leaves its process too large to be used again
+
+    @property
+    def name(self) -> str:
+        """Return the name under which `steps` has it."""
+        return self.function.__name__
+
+
+@dataclass(frozen=True, eq=False)
 class Job:
-    stage: str
+    """A rule's step, with the inputs, outputs and other params that are its keyword arguments."""
+
     rule: str
-    wildcards: tuple[str, ...] = ()
-    function: str  # `module.function` within this subpackage, called with `arguments`
-    arguments: dict[str, Any]
-    modules: Sequence[str] = ()  # those that the function imports by name
-    sources: Sequence[str] = ()  # files that no job makes
-    inputs: Sequence[str] = ()  # outputs of earlier jobs
-    outputs: Sequence[str]
+    step: Step
+    inputs: Files
+    outputs: Files
+    params: Mapping[str, Any]
+    log: str
+
+    @classmethod
+    def of(cls, rule: str, inputs: Any, outputs: Any, params: Any, log: Any) -> "Job":
+        """Return the job that Snakemake's named lists describe."""
+        others = dict(params.items())
+        step = others.pop("step")
+        job = cls(rule, step, _by_name(inputs), _by_name(outputs), others, str(log[0]))
+        if len(job.input_paths) != len(inputs) or len(job.output_paths) != len(outputs):
+            raise TypeError(f"every input and output of the rule {rule} needs a name")
+        return job
+
+    @property
+    def input_paths(self) -> list[str]:
+        """Return every file that the job needs."""
+        return _flattened(self.inputs)
+
+    @property
+    def output_paths(self) -> list[str]:
+        """Return every file that the job writes."""
+        return _flattened(self.outputs)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """Return the keywords with which the step's function is called."""
+        read = {name: paths for name, paths in self.inputs.items() if name != AFTER}
+        return dict(**read, **self.outputs, **self.params)
 
 
-def summary_path(paper: str) -> str:
-    return f"results/{paper}/simulation/summary.csv"
+def _by_name(named_list: Any) -> Files:
+    return {
+        name: str(paths) if isinstance(paths, str) else [str(path) for path in paths]
+        for name, paths in named_list.items()
+    }
 
 
-def item_paths(paper: str, kind: str, name: str, has_numbers: bool = False) -> list[str]:
-    """A table's last is its layout, as the report shows it. A figure may come with its numbers."""
-    if kind == "figures":
-        forms = ["pdf", "png", "txt", *["csv"] * has_numbers]
-        return [f"results/{paper}/figures/{name}.{form}" for form in forms]
-    shown = [f"results/{paper}/tables/{name}.{form}" for form in ("csv", "md", "tex")]
-    return [*shown, f"{WORK}/{paper}/tables/{name}.json"]
+def _flattened(files: Files) -> list[str]:
+    lists = ([paths] if isinstance(paths, str) else paths for paths in files.values())
+    return [path for paths in lists for path in paths]

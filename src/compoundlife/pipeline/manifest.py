@@ -6,20 +6,20 @@ import json
 import platform
 import re
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from compoundlife import __version__
+from compoundlife import __version__, imports
 from compoundlife.location import PROJECT
-from compoundlife.pipeline.files import checksum, receipt, write
+from compoundlife.pipeline.files import checksum, receipt
 
 FORMAT_VERSION = 1
 
 
 def commit() -> str | None:
-    """Of the checkout, or of an install from a git URL. A wheel or sdist does not know its own."""
+    """Return the commit of a checkout or of an install from git. A wheel or sdist has none."""
     with contextlib.suppress(OSError, subprocess.CalledProcessError):
         if (PROJECT / ".git").exists():
             command = ["git", "-C", str(PROJECT), "rev-parse", "HEAD"]
@@ -43,27 +43,34 @@ def packages() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: metadata.version(name) for name in names}
 
 
-def write_manifest(
-    inputs: Sequence[str], outputs: Sequence[str], facts: dict[str, Any], path: str
-) -> None:
-    def shipped(name: str) -> str:
-        return (
-            Path(name).relative_to(PROJECT).as_posix()
-            if Path(name).is_relative_to(PROJECT)
-            else name
-        )
+def code() -> str:
+    """Return a checksum of every source file in the package."""
+    suffixes = (".py", ".html", ".mplstyle")
+    paths = (path for path in imports.PACKAGE.rglob("*") if path.suffix in suffixes)
+    shipped_workflow = imports.PACKAGE / "project"
+    return imports.digest(path for path in paths if not path.is_relative_to(shipped_workflow))
 
+
+def manifest_of(
+    folder: Path, sources: Sequence[str], results: Sequence[str], facts: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return the manifest of a results folder. `facts` are the run's, such as its seed."""
     receipts = {
-        Path(name).relative_to(Path(path).parent).as_posix(): receipt(name)
-        for name in sorted(outputs)
+        Path(path).relative_to(folder).as_posix(): receipt(path) for path in sorted(results)
     }
-    record = {
+    return {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         **facts,
         "packages": packages(),
-        "inputs": {shipped(name): checksum(name) for name in inputs},
-        "outputs": {name: signed.pop("sha256") for name, signed in receipts.items()},
+        "inputs": {_as_shipped(path): checksum(path) for path in sources},
+        "outputs": {name: recorded.pop("sha256") for name, recorded in receipts.items()},
         "made_by": receipts,
     }
-    write(path, json.dumps(record, indent=2) + "\n")
+
+
+def _as_shipped(path: str) -> str:
+    """Return a path without the part that says where the project is installed."""
+    if Path(path).is_relative_to(PROJECT):
+        return Path(path).relative_to(PROJECT).as_posix()
+    return path

@@ -11,10 +11,10 @@ from compoundlife.estimation.methods import ML, Method
 from compoundlife.papers.manuscript import contents
 from compoundlife.pipeline.schema import (
     Closed,
+    DataFile,
     Fraction,
     ModelName,
     Number,
-    OwnFile,
     Positive,
     Sizes,
     Some,
@@ -34,6 +34,8 @@ def _can_reject(replicates: int) -> int:
 
 
 class Simulation(Closed):
+    """A manuscript's study. docs/manuscripts.md describes every key."""
+
     truths: Some[Values] = []  # by default, the curves'
     sizes: Sizes = [20, 50, 100, 200]
     replicates: Annotated[Whole, Field(ge=2)] = 1000
@@ -45,26 +47,30 @@ class Simulation(Closed):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for method in self.estimators if self.censored else ():
-            if method != ML:
+        for method in self.estimators:
+            if self.censored and method != ML:
                 raise methods.refusal(method, "censored data")
         return self
 
 
-class Application(OwnFile):
+class ApplicationEntry(DataFile):
+    """A data set to which a manuscript fits its model and some rivals."""
+
     title: str = ""
     time_label: str = ""
     rivals: list[ModelName] = []
     estimators: Some[Method] = []  # by default, the simulation's
 
 
-class Manuscript(Closed):
+class ManuscriptEntry(Closed):
+    """A paper to be written about one model."""
+
     model: ModelName
     title: str = ""
     curves: list[Values] = []  # by default, the simulation's truths
     until: Positive | None = None
     simulation: Simulation | None = None
-    applications: dict[FileName, Annotated[Application, BeforeValidator(as_file)]] = {}
+    applications: dict[FileName, Annotated[ApplicationEntry, BeforeValidator(as_file)]] = {}
     nulls: list[Annotated[Values, Field(min_length=1)]] = []
     bootstrap: Annotated[Whole, AfterValidator(_can_reject)] = 499
 
@@ -74,38 +80,44 @@ class Manuscript(Closed):
         return self
 
 
-def completed(given: dict[str, Any]) -> dict[str, Any]:
-    """With the defaults that come from other keys, full names, and parameters in their order."""
+def completed(entry: dict[str, Any]) -> dict[str, Any]:
+    """Return an entry with full model names, ordered parameters, and defaults from other keys."""
     from compoundlife.distributions.names import parse
 
-    model, simulation = parse(given["model"]), given["simulation"]
+    model = parse(entry["model"])
 
     def checked(key: str, settings: list[Values], partial: bool = False) -> list[Values]:
         try:
-            return [model.check(one, partial) for one in settings]
-        except ValueError as error:
+            return [model.check(setting, partial) for setting in settings]
+        except InputError as error:
             raise InputError(f"in {key}, {error}") from None
 
-    curves = checked("curves", given["curves"])
+    curves = checked("curves", entry["curves"])
+    simulation = entry["simulation"]
     if simulation:
-        if not (truths := checked("simulation.truths", simulation["truths"]) or curves):
+        truths = checked("simulation.truths", simulation["truths"]) or curves
+        if not truths:
             example = ", ".join(f"{name}: ..." for name in model.domains)
             raise InputError(f"the simulation needs truths, as in [{{{example}}}]")
-        simulation, curves = simulation | {"truths": truths}, curves or truths
-    applications = {
-        name: entry
-        | {"estimators": entry["estimators"] or (simulation["estimators"] if simulation else [ML])}
-        | {
-            "rivals": [*dict.fromkeys(parse(one).name for one in (model.name, *entry["rivals"]))][
-                1:
-            ]
+        simulation = simulation | {"truths": truths}
+        curves = curves or truths
+    estimators = simulation["estimators"] if simulation else [ML]
+    applications = {}
+    for name, application in entry["applications"].items():
+        rivals = dict.fromkeys(parse(rival).name for rival in application["rivals"])
+        applications[name] = application | {
+            "estimators": application["estimators"] or estimators,
+            "rivals": [rival for rival in rivals if rival != model.name],
         }
-        for name, entry in given["applications"].items()
+    entry = entry | {
+        "model": model.name,
+        "curves": curves,
+        "simulation": simulation,
+        "applications": applications,
+        "nulls": checked("nulls", entry["nulls"], partial=True),
     }
-    found = given | {"model": model.name, "curves": curves, "simulation": simulation}
-    found |= {"applications": applications, "nulls": checked("nulls", given["nulls"], partial=True)}
-    names = Counter((entry.kind, entry.name.lower()) for entry in contents.entries(found))
+    names = Counter((item.kind, item.name.lower()) for item in contents.items(entry))
     for (kind, name), count in names.items():
         if count > 1:
-            raise InputError(f"two {kind} would be named {name!r}; rename the application")
-    return found
+            raise InputError(f"two {kind}s would be named {name!r}; rename the application")
+    return entry

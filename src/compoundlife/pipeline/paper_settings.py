@@ -30,7 +30,9 @@ def _has_hazard(row: tuple) -> tuple:
     return row
 
 
-class Linear(Closed, Generic[T]):
+class LinearRate(Closed, Generic[T]):
+    """The parameters of a compound model whose components have the failure rate a + b x."""
+
     a: NonNegative
     b: NonNegative
     theta: T
@@ -41,94 +43,126 @@ class Linear(Closed, Generic[T]):
         return self
 
 
-class Exponential(Closed):
+class ExponentialRate(Closed):
+    """The parameters of rahmouni2018's exponential-logarithmic model."""
+
     theta: Fraction
     rate: Positive
 
 
-class Values(Closed, Generic[T]):
+class VariedParameter(Closed, Generic[T]):
+    """A panel with a curve for each value of one parameter, drawn up to the time `until`."""
+
     until: Positive
     values: Some[T]
 
 
 class Curves(Closed, Generic[T]):
+    """A figure with a curve for each setting of all the parameters."""
+
     until: Positive
     curves: Some[T]
 
 
-class BinomialCurves(Curves[Linear[NonNegative]]):
+class BinomialCurves(Curves[LinearRate[NonNegative]]):
+    """Curves for a binomial count, which also needs its number of trials."""
+
     trials: Annotated[Whole, Field(ge=1, le=1000)]
 
 
-class Panels(Closed):
-    a: Values[NonNegative]
-    b: Values[NonNegative]
-    c: Values[NonNegative]
-    d: Values[NonNegative]
+class FourPanels(Closed):
+    """A figure of gitifar2016, by the letters of its panels."""
+
+    a: VariedParameter[NonNegative]
+    b: VariedParameter[NonNegative]
+    c: VariedParameter[NonNegative]
+    d: VariedParameter[NonNegative]
 
 
 class GitifarCurves(Closed):
-    figure4: Panels
-    figure5: Panels
+    """The curves of gitifar2016's densities and failure rates."""
+
+    figure4: FourPanels
+    figure5: FourPanels
 
 
 class MahmoudiCurves(Closed):
-    figure1: Curves[Linear[NonNegative]]
-    figure2: Curves[Linear[Fraction]]
-    figure3: Curves[Linear[NonNegative]]
+    """The curves of mahmoudi2014, with a figure for each count law."""
+
+    figure1: Curves[LinearRate[NonNegative]]
+    figure2: Curves[LinearRate[Fraction]]
+    figure3: Curves[LinearRate[NonNegative]]
     figure4: BinomialCurves
-    figure5: Curves[Linear[Fraction]]
+    figure5: Curves[LinearRate[Fraction]]
 
 
 class RahmouniCurves(Closed):
-    figure1: Curves[Exponential]
-    figure2: Curves[Exponential]
+    """The curves of rahmouni2018's densities and failure rates."""
+
+    figure1: Curves[ExponentialRate]
+    figure2: Curves[ExponentialRate]
 
 
 class BarretoSouzaCurves(Closed):
-    figure1: Values[Positive]
+    """The values of theta in barretosouza2013's figure of shapes."""
+
+    figure1: VariedParameter[Positive]
 
 
 class AllCurves(Closed):
+    """The section `curves`: parameters for the figures whose legends are lost."""
+
     gitifar2016: GitifarCurves
     mahmoudi2014: MahmoudiCurves
     rahmouni2018: RahmouniCurves
     barretosouza2013: BarretoSouzaCurves
 
 
-class Design(Closed):
+class StudyDesign(Closed):
+    """The keys that each of the papers' studies has."""
+
     replicates: Annotated[Whole, Field(ge=2)]
     sizes: Sizes
     samples_per_job: Annotated[Whole, Field(ge=1, le=2_000_000)]  # the limit bounds a job's memory
 
 
-class GitifarStudy(Design):
-    truth: Linear[NonNegative]
-    start: Linear[NonNegative]
+class GitifarDesign(StudyDesign):
+    """The true parameters of gitifar2016's study, and the start of its searches."""
+
+    truth: LinearRate[NonNegative]
+    start: LinearRate[NonNegative]
 
 
 Triples = Some[Annotated[tuple[NonNegative, NonNegative, T], AfterValidator(_has_hazard)]]
 
 
-class MahmoudiStudy(Design):
+class MahmoudiDesign(StudyDesign):
+    """The rows (a, b, theta) of mahmoudi2014's study, and EM's stopping rule."""
+
     tolerance: Positive
     geometric: Triples[Fraction]
     poisson: Triples[NonNegative]
     poisson_by_size: Annotated[dict[Size, Triples[NonNegative]], BeforeValidator(without_nulls)]
 
 
-class Prior(Closed):
+class GammaPrior(Closed):
+    """A gamma prior on the rate."""
+
     shape: Positive
     rate: Positive
 
 
-class RahmouniStudy(Design):
+class RahmouniDesign(StudyDesign):
+    """The orders of failure, true parameters and prior of rahmouni2018's study."""
+
     orders: Some[Annotated[Whole, Field(ge=1, le=100)]]
-    settings: Some[Exponential]
-    prior: Prior
+    settings: Some[ExponentialRate]
+    prior: GammaPrior
 
 
 class Studies(Closed):
-    gitifar2016: GitifarStudy
-    mahmoudi2014: MahmoudiStudy
-    rahmouni2018: RahmouniStudy
+    """The section `studies`."""
+
+    gitifar2016: GitifarDesign
+    mahmoudi2014: MahmoudiDesign
+    rahmouni2018: RahmouniDesign

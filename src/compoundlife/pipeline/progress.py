@@ -3,153 +3,154 @@
 import csv
 import json
 import os
-import re
 import sys
-import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
-from compoundlife.pipeline import verification
-from compoundlife.pipeline.manuscript_jobs import documents
-from compoundlife.pipeline.plan import INDEX, MANIFEST, STAGES
-from compoundlife.pipeline.worker import FAILED
+from compoundlife.pipeline import events, paths, steps, verification
+from compoundlife.pipeline.events import DueJob
+from compoundlife.pipeline.jobs import Stage
+from compoundlife.pipeline.pool import Failure
+from compoundlife.prose import counted, listed
 
-WANTED = "COMPOUNDLIFE_PROGRESS"  # the variable by which `reproduce` asks for it
-_REFUSED = "Refused: "
 _UNITS = ((86400, "day"), (3600, "hour"), (60, "minute"), (1, "second"))
-_over = threading.Event()
-_followers: list[threading.Thread] = []
+_ERASE_LINE = "\r\x1b[K"
 
 
-def follow(stages: Mapping[Hashable, str], is_finished: Callable[[Any], bool]) -> None:
-    """Until `finish`, print each stage when it is done. A terminal also has a running count."""
-    totals, began, is_terminal = Counter(stages.values()), time.monotonic(), sys.stdout.isatty()
-    waiting, wipe = [stage for stage in STAGES if totals[stage]], "\r\x1b[K" * is_terminal
-    print(f"Jobs to run: {', '.join(f'{stage} {totals[stage]}' for stage in waiting)}.", flush=True)
+class Progress:
+    """What is known of a run so far, from its events. It prints each stage as it ends."""
 
-    def watch() -> None:
-        is_last = False
-        while not is_last:
-            is_last = _over.wait(0.25)
-            done = Counter(stage for job, stage in stages.items() if is_finished(job))
-            seconds = time.monotonic() - began
-            for stage in [stage for stage in waiting if done[stage] == totals[stage]]:
-                waiting.remove(stage)
-                print(f"{wipe}  {stage:<13} done at {seconds:4.0f} s", flush=True)
-            count = f"  {done.total()} of {totals.total()} jobs, {seconds:.0f} s"
-            print(wipe + count * (is_terminal and not is_last), end="", flush=True)
+    def __init__(self) -> None:
+        self.has_started = False
+        self.is_whole = False
+        self.refusals: list[str] = []
+        self.due: list[DueJob] = []
+        self._waiting: dict[int, Stage] = {}  # by the job's number
+        self._began = time.monotonic()
+        self._is_terminal = sys.stdout.isatty()
 
-    _followers.append(threading.Thread(target=watch, daemon=True))
-    _followers[-1].start()
+    def update(self, event: events.Event) -> None:
+        """Take in one event, and print what the user should know of it."""
+        match event:
+            case events.Started():
+                self.has_started = True
+            case events.TargetsKnown(is_whole):
+                self.is_whole = is_whole
+            case events.Refused(reason) if reason not in self.refusals:
+                self.refusals.append(reason)
+            case events.Notice(text):
+                self._print(text)
+            case events.JobsDue(jobs):
+                self.due = jobs
+                self._waiting = {job.number: job.stage for job in jobs}
+                self._began = time.monotonic()
+                totals = Counter(self._waiting.values())
+                counts = ", ".join(f"{stage} {totals[stage]}" for stage in Stage if totals[stage])
+                self._print(f"Jobs to run: {counts}.")
+            case events.JobFinished(number) if number in self._waiting:
+                stage = self._waiting.pop(number)
+                if stage not in self._waiting.values():
+                    self._print(f"  {stage:<13} done at {self._seconds:4.0f} s")
+
+    def show_count(self) -> None:
+        """On a terminal, write the running count of jobs over the last one."""
+        if self._is_terminal and self._waiting:
+            done = len(self.due) - len(self._waiting)
+            count = f"  {done} of {len(self.due)} jobs, {self._seconds:.0f} s"
+            print(_ERASE_LINE + count, end="", flush=True)
+
+    def erase_count(self) -> None:
+        """Take the running count off a terminal."""
+        if self._is_terminal:
+            print(_ERASE_LINE, end="", flush=True)
+
+    @property
+    def _seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def _print(self, line: str) -> None:
+        self.erase_count()
+        print(line, flush=True)
 
 
-def forecast(name: str, sizes: Sequence[int], seconds_a_sample: float, cores: int) -> str:
-    """For jobs of these numbers of samples. A cluster has `cores` 0, since its queue decides."""
-    usable = (
-        os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
-    )
-    at_once, total = max(min(cores, len(usable), len(sizes)), 1), sum(sizes) * seconds_a_sample
-    seconds = max(total / at_once, max(sizes) * seconds_a_sample)
-    size, unit = next(pair for pair in _UNITS if seconds >= 1.5 * pair[0] or pair[0] == 1)
+def time_estimate(name: str, sizes: Sequence[int], seconds_a_sample: float, cores: int) -> str:
+    """Return a sentence on how long jobs with these numbers of samples will take.
+
+    `cores` is 0 for a cluster, whose queue decides how many run at once.
+    """
+    if hasattr(os, "sched_getaffinity"):
+        usable = len(os.sched_getaffinity(0))
+    else:
+        usable = os.cpu_count() or 1
+    at_once = max(min(cores, usable, len(sizes)), 1)
+    seconds = max(sum(sizes) * seconds_a_sample / at_once, max(sizes) * seconds_a_sample)
+    size, unit = next((size, unit) for size, unit in _UNITS if seconds >= 1.5 * size or size == 1)
+    length = counted(max(round(float(f"{seconds / size:.2g}")), 1), unit)
     how = (
-        f"on {_counted(at_once, 'core')}"
-        if cores
-        else f"in all, over {_counted(len(sizes), 'job')}"
+        f"on {counted(at_once, 'core')}" if cores else f"in all, over {counted(len(sizes), 'job')}"
     )
-    length = _counted(max(round(float(f"{seconds / size:.2g}")), 1), unit)
     return (
         f"{name}: the study has {sum(sizes):,} samples to fit, and will take about {length} {how}."
     )
 
 
-def finish() -> None:
-    _over.set()
-    for follower in _followers:
-        follower.join()
-
-
-def refuse(reason: str) -> None:
-    """Mark the reason, so that `reproduce` can find it in Snakemake's output."""
-    if WANTED in os.environ:
-        print(*(_REFUSED + line for line in reason.splitlines()), sep="\n", file=sys.stderr)
-
-
-def refusals(said: str) -> list[str]:
-    """Why a run did not begin, from all that Snakemake said."""
-    own = re.findall(rf"^{_REFUSED}(.*)", said, re.MULTILINE)
-    unknown = re.findall(r"^No rule to produce (.*?)(?: \(if you|$)", said, re.MULTILINE)
-    return list(dict.fromkeys(own or (f"no job makes {path}" for path in unknown)))
-
-
-def ending(since: float, is_whole: bool) -> list[str]:
-    """What was built since then, and after a whole run the audit's headline and its page."""
-    logs = _logs(since)
-    items = [log for log in logs if log.parts[1] == "render_item"]
-    figures = sum(
-        log.parent.name == "figures" if log.parts[3:] else "_figure" in log.name for log in items
-    )
-    counts = {"table": len(items) - figures, "figure": figures}
-    built = " and ".join(_counted(number, kind) for kind, number in counts.items() if number)
-    lines = [
-        f"Ran {_counted(len(logs), 'job')}." if logs else "Everything asked for is up to date."
-    ]
-    lines[0] += f" Built {built} in results/." * bool(built)
-    lines += [
-        f"Your data: results/datasets/{log.stem}/report.html"
-        for log in logs
-        if log.parent.name == "analyse_dataset"
-    ]
-    lines += [
-        f"Your manuscript: {' and '.join(reversed(documents(log.stem).values()))}"
-        for log in logs
-        if log.parent.name == "assemble_manuscript"
-    ]
-    return lines + (_headline() if is_whole and os.path.isfile(MANIFEST) else [])
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
-
-
-def _headline() -> list[str]:
-    manifest, lines = json.loads(Path(MANIFEST).read_bytes()), []
-    if left := verification.unlisted(Path("results"), manifest["outputs"]):
-        more = f" and {_counted(len(left) - 1, 'other file')}" * (len(left) > 1)
-        lines.append(
-            f"This run does not make {left[0]}{more}. `verify` fails until you delete them."
-        )
-    if "audit/cells.csv" in manifest["outputs"]:
-        cells, claims = (_verdicts(name) for name in ("cells", "claims"))
-        wrong = cells["explained"] + cells["differs"]
-        lines.append(
-            f"Audit: of {cells.total():,} printed numbers, {cells['reproduced']:,} are reproduced "
-            f"and {wrong:,} are not; of {claims.total()} claims, {claims['holds']} hold and "
-            f"{claims['fails']} fail. The rest are undecided."
-            + " This was a quick run, with few replicates."
-            * manifest["configuration"]["quick"]
-        )
-    return [*lines, f"Open {INDEX}"]
-
-
-def _verdicts(name: str) -> Counter[str]:
-    with open(f"results/audit/{name}.csv", encoding="utf-8", newline="") as stream:
-        return Counter(row["verdict"] for row in csv.DictReader(stream))
-
-
-def failures(since: float) -> list[str]:
-    """Each job that has failed since then, with its cause and its log."""
-    lines = []
-    for log in _logs(since):
-        last = log.read_text(encoding="utf-8", errors="replace").rstrip().rpartition("\n")[2]
-        if last.startswith(FAILED):
-            job = " ".join(log.relative_to("logs").with_suffix("").parts)
-            lines += [f"The job {job} failed: {last.removeprefix(FAILED)}", f"  Its log is {log}"]
+def ending(jobs: Sequence[DueJob], is_whole: bool) -> list[str]:
+    """Return lines on what these jobs built, and after a whole run the audit's headline."""
+    first = f"Ran {counted(len(jobs), 'job')}." if jobs else "Everything asked for is up to date."
+    ran = Counter(job.step for job in jobs)
+    counts = {"table": ran[steps.render_table.name], "figure": ran[steps.render_figure.name]}
+    if built := listed([counted(number, kind) for kind, number in counts.items() if number]):
+        first += f" Built {built} in results/."
+    lines = [first]
+    for job in sorted(jobs, key=lambda job: job.log):
+        if job.step == steps.analyse_dataset.name:
+            lines.append(f"Your data: {job.outputs['page']}")
+        elif job.step == steps.assemble_manuscript.name:
+            lines.append(f"Your manuscript: {job.outputs['page']} and {job.outputs['latex']}")
+    if is_whole and os.path.isfile(paths.MANIFEST):
+        lines += _headline()
     return lines
 
 
-def _logs(since: float) -> list[Path]:
-    logs = (log for log in sorted(Path("logs").rglob("*.log")) if log.name != "snakemake.log")
-    return [log for log in logs if log.stat().st_mtime >= since]
+def _headline() -> Iterator[str]:
+    """Yield a warning of stray files, the audit's totals, and the page to open."""
+    manifest = json.loads(Path(paths.MANIFEST).read_bytes())
+    if stray := verification.unlisted(Path("results"), manifest["outputs"]):
+        more = f" and {counted(len(stray) - 1, 'other file')}" if len(stray) > 1 else ""
+        yield f"This run does not make {stray[0]}{more}. `verify` fails until you delete them."
+    if "audit/cells.csv" in manifest["outputs"]:
+        cells = _tally(paths.VERDICTS["cells"])
+        claims = _tally(paths.VERDICTS["claims"])
+        wrong = cells["explained"] + cells["differs"]
+        totals = (
+            f"Audit: of {cells.total():,} printed numbers, {cells['reproduced']:,} are reproduced "
+            f"and {wrong:,} are not; of {claims.total()} claims, {claims['holds']} hold and "
+            f"{claims['fails']} fail. The rest are undecided."
+        )
+        if manifest["configuration"]["quick"]:
+            totals += " This was a quick run, with few replicates."
+        yield totals
+    yield f"Open {paths.INDEX}"
+
+
+def _tally(path: str) -> Counter[str]:
+    with open(path, encoding="utf-8", newline="") as stream:
+        return Counter(row["verdict"] for row in csv.DictReader(stream))
+
+
+def failures(jobs: Sequence[DueJob]) -> dict[str, Failure]:
+    """Return the failure of each of these jobs that has one, by the job's log."""
+    logs = sorted(job.log for job in jobs)
+    return {log: failure for log in logs if (failure := Failure.load(log))}
+
+
+def describe_failures(failed: dict[str, Failure]) -> list[str]:
+    """Return lines that name each failed job, its cause and its log."""
+    lines = []
+    for log, failure in failed.items():
+        job = " ".join(Path(log).relative_to("logs").with_suffix("").parts)
+        cause = " ".join(failure.cause.split())
+        lines += [f"The job {job} failed: {cause}", f"  Its log is {log}"]
+    return lines

@@ -3,7 +3,7 @@
 import datetime
 import difflib
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -11,9 +11,11 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    create_model,
     model_validator,
 )
 
+from compoundlife.data.read_options import config_keys
 from compoundlife.errors import InputError
 
 T = TypeVar("T")
@@ -32,7 +34,7 @@ def _distinct(values: list) -> list:
 
 
 def _expand(sizes: Any) -> Any:
-    """A size may be a span, such as 10..100."""
+    """Return the sample sizes as a list, with each span such as 10..100 written out."""
     expanded = []
     for size in sizes if isinstance(sizes, list) else [sizes]:
         first, span, last = str(size).partition("..")
@@ -42,7 +44,7 @@ def _expand(sizes: Any) -> Any:
 
 
 def without_nulls(given: Any) -> Any:
-    """null stands for no entries, or takes one away."""
+    """Return a mapping less its null entries. A null in place of the mapping is an empty one."""
     if isinstance(given, Mapping):
         return {key: value for key, value in given.items() if value is not None}
     return {} if given is None else given
@@ -59,12 +61,17 @@ Sizes = Annotated[Some[Size], BeforeValidator(_expand)]
 
 
 class Closed(BaseModel):
+    """A section of the configuration in which an unknown key is an error."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
     @model_validator(mode="before")
     @classmethod
     def _suggest(cls, given: Any) -> Any:
-        for key in given if isinstance(given, Mapping) else ():
+        """Return the section as given, or refuse an unknown key and name the nearest known one."""
+        if not isinstance(given, Mapping):
+            return given
+        for key in given:
             if key not in cls.model_fields:
                 close = difflib.get_close_matches(str(key), cls.model_fields, n=1)
                 hint = (
@@ -74,30 +81,30 @@ class Closed(BaseModel):
         return given
 
 
-class Columns(Closed):
-    time: str | None = None
-    event: str | None = None
-    censored: str | None = None
-    count: str | None = None
-    lower: str | None = None
-    upper: str | None = None
-    entry: str | None = None
+def _date_as_text(given: Any) -> Any:
+    """Return a date as it was written, since YAML converts one that has no quotes."""
+    return str(given) if isinstance(given, datetime.date) else given
 
 
-class DataFile(Closed):
-    """A path alone stands for {file: path}."""
+if TYPE_CHECKING:
+    _ColumnKeys = Closed
+    _ReadingKeys = Closed
+else:
+    _ColumnKeys = create_model("Columns", __base__=Closed, **config_keys(under_columns=True))
+    _ReadingKeys = create_model("Reading", __base__=Closed, **config_keys(under_columns=False))
+
+
+class DataFile(_ReadingKeys):
+    """A file of failure times, with every key of `ReadOptions`."""
 
     file: str
-    columns: Columns = Columns()
-    failed: str | None = None
-    running: str | None = None
+    columns: _ColumnKeys = _ColumnKeys()
     ignore: list[str] = []
-    decimal: Literal["point", "comma"] | None = None
-    sheet: str | None = None
-    encoding: str | None = None
+    as_of: Annotated[str | None, BeforeValidator(_date_as_text)] = None
 
 
 def as_file(given: Any) -> Any:
+    """Return a data file's entry, for which a path alone may stand."""
     return {"file": given} if isinstance(given, str) else given
 
 
@@ -112,22 +119,3 @@ ModelName = Annotated[str, AfterValidator(_is_model)]
 Probability = Annotated[Number, Field(gt=0, lt=1)]
 NearOneText = Annotated[str, Field(pattern=r"^1-[\d.]+e-\d+$")]
 Name = Annotated[str, Field(pattern=r"^\w[\w-]*$")]
-
-
-class OwnColumns(Columns):
-    weights: str | None = None
-    cutoff: str | None = None
-
-
-def _as_date(given: Any) -> Any:
-    """YAML makes a date of one without quotes."""
-    return str(given) if isinstance(given, datetime.date) else given
-
-
-class OwnFile(DataFile):
-    columns: OwnColumns = OwnColumns()
-    start_date: str | None = None
-    end_date: str | None = None
-    as_of: Annotated[str | None, BeforeValidator(_as_date)] = None
-    unit: Literal["seconds", "minutes", "hours", "days", "weeks", "months", "years"] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None

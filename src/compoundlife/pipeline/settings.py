@@ -15,9 +15,9 @@ from pydantic import (
 
 from compoundlife.errors import InputError
 from compoundlife.estimation.methods import Method
-from compoundlife.papers import TITLES
+from compoundlife.papers.registry import PUBLISHED
 from compoundlife.pipeline import manuscript_settings
-from compoundlife.pipeline.manuscript_settings import FileName, Manuscript
+from compoundlife.pipeline.manuscript_settings import FileName, ManuscriptEntry
 from compoundlife.pipeline.paper_settings import AllCurves, Studies
 from compoundlife.pipeline.schema import (
     Closed,
@@ -27,14 +27,13 @@ from compoundlife.pipeline.schema import (
     NearOneText,
     NonNegative,
     Number,
-    OwnFile,
     Probability,
     Whole,
     as_file,
 )
 
 QUICK_REPLICATES, QUICK_SIZES = 20, 4
-_FOLDERS = (*TITLES, "audit", "datasets", "intermediate")  # under results
+_FOLDERS = (*PUBLISHED, "audit", "datasets", "intermediate")  # under results
 
 
 def _is_formula(formula: Any) -> Any:
@@ -54,7 +53,7 @@ def _are_defined(models: dict[str, "Definition"]) -> dict[str, "Definition"]:
 
 
 def _as_text(ends: Any) -> Any:
-    """JSON has no infinity."""
+    """Return a domain's two ends as text, since JSON has no infinity."""
     return f"({', '.join(map(str, ends))})" if isinstance(ends, list | tuple) else ends
 
 
@@ -64,7 +63,9 @@ def _is_new(name: str) -> str:
     return name
 
 
-class OwnDataset(OwnFile):
+class AddedDataset(DataFile):
+    """An entry under `datasets`: a user's file, and what `compoundlife fit` is to do with it."""
+
     covariates: Annotated[str | dict[str, str] | None, AfterValidator(_is_formula)] = None
     predict: list[dict[str, float | str]] = []
     by: str | None = None
@@ -79,6 +80,8 @@ class OwnDataset(OwnFile):
 
 
 class PrintedTable(Closed):
+    """One table of fits in an added paper, with its data and what its labels mean."""
+
     printed: str
     data: Annotated[DataFile, BeforeValidator(as_file)]
     models: dict[str, ModelName] = {}
@@ -87,11 +90,15 @@ class PrintedTable(Closed):
 
 
 class AddedPaper(Closed):
+    """An entry under `papers`: a paper whose tables of fits are to be audited."""
+
     title: str = ""
     tables: Annotated[dict[str, PrintedTable], Field(min_length=1)]
 
 
 class Definition(Closed):
+    """An entry under `models`: the arguments of `compoundlife.define`."""
+
     cdf: str | None = None
     sf: str | None = None
     cumhazard: str | None = None
@@ -99,19 +106,21 @@ class Definition(Closed):
     domains: dict[str, Annotated[Any, AfterValidator(_as_text)]] = {}
 
 
-class Settings(Closed):
+class Configuration(Closed):
+    """The whole configuration. docs/pipeline.md describes every key."""
+
     quick: bool
     seed: Annotated[Whole, Field(ge=0)]
     studies: Studies
     curves: AllCurves
     models: Annotated[dict[str, Definition], AfterValidator(_are_defined)] = {}  # before its users
-    datasets: dict[Name, Annotated[OwnDataset, BeforeValidator(as_file)]] = {}
+    datasets: dict[Name, Annotated[AddedDataset, BeforeValidator(as_file)]] = {}
     papers: dict[Annotated[Name, AfterValidator(_is_new)], AddedPaper] = {}
-    manuscripts: dict[FileName, Manuscript] = {}
+    manuscripts: dict[FileName, ManuscriptEntry] = {}
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
-        """Some file systems do not tell capitals from small letters."""
+        """Return the settings, unless a manuscript's folder is another's but for capitals."""
         taken = {name.lower() for name in (*_FOLDERS, "report", "kernels", "audits", *self.papers)}
         for name in self.manuscripts:
             if name.lower() in taken:
@@ -121,7 +130,10 @@ class Settings(Closed):
 
 
 def with_cleared(config: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Snakemake merges mappings, so `{}` would change nothing. Here it clears `poisson_by_size`."""
+    """Return the configuration with `poisson_by_size` emptied, if the user set it to `{}`.
+
+    Snakemake merges mappings, so that an empty one would otherwise change nothing.
+    """
     cleared = copy.deepcopy(dict(config))
     with contextlib.suppress(KeyError, TypeError):
         if overrides["studies"]["mahmoudi2014"]["poisson_by_size"] == {}:
@@ -130,36 +142,40 @@ def with_cleared(config: Mapping[str, Any], overrides: Mapping[str, Any]) -> dic
 
 
 def check(config: Mapping[str, Any]) -> dict[str, Any]:
-    """The configuration as plain data, with spans expanded and the quick setting applied."""
+    """Return the configuration as plain data, with spans expanded and `quick` applied.
+
+    InputError lists everything that is wrong with a bad one.
+    """
     try:
-        settings = Settings.model_validate(config).model_dump()
+        settings = Configuration.model_validate(config).model_dump()
     except ValidationError as error:
         raise InputError(
             "\n".join(["Bad configuration:", *map(_describe, error.errors())])
         ) from None
-    own = {
-        name: manuscript_settings.completed(one) for name, one in settings["manuscripts"].items()
-    }
-    settings["manuscripts"] = own
+    for name, entry in settings["manuscripts"].items():
+        settings["manuscripts"][name] = manuscript_settings.completed(entry)
     if settings["quick"]:
         _shorten(settings)
     return settings
 
 
 def _shorten(settings: dict[str, Any]) -> None:
-    own = settings["manuscripts"].values()
-    for manuscript in own:
+    """Apply the quick setting: few replicates, at a few sizes that span each study's range."""
+    designs = list(settings["studies"].values())
+    for manuscript in settings["manuscripts"].values():
         manuscript["bootstrap"] = min(manuscript["bootstrap"], QUICK_REPLICATES - 1)
-    for design in filter(
-        None, [*settings["studies"].values(), *(one["simulation"] for one in own)]
-    ):
-        sizes, last = design["sizes"], QUICK_SIZES - 1
-        kept = sorted({round(i * (len(sizes) - 1) / last) for i in range(QUICK_SIZES)})
-        design["sizes"] = [sizes[i] for i in kept]
+        if manuscript["simulation"]:
+            designs.append(manuscript["simulation"])
+    for design in designs:
+        last = len(design["sizes"]) - 1
+        kept = sorted({round(i * last / (QUICK_SIZES - 1)) for i in range(QUICK_SIZES)})
+        design["sizes"] = [design["sizes"][i] for i in kept]
         design["replicates"] = min(design["replicates"], QUICK_REPLICATES)
 
 
 def _describe(problem: Any) -> str:
-    place = "".join(f"[{at}]" if isinstance(at, int) else f".{at}" for at in problem["loc"])
+    """Return a line for one of pydantic's errors: its place, its cause and the value given."""
+    place = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in problem["loc"])
+    reason = problem["ctx"]["error"] if problem["type"] == "value_error" else problem["msg"]
     given = "" if isinstance(problem["input"], dict) else f" (got {problem['input']!r})"
-    return f"  {place[1:] or 'top level'}: {problem['msg'].removeprefix('Value error, ')}{given}"
+    return f"  {place[1:] or 'top level'}: {reason}{given}"

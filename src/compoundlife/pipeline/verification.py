@@ -17,7 +17,7 @@ _SHOWN = 5  # differences a file
 
 
 def check(results: Path) -> tuple[list[str], str]:
-    """What differs, and a summary."""
+    """Return a line for each file that is not as the manifest says, and a summary."""
     manifest, problems = _manifest(results), []
     if is_edited(str(results / "manifest.json")):
         problems.append(f"{results / 'manifest.json'}: it was changed after the run wrote it")
@@ -29,18 +29,19 @@ def check(results: Path) -> tuple[list[str], str]:
     problems += [f"{path}: not in the manifest" for path in unlisted(results, manifest["outputs"])]
     summary = f"Checked {len(manifest['outputs'])} files against the manifest: "
     summary += f"{len(problems)} problem(s)."
-    inputs = manifest.get("inputs")
+    inputs = manifest["inputs"] if isinstance(manifest.get("inputs"), dict) else {}
     changed = [
         name
-        for name, expected in (inputs.items() if isinstance(inputs, dict) else ())
+        for name, expected in inputs.items()
         if (results.parent / name).is_file() and checksum(results.parent / name) != expected
     ]
-    since = f" But these inputs have changed since the run: {', '.join(changed)}."
-    return problems, summary + since * bool(changed)
+    if changed:
+        summary += f" But these inputs have changed since the run: {', '.join(changed)}."
+    return problems, summary
 
 
 def unlisted(results: Path, listed: Collection[str]) -> list[Path]:
-    """Files that are neither results nor working files, nor what LaTeX makes of a manuscript."""
+    """Return the stray files: not results or working files, nor LaTeX's output for a manuscript."""
     compiled = {name for name in listed if name.endswith("/manuscript.tex")}
     names = (path.relative_to(results) for path in sorted(results.rglob("*")) if path.is_file())
     return [
@@ -54,22 +55,27 @@ def unlisted(results: Path, listed: Collection[str]) -> list[Path]:
 
 
 def compare(first: Path, second: Path, tolerance: float) -> tuple[list[str], str]:
-    """Numbers in CSV and JSON files must agree within the tolerance. The rest derive from them."""
+    """Return a line for each difference between two runs, and a summary.
+
+    Numbers in CSV and JSON files must agree within the relative tolerance. The other files are
+    made from those, and are only counted.
+    """
     problems = check(first)[0] + check(second)[0]
-    one, other = _manifest(first), _manifest(second)
+    ours, theirs = _manifest(first), _manifest(second)
     identical = rendered = 0
-    for name in sorted({*one["outputs"], *other["outputs"]}):
+    for name in sorted({*ours["outputs"], *theirs["outputs"]}):
         paths = first / name, second / name
-        if not all(name in manifest["outputs"] for manifest in (one, other)):
-            problems.append(f"{name}: only in {first if name in one['outputs'] else second}")
+        if not all(name in manifest["outputs"] for manifest in (ours, theirs)):
+            problems.append(f"{name}: only in {first if name in ours['outputs'] else second}")
         elif not all(path.is_file() for path in paths):
             continue  # `check` has said so
         elif checksum(paths[0]) == checksum(paths[1]):
             identical += 1
         elif name.endswith((".csv", ".json")):
-            found = list(_differences(_values(paths[0]), _values(paths[1]), tolerance))
-            problems += [f"{name}: {line}" for line in found[:_SHOWN]]
-            problems += [f"{name}: and {len(found) - _SHOWN} more"] if len(found) > _SHOWN else []
+            differences = list(_differences(_values(paths[0]), _values(paths[1]), tolerance))
+            problems += [f"{name}: {line}" for line in differences[:_SHOWN]]
+            if len(differences) > _SHOWN:
+                problems.append(f"{name}: and {len(differences) - _SHOWN} more")
         else:
             rendered += 1
     summary = (
@@ -79,21 +85,22 @@ def compare(first: Path, second: Path, tolerance: float) -> tuple[list[str], str
     apart = [
         key
         for key in ("version", "commit", "code", "seed", "configuration", "packages", "inputs")
-        if one.get(key) != other.get(key)
+        if ours.get(key) != theirs.get(key)
     ]
-    return problems, summary + f" The runs differ in: {', '.join(apart)}." * bool(apart)
+    if apart:
+        summary += f" The runs differ in: {', '.join(apart)}."
+    return problems, summary
 
 
 def _manifest(results: Path) -> dict[str, Any]:
+    """Return a folder's manifest, or raise InputError if it is missing or cannot be trusted."""
     path = results / "manifest.json"
     if not path.is_file():
         raise InputError(f"{path} does not exist; a complete run of the pipeline writes it")
     try:
         manifest = json.loads(path.read_bytes())
-        version, names = (
-            manifest["format_version"],
-            [Path(name) for name in {**manifest["outputs"]}],
-        )
+        version = manifest["format_version"]
+        names = [Path(name) for name in {**manifest["outputs"]}]
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{path} is damaged: {type(error).__name__}: {error}") from None
     if version != FORMAT_VERSION:
@@ -107,7 +114,7 @@ def _manifest(results: Path) -> dict[str, Any]:
 
 
 def _values(path: Path) -> dict[str, Any]:
-    """Every value in a file, by where it is."""
+    """Return every value in a CSV or JSON file, keyed by a description of where it is."""
     try:
         text = path.read_text(encoding="utf-8")
         if path.suffix == ".json":
@@ -131,6 +138,7 @@ def _flatten(value: Any, place: str) -> Iterator[tuple[str, Any]]:
 
 
 def _differences(first: dict[str, Any], second: dict[str, Any], tolerance: float) -> Iterator[str]:
+    """Yield a line for each place at which two files' values disagree."""
     for place in first | second:
         a, b = first.get(place, "nothing"), second.get(place, "nothing")
         try:

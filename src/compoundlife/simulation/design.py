@@ -1,16 +1,21 @@
-"""What a study draws, and how its replicates are shared among jobs."""
+"""Which samples a simulation study draws, and how they are shared among jobs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 
 def truth_text(truth: dict[str, float]) -> str:
+    """Return true parameter values as they are written in a study's summary.
+
+    >>> truth_text({"shape": 1.5, "scale": 2.0})
+    'shape=1.5, scale=2'
+    """
     return ", ".join(f"{name}={value!r}".removesuffix(".0") for name, value in truth.items())
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One setting: samples of size n from a model at its true parameters."""
+    """One setting of a study: samples of size n from a model at its true parameters."""
 
     model: str
     truth: dict[str, float]
@@ -18,26 +23,36 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Study:
-    """Its samples are numbered through the cells in order, `replicates` to a cell."""
+class SamplingPlan:
+    """All the samples of a study, numbered through the cells in order, `replicates` to a cell.
+
+    The name and the seed choose the random streams.
+    """
 
     name: str
     cells: list[Cell]
     replicates: int
     seed: int
 
-    def jobs(self, samples_per_job: int) -> list[range]:
-        total = len(self.cells) * self.replicates
-        return [
-            range(at, min(at + samples_per_job, total)) for at in range(0, total, samples_per_job)
-        ]
+    @property
+    def size(self) -> int:
+        """Return the number of samples in all the cells together."""
+        return len(self.cells) * self.replicates
 
-    def batches(self, job: range, most: int = 500_000) -> Iterator[tuple[Cell, range]]:
-        """A job's cells and replicate numbers, in batches of at most so many values."""
-        at = job.start
-        while at < job.stop:
-            index, first = divmod(at, self.replicates)
+    def shares(self, samples_per_job: int) -> list[range]:
+        """Return the numbers of the samples that each job is to draw."""
+        starts = range(0, self.size, samples_per_job)
+        return [range(start, min(start + samples_per_job, self.size)) for start in starts]
+
+    def batches(self, share: range, most_values: int) -> Iterator[tuple[Cell, range]]:
+        """Yield a share as cells with their replicate numbers, in batches that fit in memory."""
+        sample = share.start
+        while sample < share.stop:
+            index, first = divmod(sample, self.replicates)
             cell = self.cells[index]
-            size = min(job.stop - at, self.replicates - first, max(most // cell.n, 1))
+            size = min(share.stop - sample, self.replicates - first, max(most_values // cell.n, 1))
             yield cell, range(first, first + size)
-            at += size
+            sample += size
+
+
+Study = SamplingPlan

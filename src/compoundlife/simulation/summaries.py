@@ -14,10 +14,13 @@ OUTCOMES = ("interior", "boundary", "no_maximum", "failed")
 
 
 class Estimate(NamedTuple):
+    """A figure from a simulation, with its Monte Carlo standard error."""
+
     value: float
     mcse: float
 
     def entries(self, key: str) -> dict[str, float]:
+        """Return both numbers as cells of a summary's row, under `key` and `key_mcse`."""
         return {key: self.value, f"{key}_mcse": self.mcse}
 
 
@@ -25,30 +28,37 @@ _UNKNOWN = Estimate(math.nan, math.nan)
 
 
 def outcomes(status: np.ndarray) -> dict[str, int]:
-    """How many fits ended in each way."""
+    """Return how many fits ended with each status."""
     return {name: int((status == name.replace("_", "-").encode()).sum()) for name in OUTCOMES}
 
 
 def has_estimate(status: np.ndarray) -> np.ndarray:
+    """Return whether each fit reached a maximum, inside the domain or on its edge."""
     return np.isin(status, [b"interior", b"boundary"])
 
 
 def mean(values: np.ndarray) -> Estimate:
+    """Return the mean of the values. With fewer than two of them, it is nan."""
     if values.size < 2:
         return _UNKNOWN
     return Estimate(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(values.size))
 
 
 def bias(values: np.ndarray, truth: float) -> Estimate:
+    """Return the mean of the estimates less the true value."""
     return mean(values - truth)
 
 
 def mean_squared_error(values: np.ndarray, truth: float) -> Estimate:
+    """Return the mean squared distance of the estimates from the true value."""
     return mean((values - truth) ** 2)
 
 
 def covariance(first: np.ndarray, second: np.ndarray) -> Estimate:
-    """Its error comes from the products themselves, as these estimators are far from normal."""
+    """Return the sample covariance of two estimators.
+
+    Its error comes from the products themselves, as these estimators are far from normal.
+    """
     if first.size < 2:
         return _UNKNOWN
     products = (first - first.mean()) * (second - second.mean())
@@ -56,10 +66,12 @@ def covariance(first: np.ndarray, second: np.ndarray) -> Estimate:
 
 
 def variance(values: np.ndarray) -> Estimate:
+    """Return the sample variance, with the divisor n - 1."""
     return covariance(values, values)
 
 
 def root(estimate: Estimate) -> Estimate:
+    """Return the square root of an estimate, with its error by the delta method."""
     square, error = estimate
     if not square >= 0:
         return _UNKNOWN
@@ -67,16 +79,23 @@ def root(estimate: Estimate) -> Estimate:
 
 
 def standard_deviation(values: np.ndarray) -> Estimate:
+    """Return the square root of the sample variance."""
     return root(variance(values))
 
 
 def capped_mean(values: np.ndarray, level: float) -> Estimate:
-    """With the values held down to their quantile: a steady lower bound for a heavy-tailed mean."""
+    """Return the mean of the values, each held down to their quantile at `level`.
+
+    This winsorised mean is a steady lower bound for a heavy-tailed one.
+    """
     return mean(np.minimum(values, np.quantile(values, level))) if values.size else _UNKNOWN
 
 
 def quantile(values: np.ndarray, level: float) -> Estimate:
-    """Its error is half the distance between the quantiles one binomial deviation to each side."""
+    """Return the sample quantile at `level`.
+
+    Its error is half the distance between the quantiles one binomial deviation to each side.
+    """
     if values.size < 2:
         return _UNKNOWN
     deviation = math.sqrt(level * (1 - level) / values.size)
@@ -85,4 +104,5 @@ def quantile(values: np.ndarray, level: float) -> Estimate:
 
 
 def median(values: np.ndarray) -> Estimate:
+    """Return the sample median, with its error as in `quantile`."""
     return quantile(values, 0.5)

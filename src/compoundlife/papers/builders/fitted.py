@@ -25,7 +25,7 @@ def fit_of(data: Dataset, model: str) -> Fit:
     if not isinstance(data, FittedDataset):
         return fit(data.times, model)
     if (name := parse(model).name) not in data.records:
-        raise InputError(f"{name} is not among the paper's fits; add it to FITTED in its contents")
+        raise InputError(f"{name} is not among the paper's fits; add it to MODELS in its contents")
     return storage.from_record(data.records[name])
 
 

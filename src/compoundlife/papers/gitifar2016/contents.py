@@ -1,9 +1,14 @@
 """The paper's tables and figures."""
 
-from compoundlife.papers.builders.items import Item
+from compoundlife.papers.gitifar2016.study import GitifarStudy
+from compoundlife.papers.paper import Paper, Settings, Source, figure, published, table
 
+NAME = "gitifar2016"
+TITLE = (
+    "Gitifar, Rezaei and Nadarajah (2016). Compound distributions motivated by linear failure rate."
+)
 DATA = ("patients", "hard_drives", "product_d2")
-FITTED = [
+MODELS = [
     *("lfr", "weibull", "gamma"),
     *(
         f"{baseline}-{count}{system}"
@@ -13,28 +18,34 @@ FITTED = [
     ),
 ]
 
-ITEMS = [
-    Item("table1", "builders.tables.summary_statistics", DATA, uses="values"),
-    *(Item(f"table{i}", "tables.fits", (name,)) for i, name in enumerate(DATA, 2)),
-    *(Item(f"table{i}_corrected", "tables.readings", (name,)) for i, name in enumerate(DATA, 2)),
-    Item("components", "tables.components", DATA, {"parallel": True}),
-    Item("components_corrected", "tables.components", DATA, {"parallel": False}),
-    Item("likelihood_ratio", "tables.tests", DATA, {"parallel": True}),
-    Item("likelihood_ratio_corrected", "tables.tests", DATA, {"parallel": False}),
-    Item("simulation_outcomes", "outcomes.outcomes", simulated=True),
-    *(
-        Item(f"figure{i}", "builders.figures.failure_rate", (name,), uses="hazard")
-        for i, name in enumerate(DATA, 1)
-    ),
-    *(
-        Item(f"figure{i}_companion", "builders.figures.survival", (name,), uses="hazard")
-        for i, name in enumerate(DATA, 1)
-    ),
-    Item("figure4", "figures.densities", settings="figure4"),
-    Item("figure5", "figures.hazards", settings="figure5"),
-    Item("figure6", "simulated.by_size", options={"statistic": "bias"}, simulated=True),
-    Item("figure6_companion", "simulated.error_quantiles", simulated=True),
-    Item("figure7", "simulated.by_size", options={"statistic": "mse"}, simulated=True),
-    Item("figure7_companion", "simulated.squared_error_quantiles", simulated=True),
-    *(Item(f"figure{i}", "figures.fitted_densities", (name,)) for i, name in enumerate(DATA, 8)),
-]
+
+def paper(settings: Settings) -> Paper:
+    """Return the paper, with the study and the curves that the configuration sets."""
+    curves = settings["curves"][NAME]
+    items = [table("table1", "builders.tables.summary_statistics", Source.DATA, *DATA)]
+    for suffix, builder in (("", "fits"), ("_corrected", "readings")):
+        for number, data in enumerate(DATA, 2):
+            name = f"table{number}{suffix}"
+            items.append(table(name, f"{NAME}.tables.{builder}", Source.FITS, data))
+    for name, builder in (("components", "components"), ("likelihood_ratio", "tests")):
+        builder = f"{NAME}.tables.{builder}"
+        items.append(table(name, builder, Source.FITS, *DATA, parallel=True))
+        items.append(table(f"{name}_corrected", builder, Source.FITS, *DATA, parallel=False))
+    items.append(table("simulation_outcomes", f"{NAME}.outcomes.outcomes", Source.STUDY))
+
+    for suffix, builder in (("", "failure_rate"), ("_companion", "survival")):
+        for number, data in enumerate(DATA, 1):
+            name = f"figure{number}{suffix}"
+            items.append(figure(name, f"builders.figures.{builder}", Source.HAZARD, data))
+    items += [
+        figure("figure4", f"{NAME}.figures.densities", Source.MODEL, chosen=curves["figure4"]),
+        figure("figure5", f"{NAME}.figures.hazards", Source.MODEL, chosen=curves["figure5"]),
+        figure("figure6", f"{NAME}.simulated.by_size", Source.STUDY, statistic="bias"),
+        figure("figure6_companion", f"{NAME}.simulated.error_quantiles", Source.STUDY),
+        figure("figure7", f"{NAME}.simulated.by_size", Source.STUDY, statistic="mse"),
+        figure("figure7_companion", f"{NAME}.simulated.squared_error_quantiles", Source.STUDY),
+    ]
+    for number, data in enumerate(DATA, 8):
+        name = f"figure{number}"
+        items.append(figure(name, f"{NAME}.figures.fitted_densities", Source.FITS, data))
+    return published(NAME, TITLE, settings, items, MODELS, GitifarStudy)

@@ -1,70 +1,85 @@
-"""A manuscript's tables and figures, in order. It imports nothing heavy: the Snakefile reads it."""
+"""A manuscript's entry in the configuration, as a `Paper`. It imports nothing heavy."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
 
-MODEL, STUDY = "The model", "Simulation"
+from compoundlife.papers.paper import Item, Paper, Settings, Source, design_of, figure, table
 
-
-@dataclass(frozen=True)
-class Entry:
-    """`builder` is `module.function` in this package, and is called with the `options`.
-
-    It also gets the study's `summary` if it is of that section, or its fitted `application`.
-    """
-
-    section: str
-    kind: Literal["tables", "figures"]
-    name: str
-    builder: str
-    options: dict[str, Any] = field(default_factory=dict)
-    application: str = ""
-    is_tested: bool = False  # whether it needs the application's tests of fit
+# Rough seconds for one simulated time, which only set how a study is split into jobs.
+_COSTS = {"ml": 1e-6, "percentile": 2e-5}
+_COST_OF_OTHER_ESTIMATORS = 5e-6
+_MULTISTART_SECONDS = 0.03  # for one sample
+_JOB_SECONDS = 20
+_MOST_SAMPLES_PER_JOB = 100_000
 
 
-def design(manuscript: dict[str, Any]) -> dict[str, Any]:
-    """The study's settings, less the split into jobs, on which no result depends."""
-    own = {k: v for k, v in manuscript["simulation"].items() if k != "samples_per_job"}
-    return own | {"model": manuscript["model"]}
+def paper(name: str, settings: Settings) -> Paper:
+    """Return the manuscript that has this name in the configuration."""
+    entry = settings["manuscripts"][name]
+    title = entry["title"] or f"The {entry['model']} distribution"
+    declared = Paper(name=name, title=title, items=items(entry), manuscript=entry)
+    simulation = entry["simulation"]
+    if not simulation:
+        return declared
+    from compoundlife.papers.manuscript.study import ManuscriptStudy
+
+    study = ManuscriptStudy(
+        name, design_of(simulation) | {"model": entry["model"]}, settings["seed"]
+    )
+    samples_per_job = simulation["samples_per_job"] or _samples_per_job(simulation)
+    return replace(declared, study=study, samples_per_job=samples_per_job)
 
 
-def entries(manuscript: dict[str, Any]) -> list[Entry]:
-    applications = manuscript["applications"].items()
-    return [
-        *_of_model(manuscript),
-        *(_of_study(design(manuscript)) if manuscript["simulation"] else ()),
-        *(entry for name, own in applications for entry in _of_application(name, own)),
-    ]
+def items(entry: Mapping[str, Any]) -> list[Item]:
+    """Return a manuscript's tables and figures, in the order in which it prints them."""
+    sections = [("The model", _of_model(entry))]
+    if entry["simulation"]:
+        sections.append(("Simulation", _of_study(entry["simulation"]["truths"])))
+    for name, application in entry["applications"].items():
+        heading = f"Application: {application['title'] or name}"
+        sections.append((heading, _of_application(name, application)))
+    return [replace(item, section=heading) for heading, listed in sections for item in listed]
 
 
-def _of_model(manuscript: dict[str, Any]) -> Iterator[Entry]:
-    model = {"model": manuscript["model"]}
-    yield Entry(MODEL, "tables", "definition", "model_tables.definition", model)
-    if manuscript["curves"]:
-        chosen = model | {"settings": manuscript["curves"]}
+def _of_model(entry: Mapping[str, Any]) -> Iterator[Item]:
+    """Yield the items that need only the model's formulas."""
+    model = entry["model"]
+    yield table("definition", "manuscript.model_tables.definition", Source.MODEL, model=model)
+    if entry["curves"]:
+        chosen = {"model": model, "settings": entry["curves"]}
         for name, kind in (("density", "pdf"), ("survival", "sf"), ("hazard", "hazard")):
-            options = chosen | {"kind": kind, "until": manuscript["until"]}
-            yield Entry(MODEL, "figures", name, "figures.curves", options)
-        yield Entry(MODEL, "tables", "moments", "model_tables.moments", chosen)
-    yield Entry(MODEL, "figures", "hazard_shapes", "figures.hazard_shapes", model)
+            options = chosen | {"kind": kind, "until": entry["until"]}
+            yield figure(name, "manuscript.figures.curves", Source.MODEL, **options)
+        yield table("moments", "manuscript.model_tables.moments", Source.MODEL, **chosen)
+    yield figure("hazard_shapes", "manuscript.figures.hazard_shapes", Source.MODEL, model=model)
 
 
-def _of_study(design: dict[str, Any]) -> Iterator[Entry]:
-    given = {"design": design}
-    for at, truth in enumerate(design["truths"], 1):
-        yield Entry(STUDY, "figures", f"simulation{at}", "figures.trends", given | {"truth": truth})
-    yield Entry(STUDY, "tables", "simulation", "study_tables.measures", given)
-    yield Entry(STUDY, "tables", "simulation_outcomes", "study_tables.outcomes", given)
+def _of_study(truths: Iterable[dict[str, float]]) -> Iterator[Item]:
+    """Yield a figure for each true setting, and the tables, which hold the figures' numbers."""
+    for number, truth in enumerate(truths, 1):
+        item = figure(f"simulation{number}", "manuscript.figures.trends", Source.STUDY, truth=truth)
+        yield replace(item, has_numbers=False)
+    yield table("simulation", "manuscript.study_tables.measures", Source.STUDY)
+    yield table("simulation_outcomes", "manuscript.study_tables.outcomes", Source.STUDY)
 
 
-def _of_application(name: str, application: dict[str, Any]) -> Iterator[Entry]:
-    section = f"Application: {application['title'] or name}"
-    yield Entry(section, "tables", f"{name}_data", "fit_tables.summary", {}, name)
-    yield Entry(section, "figures", f"{name}_data", "figures.data", {}, name)
-    yield Entry(section, "tables", name, "fit_tables.fits", {}, name, is_tested=True)
-    yield Entry(section, "tables", f"{name}_tests", "fit_tables.ratio_tests", {}, name)
+def _of_application(name: str, application: Mapping[str, Any]) -> Iterator[Item]:
+    """Yield the items about one data set."""
+    yield table(f"{name}_data", "manuscript.fit_tables.summary", Source.FITS, name)
+    yield figure(f"{name}_data", "manuscript.figures.data", Source.FITS, name)
+    yield table(name, "manuscript.fit_tables.fits", Source.TESTED_FITS, name)
+    yield table(f"{name}_tests", "manuscript.fit_tables.ratio_tests", Source.FITS, name)
     if application["estimators"] != ["ml"]:
-        yield Entry(section, "tables", f"{name}_estimators", "fit_tables.estimators", {}, name)
-    yield Entry(section, "figures", f"{name}_fits", "figures.fitted", {}, name)
-    yield Entry(section, "figures", f"{name}_pp", "figures.probabilities", {}, name)
+        yield table(f"{name}_estimators", "manuscript.fit_tables.estimators", Source.FITS, name)
+    yield figure(f"{name}_fits", "manuscript.figures.fitted", Source.FITS, name)
+    yield figure(f"{name}_pp", "manuscript.figures.probabilities", Source.FITS, name)
+
+
+def _samples_per_job(simulation: Mapping[str, Any]) -> int:
+    """Return the number of samples that should keep a job busy for about twenty seconds."""
+    n = max(simulation["sizes"])
+    search = _MULTISTART_SECONDS if simulation["peak"] == "highest" else 0.0
+    costs = (_COSTS.get(method, _COST_OF_OTHER_ESTIMATORS) for method in simulation["estimators"])
+    seconds = sum(n * cost + search for cost in costs)
+    return min(max(int(_JOB_SECONDS / seconds), 1), _MOST_SAMPLES_PER_JOB)

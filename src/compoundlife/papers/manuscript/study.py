@@ -11,99 +11,129 @@ from compoundlife.distributions.distribution import at_parameters
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.transforms import TimeScale
-from compoundlife.errors import InputError
-from compoundlife.estimation import batches, diagnosis, identifiability, scaled
+from compoundlife.errors import FitError, InputError
+from compoundlife.estimation import batches, identifiability, scaled
 from compoundlife.estimation.batches import Batch
 from compoundlife.estimation.mle import fit_record
 from compoundlife.estimation.newton import NO_MAXIMUM
 from compoundlife.estimation.parameter_bounds import ParameterBounds, search_limits
+from compoundlife.prose import listed
 from compoundlife.simulation import summaries
-from compoundlife.simulation.censoring import draw_censored
-from compoundlife.simulation.design import Cell, Study, truth_text
+from compoundlife.simulation.design import Cell, truth_text
+from compoundlife.simulation.sampling import draw_censored
+from compoundlife.simulation.study import Columns, Study
 
 
-def check(design: dict[str, Any]) -> None:
-    """Refuse a study whose samples could not be fitted, or whose biases would mean nothing."""
-    model = parse(design["model"])
-    if names := identifiability.reduced(
-        ParameterBounds(model, search_limits(model)), TimeScale(1.0)
-    ).confounded:
-        why = diagnosis.confounded(names).partition(", so")[0]
-        raise InputError(f"{model.name} has no estimates to study: {why}")
-    for truth in design["truths"]:
-        validity.check_estimate(model, truth)
-        curve = at_parameters(model, truth)
-        if (early := curve.cdf(0)) > 1e-12:
-            raise InputError(f"{curve!r} gives a share {early:.2g} of times below 0")
-        stopped = design["censored"] * (design["censoring"] == "type1")
-        if model.has_cure and 0 < curve.sf(np.inf) >= stopped:
-            raise InputError(
-                f"some units of {curve!r} never fail, so the censoring must be type1, with "
-                "`censored` above that share"
-            )
+class ManuscriptStudy(Study):
+    """The bias, error and coverage of each estimator, at each true setting and sample size."""
+
+    def cells(self) -> list[Cell]:
+        """Return a cell for each true setting at each sample size."""
+        design = self.design
+        return [
+            Cell(design["model"], truth, n) for truth in design["truths"] for n in design["sizes"]
+        ]
+
+    def check(self) -> None:
+        """Refuse a study whose samples could not be fitted, or whose biases would mean nothing."""
+        model = parse(self.design["model"])
+        _require_identifiable(model)
+        outlasting = self.design["censored"] if self.design["censoring"] == "type1" else 0.0
+        for truth in self.design["truths"]:
+            validity.check_estimate(model, truth)
+            lifetime = at_parameters(model, truth)
+            if (negative := lifetime.cdf(0)) > 1e-12:
+                raise InputError(f"{lifetime!r} gives a share {negative:.2g} of times below 0")
+            if model.has_cure and 0 < lifetime.sf(np.inf) >= outlasting:
+                raise InputError(
+                    f"some units of {lifetime!r} never fail, so the censoring must be type1, with "
+                    "`censored` above that share"
+                )
+
+    def replicate(self, cell: Cell, replicates: range) -> Columns:
+        """Return each sample's failures, and each estimator's estimates, errors and status."""
+        design = self.design
+        times, failures = draw_censored(
+            self.plan, cell, replicates, design["censored"], design["censoring"]
+        )
+        start = cell.truth if design["peak"] == "nearest" else None
+        columns = {"failures": failures}
+        for method in design["estimators"]:
+            fits = _fit_samples(parse(cell.model), times, failures, start, method)
+            columns[f"{method}_values"] = fits.values.T
+            columns[f"{method}_errors"] = fits.errors.T
+            columns[f"{method}_status"] = fits.status
+        return columns
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def summarise(self, cell: Cell, records: np.ndarray) -> list[dict[str, Any]]:
+        """Return a row for each estimator and parameter."""
+        rows = []
+        for method in self.design["estimators"]:
+            status = records[f"{method}_status"]
+            used = records[summaries.has_estimate(status)]
+            for place, name in enumerate(parse(cell.model).domains):
+                values = used[f"{method}_values"][:, place]
+                errors = used[f"{method}_errors"][:, place]
+                truth = cell.truth[name]
+                distances = np.abs(values - truth)
+                covers = distances <= summaries.Z95 * np.nan_to_num(errors, posinf=np.inf)
+                row = {"truth": truth_text(cell.truth), "n": cell.n, "estimator": method}
+                row |= {"parameter": name, "true_value": truth}
+                row |= summaries.bias(values, truth).entries("bias")
+                row |= summaries.mean_squared_error(values, truth).entries("mse")
+                row |= summaries.mean(covers).entries("coverage")
+                row |= summaries.median(distances).entries("median_absolute_error")
+                row |= {"replicates": len(records), **summaries.outcomes(status)}
+                row |= {"no_standard_error": int(np.isnan(errors).sum())}
+                row |= summaries.mean(1 - records["failures"] / cell.n).entries("censored")
+                rows.append(row)
+        return rows
+
+    def time_limit(self, samples: int) -> int:
+        """Return an hour: a job takes about 20 s, but some formulas are a hundred times slower."""
+        return 60
+
+    @property
+    def values_per_batch(self) -> int:
+        """Return a small size, whose memory is reused, unless censoring will split each batch."""
+        return 500_000 if self.design["censored"] else 100_000
 
 
-def replicate(
-    study: Study, cell: Cell, replicates: range, design: dict[str, Any]
-) -> dict[str, np.ndarray]:
-    times, failures = draw_censored(
-        study, cell, replicates, design["censored"], design["censoring"]
-    )
-    start, columns = cell.truth if design["peak"] == "nearest" else None, {"failures": failures}
-    for method in design["estimators"]:
-        found = _estimate(parse(cell.model), times, failures, start, method)
-        own = {"values": found.values.T, "errors": found.errors.T, "status": found.status}
-        columns |= {f"{method}_{key}": column for key, column in own.items()}
-    return columns
+def _require_identifiable(model: Model) -> None:
+    """Raise InputError if no data could estimate some of the model's parameters."""
+    bounds = ParameterBounds(model, search_limits(model))
+    names = identifiability.reduced(bounds, TimeScale(1.0)).confounded
+    if len(names) == 1:
+        reason = f"{names[0]} has no effect on the distribution"
+    elif names:
+        reason = f"no data can tell {listed(names)} apart"
+    else:
+        return
+    raise InputError(f"{model.name} has no estimates to study: {reason}")
 
 
-def _estimate(
+def _fit_samples(
     model: Model,
     times: np.ndarray,
     failures: np.ndarray,
     start: dict[str, float] | None,
     method: str,
 ) -> Batch:
-    """A sample that cannot be fitted, such as one with a time beyond a float, counts as failed."""
-    found, is_finite = Batch.failed(model, len(times)), np.isfinite(times).all(axis=1)
-    found.status[failures == 0] = NO_MAXIMUM
-    apart, usable = batches.needs_own_fit(times, method), is_finite & (failures > 0)
-    for count in np.unique(failures[usable & ~apart]).tolist():
-        rows = np.flatnonzero(usable & ~apart & (failures == count))
+    """Return the fit of each row of times, whose first `failures` are failures.
+
+    A sample that cannot be fitted, such as one with a time beyond a float, counts as failed.
+    """
+    fits = Batch.failed(model, len(times))
+    fits.status[failures == 0] = NO_MAXIMUM
+    is_usable = np.isfinite(times).all(axis=1) & (failures > 0)
+    is_apart = batches.needs_own_fit(times, method)
+    for count in np.unique(failures[is_usable & ~is_apart]).tolist():
+        rows = np.flatnonzero(is_usable & ~is_apart & (failures == count))
         data = scaled.from_samples(times[rows], count)
-        found.put(rows, batches.fit_together(data, model, start, method, with_errors=True))
-    for row in np.flatnonzero(usable & apart).tolist():
-        with contextlib.suppress(ValueError):
+        fits.put(rows, batches.fit_together(data, model, start, method, with_errors=True))
+    for row in np.flatnonzero(is_usable & is_apart).tolist():
+        with contextlib.suppress(InputError, FitError):
             sample = as_survival_data(times[row], np.arange(times.shape[1]) < failures[row])
-            found.put_one(row, fit_record(sample, model, start, method=method))
-    return found
-
-
-@np.errstate(over="ignore", invalid="ignore")
-def summarise(cell: Cell, records: np.ndarray, design: dict[str, Any]) -> list[dict[str, Any]]:
-    """A row for each estimator and parameter."""
-    rows = []
-    for method in design["estimators"]:
-        status = records[f"{method}_status"]
-        used = records[summaries.has_estimate(status)]
-        for at, name in enumerate(parse(cell.model).domains):
-            values, errors = (used[f"{method}_{key}"][:, at] for key in ("values", "errors"))
-            truth = cell.truth[name]
-            covers = np.abs(values - truth) <= summaries.Z95 * np.nan_to_num(errors, posinf=np.inf)
-            rows.append(
-                {
-                    "truth": truth_text(cell.truth),
-                    "n": cell.n,
-                    "estimator": method,
-                    "parameter": name,
-                }
-                | {"true_value": truth}
-                | summaries.bias(values, truth).entries("bias")
-                | summaries.mean_squared_error(values, truth).entries("mse")
-                | summaries.mean(covers).entries("coverage")
-                | summaries.median(np.abs(values - truth)).entries("median_absolute_error")
-                | {"replicates": len(records), **summaries.outcomes(status)}
-                | {"no_standard_error": int(np.isnan(errors).sum())}
-                | summaries.mean(1 - records["failures"] / cell.n).entries("censored")
-            )
-    return rows
+            fits.put_one(row, fit_record(sample, model, start, method=method))
+    return fits
