@@ -3,8 +3,10 @@ CORES ?= 8
 BIN := .venv/bin
 READY := .venv/ready
 UV := uv==0.13.15
+# The tests have a process for each core, so BLAS needs no threads.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal --ignore tests/whole
 
-.PHONY: all environment example test test-whole test-cluster lint benchmark lock
+.PHONY: all environment example test test-slow test-studies test-whole test-cluster lint benchmark lock
 
 all: $(READY)
 	@$(BIN)/compoundlife reproduce --cores $(CORES)
@@ -15,7 +17,14 @@ example: $(READY)
 	@$(BIN)/compoundlife reproduce manuscripts --cores $(CORES) --configfile examples/lfrp.yaml
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --dist worksteal --ignore tests/whole
+	$(PYTEST) -m "not slow and not study"
+
+test-slow: $(READY)
+	$(PYTEST) -m slow
+
+# Long statistical studies. Run them after any change to estimation, intervals or the audit's rules.
+test-studies: $(READY)
+	$(PYTEST) -m study
 
 # The tests that install the package, or run the whole pipeline.
 test-whole: $(READY)
