@@ -7,12 +7,12 @@ from compoundlife.data.files import read_survival_file
 from compoundlife.inference.ranking import rank
 from compoundlife.papers.builders import figures, trends
 from compoundlife.papers.catalogue import shipped_dataset
-from compoundlife.papers.manuscript import study, wording
-from compoundlife.pipeline.manuscript_jobs import study_of
+from compoundlife.papers.manuscript import wording
+from compoundlife.papers.manuscript.study import ManuscriptStudy
 from compoundlife.report.curves import DataPlot
 from compoundlife.report.figures import house_style
 from compoundlife.report.panels import new_figure
-from compoundlife.simulation.records import pack
+from compoundlife.simulation.study import as_records
 
 patients = shipped_dataset("patients")
 models = {"As defined": "lfr-poisson", "As computed": "lfr-poisson-parallel"}
@@ -25,11 +25,11 @@ fitted = {result.model: result.distribution for result in ranking.fits}
 design = {"model": "gamma", "truths": [{"shape": 2.0, "scale": 1.0}], "sizes": [20, 35, 60, 100]}
 design |= {"replicates": 4000, "estimators": ["ml", "mps", "cvm"], "peak": "nearest"}
 design |= {"censored": 0, "censoring": "type1"}
-simulation = study_of("picture", design, 1)
+study = ManuscriptStudy("picture", design, 1)
 rows = []
-for cell in simulation.cells:
-    records = pack(study.replicate(simulation, cell, range(simulation.replicates), design))
-    rows += [row for row in study.summarise(cell, records, design) if row["parameter"] == "shape"]
+for cell in study.plan.cells:
+    records = as_records(study.replicate(cell, range(study.plan.replicates)))
+    rows += [row for row in study.summarise(cell, records) if row["parameter"] == "shape"]
 
 with house_style():
     figure, (left, middle, right) = new_figure(1, 3, 3.0, width=9)
