@@ -79,12 +79,6 @@ def survey_shapes(model: Model) -> ShapeSurvey:
     return ShapeSurvey([example for example in best if example.is_whole] or best, len(candidates))
 
 
-def survey(model: Model) -> tuple[dict[str, ShapeExample], int]:
-    """Return `survey_shapes`, with the examples by the names of their shapes."""
-    examples, tried = survey_shapes(model)
-    return {str(example.shape): example for example in examples}, tried
-
-
 def failure_quantiles(distribution: LifetimeDistribution, shares: list[float]) -> np.ndarray:
     """Return the times by which these shares have failed, of the units that ever do."""
     return distribution.ppf(np.multiply(shares, distribution.cdf(np.inf)))
