@@ -7,21 +7,32 @@ from typing import Any
 import numpy as np
 
 from compoundlife.data import calendar
-from compoundlife.data.vocabulary import MISSING, PLAINLY_RUNNING
+from compoundlife.data.vocabulary import MISSING, PLAINLY_RUNNING, Role
 from compoundlife.errors import InputError
 
 _DAY = 86_400
-UNITS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": _DAY, "weeks": 7 * _DAY}
-UNITS |= {"months": 365.25 / 12 * _DAY, "years": 365.25 * _DAY}
+SECONDS_IN = {
+    "seconds": 1.0,
+    "minutes": 60.0,
+    "hours": 3600.0,
+    "days": _DAY,
+    "weeks": 7 * _DAY,
+    "months": 365.25 / 12 * _DAY,
+    "years": 365.25 * _DAY,
+}
 _NO_DATE = ["", "nat", *MISSING, *PLAINLY_RUNNING]
-Complaint = Callable[[str, int, str], InputError]  # from "start" or "end", a row and a problem
+DateComplaint = Callable[[Role, int, str], InputError]  # given START or END, a row and its problem
 
 
 @dataclass(frozen=True)
-class Dates:
-    as_of: str | None = None  # on which the units with no end were still running
-    unit: str = "days"
-    order: str | None = None
+class DateSettings:
+    """How dates become lifetimes, and what messages call the options that say so."""
+
+    as_of: str | None  # the date on which the units with no end were still running
+    unit: str
+    order: str | None
+    as_of_option: str = "--as-of"
+    order_option: str = "--date-order"
 
 
 def durations(
@@ -33,75 +44,113 @@ def durations(
     unit: str = "days",
     order: str | None = None,
 ) -> dict[str, np.ndarray]:
-    """The `times` and `upper` for `fit` or `compare`, from dates or their text.
+    """Return the lifetimes between start and end dates, as arguments for `fit` or `compare`.
 
-    A unit with no end was still running on `as_of`, and one with an `event` of 0 was on its end
-    date. One that failed on the day it started is taken to have failed within that day.
-    `order` is dmy, mdy or ymd, for text that could be read in several ways.
+    A unit that failed on the day it started is taken to have failed within that day.
 
+    Parameters
+    ----------
+    start, end : array_like
+        Each unit's dates, or their text. A unit with no end was still running on `as_of`.
+    as_of : date or str, optional
+        The date on which the units with no end were last known to be running.
+    event : array_like, optional
+        1 if the unit failed on its end date, and 0 if it was still running then. Without it,
+        every end is a failure.
+    unit : {"seconds", "minutes", "hours", "days", "weeks", "months", "years"}
+        The unit of the lifetimes. A year is 365.25 days, and a month is a twelfth of that.
+    order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year, for text that could be read in several ways.
+
+    Returns
+    -------
+    dict
+        The arrays `times` and `upper`. `upper` is inf for a unit that was still running.
+
+    Examples
+    --------
     >>> durations(["2024-01-01", "2024-02-01"], ["2024-01-11", None], as_of="2024-03-01")
     {'times': array([10., 29.]), 'upper': array([10., inf])}
     """
-    starts, ends = (np.array([str(one) for one in np.ravel(own)], str) for own in (start, end))
-    failed = None if event is None else np.ravel(event)
-    if any(own is not None and own.size != starts.size for own in (ends, failed)):
+    starts = np.array([str(date) for date in _flattened("start", start)], str)
+    ends = np.array([str(date) for date in _flattened("end", end)], str)
+    flags = None if event is None else _flattened("event", event)
+    if ends.size != starts.size or (flags is not None and flags.size != starts.size):
         raise InputError("start, end and event must have one value for each unit")
-    if failed is not None and not np.isin(failed, (0, 1)).all():
+    if flags is not None and not np.isin(flags, (0, 1)).all():
         raise InputError("event must be 1 (failed) or 0 (still running)")
 
-    def complain(role: str, row: int, problem: str) -> InputError:
-        problem = problem.replace("--as-of", "as_of").replace("--date-order", "order")
-        return InputError(
-            f"{role}[{row}], {str((starts if role == 'start' else ends)[row])!r}, {problem}"
-        )
+    def complain(role: Role, row: int, problem: str) -> InputError:
+        dates = starts if role == Role.START else ends
+        return InputError(f"{role}[{row}], {str(dates[row])!r}, {problem}")
 
-    dates = Dates(None if as_of is None else str(as_of), unit, order)
-    lower, upper = between(starts, ends, None if failed is None else failed == 1, dates, complain)
+    settings = DateSettings(None if as_of is None else str(as_of), unit, order, "as_of", "order")
+    failed = None if flags is None else flags == 1
+    lower, upper = lifetimes_between(starts, ends, failed, settings, complain)
     return {"times": lower, "upper": upper}
 
 
+def _flattened(name: str, values: Any) -> np.ndarray:
+    try:
+        return np.ravel(values)
+    except ValueError:  # nested lists of unequal lengths
+        raise InputError(f"{name} must have one value for each unit") from None
+
+
 def has_date(cells: np.ndarray) -> np.ndarray:
+    """Return whether each cell is filled in, with more than a word for missing or running."""
     return ~np.isin(np.strings.lower(cells), _NO_DATE)
 
 
-def between(
+def lifetimes_between(
     starts: np.ndarray,
     ends: np.ndarray,
     failed: np.ndarray | None,
-    dates: Dates,
-    complain: Complaint,
+    settings: DateSettings,
+    complain: DateComplaint,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The lower and upper ends of each life. Without `failed`, every end is a failure."""
-    if dates.unit not in UNITS:
-        raise InputError(f"the unit is one of {', '.join(UNITS)}; got {dates.unit!r}")
+    """Return the lower and upper ends of each life. Without `failed`, every end is a failure."""
+    if settings.unit not in SECONDS_IN:
+        raise InputError(f"the unit is one of {', '.join(SECONDS_IN)}; got {settings.unit!r}")
 
-    def require(role: str, good: np.ndarray, problem: str) -> None:
+    def require(role: Role, good: np.ndarray, problem: str) -> None:
         if not good.all():
             raise complain(role, int(good.argmin()), problem)
 
-    def of_text(text: str, problem: str) -> InputError:
-        for role, cells in (("start", starts), ("end", ends)):
+    def complain_of_text(text: str, problem: str) -> InputError:
+        for role, cells in ((Role.START, starts), (Role.END, ends)):
             if (cells == text).any():
                 return complain(role, int((cells == text).argmax()), problem)
         return InputError(f"the as-of date {text!r} {problem}")
 
-    has_start, has_end = has_date(starts), has_date(ends)
-    require("start", has_start, "is not a date")
-    failed = has_end if failed is None else failed
-    require("end", has_end | ~failed, "is not a date, but the unit failed")
-    advice = "so the unit is still running. Give the date on which that was so, with --as-of"
-    require("end", has_end | (dates.as_of is not None), f"is not a date, {advice}")
-    texts = [*starts.tolist(), *ends[has_end].tolist(), *filter(None, [dates.as_of])]
-    known = calendar.seconds(texts, dates.order, of_text)
-    now = known[dates.as_of] if dates.as_of else np.inf
-    first, last = (
-        np.array([known.get(text, now) for text in own.tolist()]) for own in (starts, ends)
+    as_of = settings.as_of
+    has_end = has_date(ends)
+    if failed is None:
+        failed = has_end
+    require(Role.START, has_date(starts), "is not a date")
+    require(Role.END, has_end | ~failed, "is not a date, but the unit failed")
+    require(
+        Role.END,
+        has_end | (as_of is not None),
+        "is not a date, so the unit is still running. Give the date on which that was so, with "
+        f"{settings.as_of_option}",
     )
-    is_daily = not (first % _DAY).any() and not (last[has_end] % _DAY).any()
-    day_end = now + (_DAY - 1 if dates.as_of and ":" not in dates.as_of else 0)
-    require("start", first <= day_end, "is after the as-of date")
-    require("end", last <= day_end, "is after the as-of date")
-    require("end", (last >= first) | ~has_end, "is before its start")
+
+    texts = [*starts.tolist(), *ends[has_end].tolist()]
+    if as_of:
+        texts.append(as_of)
+    moments = calendar.seconds_since_1970(
+        texts, settings.order, settings.order_option, complain_of_text
+    )
+    now = moments[as_of] if as_of else np.inf
+    first = np.array([moments[text] for text in starts.tolist()])
+    last = np.array([moments.get(text, now) for text in ends.tolist()])
+    latest = now + _DAY - 1 if as_of and ":" not in as_of else now  # a bare date lasts all day
+    require(Role.START, first <= latest, "is after the as-of date")
+    require(Role.END, last <= latest, "is after the as-of date")
+    require(Role.END, (last >= first) | ~has_end, "is before its start")
+
+    has_only_days = not (first % _DAY).any() and not (last[has_end] % _DAY).any()
     lower = np.maximum(last - first, 0.0)
-    upper = np.where(failed, np.maximum(lower, _DAY * is_daily), np.inf)
-    return lower / UNITS[dates.unit], upper / UNITS[dates.unit]
+    upper = np.where(failed, np.maximum(lower, _DAY if has_only_days else 0), np.inf)
+    return lower / SECONDS_IN[settings.unit], upper / SECONDS_IN[settings.unit]

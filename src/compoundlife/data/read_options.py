@@ -68,6 +68,11 @@ class ReadOptions:
     sheet: str | None = _option("The workbook's sheet with the times.", "NAME")
     encoding: str | None = _option("The text encoding, such as cp1251.", "NAME")
 
+    @property
+    def lists_codes(self) -> bool:
+        """Return whether the user lists the status codes of failures or of survivors."""
+        return self.failed is not None or self.running is not None
+
     @classmethod
     def from_config(cls, entry: Mapping[str, Any]) -> "ReadOptions":
         """Return the options in a data file's entry of the configuration, which may hold more."""

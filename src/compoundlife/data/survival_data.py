@@ -2,14 +2,13 @@
 
 import datetime
 import math
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from compoundlife.data.scipy_censored import censored_intervals, is_censored_data
 from compoundlife.errors import InputError
 
 _DATED = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
@@ -27,53 +26,59 @@ class SurvivalData:
     upper: np.ndarray
     count: np.ndarray
     entry: np.ndarray
-    cutoff: np.ndarray | None = None  # the row was seen only because it had failed by then
+    cutoff: np.ndarray | None = None  # right truncation: seen only because it had failed by then
 
     @property
     def n(self) -> int:
-        return _units(self.count.sum())
+        """Return the number of units. Weights are summed and rounded."""
+        return _whole_units(self.count.sum())
 
     @property
     def failures(self) -> int:
-        return _units(self.count @ (self.upper < np.inf))
+        """Return the number of units that failed, whether at a known time or in an interval."""
+        return _whole_units(self.count @ (self.upper < np.inf))
 
     @property
     def is_weighted(self) -> bool:
+        """Return whether any count is a fraction."""
         return bool((self.count != np.floor(self.count)).any())
 
     @property
     def is_truncated(self) -> bool:
+        """Return whether any row is truncated, on the left or on the right."""
         return self.cutoff is not None or bool(self.entry.any())
 
     @property
     def is_complete(self) -> bool:
+        """Return whether every failure time is known, with no censoring or truncation."""
         return bool((self.lower == self.upper).all() and not self.is_truncated)
 
     @property
     def last_seen(self) -> float:
-        """The greatest age at which a unit was looked at."""
+        """Return the greatest age at which a unit was observed."""
         return float(np.where(self.upper < np.inf, self.upper, self.lower)[self.count > 0].max())
 
     @property
     def is_right_censored(self) -> bool:
-        """Whether every unit either has a failure time or was still running."""
+        """Return whether every unit either has a failure time or was still running."""
         return bool(((self.lower == self.upper) | (self.upper == np.inf)).all())
 
     def rows(self, chosen: np.ndarray) -> "SurvivalData":
+        """Return the rows that a mask or an array of indices picks."""
         cutoff = None if self.cutoff is None else self.cutoff[chosen]
         return SurvivalData(
             self.lower[chosen], self.upper[chosen], self.count[chosen], self.entry[chosen], cutoff
         )
 
     def mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "SurvivalData":
-        """With every column of times changed, by a function that never falls."""
+        """Return the data with every column of times passed through a nondecreasing function."""
         cutoff = None if self.cutoff is None else change(self.cutoff)
         return SurvivalData(
             change(self.lower), change(self.upper), self.count, change(self.entry), cutoff
         )
 
     def grouped(self) -> "SurvivalData":
-        """In order, with equal rows merged and empty ones gone."""
+        """Return the rows in order of time, with equal ones merged and empty ones dropped."""
         keys = [key for key in (self.cutoff, self.entry, self.upper, self.lower) if key is not None]
         order = np.lexsort(keys)
         order = order[self.count[order] > 0]
@@ -82,14 +87,18 @@ class SurvivalData:
         return replace(self.rows(order[firsts]), count=np.add.reduceat(self.count[order], firsts))
 
     def resampled(self, rng: np.random.Generator) -> np.ndarray:
-        """New counts, from units drawn with replacement. A row with a weight is one unit."""
+        """Return the counts of a nonparametric bootstrap sample.
+
+        Units are drawn with replacement. In weighted data, each row is one unit.
+        """
         if not self.is_weighted:
             return rng.multinomial(self.n, self.count / self.n).astype(float)
         is_seen = self.count > 0
         return self.count * rng.multinomial(is_seen.sum(), is_seen / is_seen.sum())
 
 
-def _units(total: float) -> int:
+def _whole_units(total: float) -> int:
+    """Return a total weight as a number of units, which is at least 1 unless the total is 0."""
     return max(round(total), math.ceil(min(total, 1)))
 
 
@@ -102,14 +111,14 @@ def as_survival_data(
     weights: ArrayLike | None = None,
     cutoff: ArrayLike | None = None,
 ) -> SurvivalData:
-    """Check a caller's columns and build the record. `fit` says what each means."""
+    """Return a caller's columns, checked, as read-only data. `fit` says what each column means."""
     if is_censored_data(times):
         if any(column is not None for column in (event, count, upper, entry, weights, cutoff)):
             raise InputError(
                 "a CensoredData reorders its rows and holds its own censoring, so it cannot go "
                 "with event, count, upper, entry, weights or cutoff"
             )
-        times, upper = _intervals(times)
+        times, upper = censored_intervals(times)
     lower = _column("times", times, None)
     if lower.size == 0:
         raise InputError("times is empty")
@@ -125,16 +134,11 @@ def as_survival_data(
         end = _column("upper", upper, lower.size)
         end[np.isnan(end)] = np.inf
         require("upper", end, end >= lower, "no earlier than its time")
-    units = np.ones(lower.size) if count is None else _column("count", count, lower.size)
-    whole = (units >= 0) & (units < 2**53) & (units == np.floor(units))
-    require("count", units, whole, "a whole number, 0 or more; weights may be fractions")
-    if weights is not None:
-        shares = _column("weights", weights, lower.size)
-        require("weights", shares, (shares >= 0) & (shares < 2**53), "finite and not negative")
-        units *= shares
+    units = _weighted_counts(count, weights, lower.size)
     since = np.zeros(lower.size) if entry is None else _column("entry", entry, lower.size)
     check_times("entry", since)
-    lower = np.where((lower == 0) & (end > since) & (end < np.inf), since, lower)
+    is_left_censored = (lower == 0) & (end > since) & (end < np.inf)
+    lower = np.where(is_left_censored, since, lower)  # it cannot have failed before its entry
     require("entry", since, since <= lower, "no later than its time")
     for column in (lower, end, units, since):
         column.flags.writeable = False
@@ -143,8 +147,20 @@ def as_survival_data(
     )
 
 
+def _weighted_counts(count: ArrayLike | None, weights: ArrayLike | None, size: int) -> np.ndarray:
+    """Return each row's count times its weight. Either is 1 if it is not given."""
+    units = np.ones(size) if count is None else _column("count", count, size)
+    is_whole = (units >= 0) & (units < 2**53) & (units == np.floor(units))
+    require("count", units, is_whole, "a whole number, 0 or more; weights may be fractions")
+    if weights is not None:
+        shares = _column("weights", weights, size)
+        require("weights", shares, (shares >= 0) & (shares < 2**53), "finite and not negative")
+        units *= shares
+    return units
+
+
 def _cutoffs(given: ArrayLike, upper: np.ndarray, entry: np.ndarray) -> np.ndarray | None:
-    """One number stands for every row."""
+    """Return the ages of right truncation, or None if all are inf. One number serves every row."""
     cutoff = numbers("cutoff", given)
     cutoff = _column("cutoff", cutoff if cutoff.ndim else np.full(upper.size, cutoff), upper.size)
     cutoff[np.isnan(cutoff)] = np.inf
@@ -155,32 +171,18 @@ def _cutoffs(given: ArrayLike, upper: np.ndarray, entry: np.ndarray) -> np.ndarr
     return cutoff if (cutoff < np.inf).any() else None
 
 
-def is_censored_data(values: object) -> bool:
-    """Without importing scipy.stats, which takes most of a second."""
-    stats = sys.modules.get("scipy.stats")
-    return stats is not None and isinstance(values, stats.CensoredData)
-
-
-def _intervals(data: Any) -> tuple[np.ndarray, np.ndarray]:
-    """SciPy has no public way to read a CensoredData."""
-    exact, left, right, between = data._uncensored, data._left, data._right, data._interval
-    lower = np.concatenate([exact, right, np.zeros(left.size), between[:, 0]])
-    return lower, np.concatenate([exact, right + np.inf, left, between[:, 1]])
-
-
 def numbers(name: str, values: ArrayLike) -> np.ndarray:
-    """A new array of floats. A missing or masked value becomes nan."""
+    """Return the argument `name` as a new array of floats, with nan for a missing value."""
     if is_censored_data(values):
-        lower, upper = _intervals(values)
+        lower, upper = censored_intervals(values)
         if (lower != upper).any():
             raise InputError(f"{name} must be complete: only fit and compare take censored data")
         return lower
     try:
         array = np.asarray(values)
-        kind, types = array.dtype.kind, set(map(type, array.flat)) if array.dtype == object else ()
-        if kind in "mM" or any(issubclass(t, _DATED) or t.__name__ == "Period" for t in types):
+        if _holds_dates(array):
             raise TypeError("dates and durations have no single unit; convert them to numbers")
-        if kind == "c":
+        if array.dtype.kind == "c":
             raise TypeError("these are complex")
         if np.ma.isMaskedArray(values):
             return np.ma.filled(np.ma.array(values, dtype=float, copy=True), np.nan)
@@ -191,12 +193,21 @@ def numbers(name: str, values: ArrayLike) -> np.ndarray:
         raise InputError(f"{name} must be an array of numbers: {error}") from None
 
 
+def _holds_dates(array: np.ndarray) -> bool:
+    if array.dtype != object:
+        return array.dtype.kind in "mM"
+    types = set(map(type, array.flat))
+    return any(issubclass(kind, _DATED) or kind.__name__ == "Period" for kind in types)
+
+
 def check_times(name: str, values: np.ndarray) -> None:
+    """Raise an `InputError` unless every time in the argument `name` is finite and not negative."""
     if not (values.min() >= 0 and values.max() < np.inf):
         require(name, values, (values >= 0) & (values < np.inf), "finite and not negative")
 
 
 def require(name: str, values: np.ndarray, good: np.ndarray, rule: str) -> None:
+    """Raise an `InputError` for the first of `values` that is not `good`: "it must be `rule`"."""
     if not good.all():
         bad = np.argwhere(~good)
         others = f" (and {len(bad) - 1} more)" if len(bad) > 1 else ""
@@ -205,6 +216,7 @@ def require(name: str, values: np.ndarray, good: np.ndarray, rule: str) -> None:
 
 
 def _column(name: str, values: ArrayLike, size: int | None) -> np.ndarray:
+    """Return the argument `name` as a vector of floats, of length `size` if that is given."""
     column = np.atleast_1d(numbers(name, values))
     if column.ndim == 2 and column.shape[1] == 1:
         column = column[:, 0]

@@ -7,9 +7,10 @@ from typing import Any
 
 from pylatexenc import latex2text, latexwalker, macrospec
 
-from compoundlife.documents.grids import Grid, Printout
+from compoundlife.documents.grids import DocumentTable, Grid
 from compoundlife.errors import InputError
 
+# Each environment or command is given with its arguments, in pylatexenc's notation.
 _TABULARS = {
     **dict.fromkeys(("tabular", "longtable", "array", "supertabular", "xtabular"), "[{"),
     **dict.fromkeys(("tabular*", "tabularx", "tabulary"), "{[{"),
@@ -26,6 +27,7 @@ _WRAPPERS = {
     **{f"math{style}": "{" for style in ("bf", "it", "rm", "sf", "tt", "cal", "scr")},
     "emph": "{",
 }
+# These show nothing, and nor do the switches below, which take no arguments.
 _UNSEEN = {
     **dict.fromkeys(("toprule", "midrule", "bottomrule", "addlinespace"), "["),
     **dict.fromkeys(("cline", "noalign", "label", "phantom", "hhline", "tnote", "Xhline"), "{"),
@@ -42,10 +44,12 @@ _SWITCHES = re.compile(
 _ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "check": "\u030c", "bar": "\u0304"}
 _MEANINGS = {"ast": "*", "star": "*", "ell": "ℓ", "textless": "<", "textgreater": ">"}
 _MEANINGS |= dict.fromkeys(("\\", " ", ",", ";", ":", "quad", "qquad", "newline", "par"), " ")
+_BROKEN = "the LaTeX is nested too deeply, or is broken"
 
 
 @functools.cache
 def _context() -> Any:
+    """Return pylatexenc's table of commands, with those that tables use added."""
     arguments = _WRAPPERS | _UNSEEN | {"textsuperscript": "{", "textsubscript": "{"}
     arguments |= {wide + accent: "{" for accent in _ACCENTS for wide in ("", "wide")}
     context = latexwalker.get_default_latex_context_db()
@@ -63,10 +67,11 @@ def _parse(source: str) -> list[Any]:
     try:
         return walker.get_latex_nodes()[0]
     except (RecursionError, latexwalker.LatexWalkerError):
-        raise InputError("the LaTeX is nested too deeply, or is broken") from None
+        raise InputError(_BROKEN) from None
 
 
 def to_text(source: str) -> str:
+    """Return what a piece of LaTeX shows, as plain text with Unicode symbols."""
     return _text(_parse(source))
 
 
@@ -76,72 +81,100 @@ def _arguments(node: Any) -> list[Any]:
 
 
 def _text(nodes: Sequence[Any]) -> str:
-    return "".join(map(_shown, filter(None, nodes)))
+    try:
+        return "".join(map(_shown, filter(None, nodes)))
+    except RecursionError:
+        raise InputError(_BROKEN) from None
 
 
 def _shown(node: Any) -> str:
+    """Return what one parsed node shows."""
     if isinstance(node, latexwalker.LatexCharsNode):
         return node.chars.replace("_", "")
     if isinstance(node, latexwalker.LatexSpecialsNode):
         return {"~": " ", "&": " ", "--": "–", "---": "—"}.get(node.specials_chars, "")
     if not isinstance(node, latexwalker.LatexMacroNode):
         return _text(getattr(node, "nodelist", None) or ())
-    name, last = node.macroname, _text(_arguments(node)[-1:])
+    name = node.macroname
+    last = _text(_arguments(node)[-1:])
     if name in _UNSEEN or _SWITCHES.fullmatch(name):
         return ""
-    if name in _WRAPPERS or name in ("textsuperscript", "textsubscript"):
-        return "^" * (name == "textsuperscript") + last
+    if name == "textsuperscript":
+        return f"^{last}"
+    if name in _WRAPPERS or name == "textsubscript":
+        return last
     if accent := _ACCENTS.get(name.removeprefix("wide")):
         return last.strip()[:1] + accent + last.strip()[1:]
     if name in _MEANINGS:
         return _MEANINGS[name]
     # A command that is not known stays, so that the rest of a label is not taken for the whole.
-    known = _symbol(name + "".join(f"{{{_text([one])}}}" for one in _arguments(node)))
-    return (known or name + last) + " " * (name in ("log", "ln"))
+    arguments = "".join(f"{{{_text([argument])}}}" for argument in _arguments(node))
+    shown = _symbol(name + arguments) or name + last
+    return f"{shown} " if name in ("log", "ln") else shown
 
 
 @functools.lru_cache(1000)
 def _symbol(command: str) -> str:
+    """Return pylatexenc's text for a command, or "" if it has none."""
     try:
         return latex2text.LatexNodes2Text().latex_to_text("\\" + command)
-    except (LookupError, TypeError, AttributeError):  # it lacks its arguments
+    except (LookupError, TypeError, AttributeError, ValueError):  # it lacks its arguments
         return ""
 
 
 def is_latex(text: str) -> bool:
+    """Return whether the text holds a tabular, or the rows of one."""
     return "\\begin{tabular" in text or (
         "&" in text and bool(re.search(r"\\\\|\\tabularnew", text))
     )
 
 
-def printouts(text: str) -> Iterator[Printout]:
-    """Each outermost tabular, with its float's caption; or the rows, if they stand alone."""
+def read_tabulars(text: str) -> Iterator[DocumentTable]:
+    """Yield each outermost tabular with its float's caption; or the rows, if they stand alone."""
     text = _expanded(re.sub(r"(?<!\\)((?:\\\\)*)%.*", r"\1", text))
     text = re.sub(r"(\\cmidrule\s*(?:\[[^\]]*\])?)\s*\([^()]*\)", r"\1", text)
-    names = "|".join(map(re.escape, _TABULARS))
-    depth, start, found = 0, 0, []
-    for mark in re.finditer(rf"\\(begin|end)\s*\{{(?:{names})\}}", text):
-        start = start if depth else mark.start()
-        depth = max(depth + (1 if mark[1] == "begin" else -1), -1)
-        found += [(start, mark.end())] * (depth == 0)
-        depth = max(depth, 0)
-    found += [(start, len(text))] * (depth > 0)
-    for start, stop in found:
+    extents = list(_tabular_extents(text))
+    for start, stop in extents:
         body = getattr(next(iter(_parse(text[start:stop])), None), "nodelist", None)
-        yield Printout(_rows(body or []), _caption(text, start, stop))
-    if not found:
-        yield Printout(_rows(_parse(text)))
+        yield DocumentTable(_rows(body or []), _caption(text, start, stop))
+    if not extents:
+        yield DocumentTable(_rows(_parse(text)))
+
+
+def _tabular_extents(text: str) -> Iterator[tuple[int, int]]:
+    """Yield where each outermost tabular starts and stops. One left open runs to the end."""
+    names = "|".join(map(re.escape, _TABULARS))
+    depth = start = 0
+    for mark in re.finditer(rf"\\(begin|end)\s*\{{(?:{names})\}}", text):
+        if mark[1] == "begin":
+            if not depth:
+                start = mark.start()
+            depth += 1
+        elif depth:
+            depth -= 1
+            if not depth:
+                yield start, mark.end()
+    if depth:
+        yield start, len(text)
+
+
+def prose(source: str) -> str:
+    """Return a document's words without its commands, roughly but quickly, for searching."""
+    return re.sub(r"\\\\", "\n", re.sub(r"\\[a-zA-Z]+|[{}$]", "", source)).replace("~", " ")
 
 
 def _expanded(text: str) -> str:
-    """With the document's own commands put in, those that take no arguments."""
+    """Return the text with the document's own commands put in, if they take no arguments."""
     definition = r"\\(?:(?:re)?newcommand\*?\s*\{?|def)\\([A-Za-z]+)\}?\s*\{(.{0,200})\}\s*$"
-    own = dict(re.findall(definition, text, re.MULTILINE))
-    own = {name: body for name, body in own.items() if body.count("{") == body.count("}")}
-    return re.sub(r"\\([A-Za-z]+)", lambda m: f"{{{own[m[1]]}}}" if m[1] in own else m[0], text)
+    bodies = dict(re.findall(definition, text, re.MULTILINE))
+    groups = {
+        name: f"{{{body}}}" for name, body in bodies.items() if body.count("{") == body.count("}")
+    }
+    return re.sub(r"\\([A-Za-z]+)", lambda command: groups.get(command[1], command[0]), text)
 
 
 def _caption(text: str, start: int, stop: int) -> str:
+    """Return the caption of the float around the tabular at text[start:stop], or ""."""
     floats = r"\\(?:begin|end)\{(?:sideways)?table\*?\}"
     before = re.split(floats, text[max(start - 3000, 0) : start])[-1]
     around = before + text[start:stop] + re.split(floats, text[stop : stop + 3000])[0]
@@ -151,6 +184,7 @@ def _caption(text: str, start: int, stop: int) -> str:
 
 
 def _rows(nodes: Sequence[Any]) -> Grid:
+    """Return a tabular's body as rows of text."""
     cells: list[list[list[Any]]] = [[[]]]
     for node in nodes:
         if getattr(node, "macroname", "") in ("\\", "tabularnewline", "cr"):
@@ -163,15 +197,18 @@ def _rows(nodes: Sequence[Any]) -> Grid:
     for row in cells:
         rows.append([])
         for cell in row:
-            text, column = " ".join(_text(cell).replace("^*", "*").split()), len(rows[-1])
-            up = _extent(cell, "multirow")  # below 0, it stands in the last of its rows
+            text = " ".join(_text(cell).replace("^*", "*").split())
+            column = len(rows[-1])
+            up = _span(cell, "multirow")  # below 0, it stands in the last of its rows
             if -len(rows) <= up < -1 and rows[up][column : column + 1] == [""]:
-                rows[up][column], text = text, ""
-            rows[-1] += [text, *[""] * (_extent(cell, "multicolumn") - 1)]
+                rows[up][column] = text
+                text = ""
+            rows[-1] += [text, *[""] * (_span(cell, "multicolumn") - 1)]
     return rows
 
 
-def _extent(nodes: Sequence[Any], macro: str) -> int:
+def _span(nodes: Sequence[Any], macro: str) -> int:
+    """Return how many rows or columns a cell's `macro`, multirow or multicolumn, spans."""
     for node in nodes:
         if getattr(node, "macroname", "") == macro:
             sizes = (_text([argument]).strip() for argument in _arguments(node)[:2])

@@ -1,1 +1,5 @@
-"""A file becomes blocks of text in rows and columns, and those become rows of fits."""
+"""From a file to tables of fits.
+
+`files` leads the reading. `layout`, for cells, and `plaintext`, for text, find blocks of rows under
+one header. `joining` merges the blocks of one data set, and `rows` says whose each number is.
+"""

@@ -7,119 +7,132 @@ from collections.abc import Iterator
 from scipy import special
 
 from compoundlife.audit.printed import Printed
-from compoundlife.audit.quantities import (
-    BARE,
-    CRITERIA,
-    DIFFERENCE,
-    ESTIMATE,
-    IGNORED,
-    MODEL,
-    NAMES,
-    SIZE,
-    SYMBOL,
-    UNITS,
-    UNKNOWN,
-)
+from compoundlife.audit.quantities import BARE, CRITERIA, LIMITS, NAMES, Quantity
 from compoundlife.audit.reading import criteria, numbers
-from compoundlife.audit.reading.blocks import Block
-from compoundlife.audit.reading.headings import Headings, has_no_sign
-from compoundlife.audit.reading.plaintext.alignment import LOOSE
+from compoundlife.audit.reading.blocks import UNPLACED, Block
+from compoundlife.audit.reading.headings import ColumnKind, Headings, NonQuantity, has_no_sign
 from compoundlife.documents.markup import squeeze
-from compoundlife.documents.numerals import Decimal
+from compoundlife.documents.numerals import DecimalMark
 
 Values = list[Printed | None]  # a column's, line by line
 
 
-def kinds_of(block: Block, headings: Headings, decimal: Decimal) -> tuple[list[str], list[str]]:
-    """And remarks on those that the heading alone did not settle."""
-    kinds = [MODEL, *headings.of_row(block.header[1:])]
+def column_kinds(
+    block: Block, headings: Headings, decimal: DecimalMark
+) -> tuple[list[ColumnKind], list[str]]:
+    """Return what each column holds, and notes that tell the user how the columns were read."""
+    header = block.header
+    kinds: list[ColumnKind] = [NonQuantity.MODEL, *headings.of_row(header[1:])]
     texts = [[line[at] for line in block.body] for at in range(len(kinds))]
     values = [[numbers.first_number(text, decimal) for text in column] for column in texts]
-    free = [
-        at for at in range(1, len(kinds)) if headings.key(block.header[at]) not in headings.given
-    ]
-    for at in free:
-        kinds[at] = _by_contents(kinds[at], block.header[at], texts[at], values[at])
-    remarks = []
-    for at in free:
-        if (kind := _by_arithmetic(at, block.header[at], kinds, values)) not in ("", kinds[at]):
+    open_columns = [at for at in range(1, len(kinds)) if not headings.is_given(header[at])]
+    for at in open_columns:
+        kinds[at] = _by_contents(kinds[at], header[at], texts[at], values[at])
+    notes = []
+    for at in open_columns:
+        kind = _by_arithmetic(at, header[at], kinds, values)
+        if kind and kind != kinds[at]:
             kinds[at] = kind
-            remarks.append(f"By the table's arithmetic, {block.header[at]!r} holds {NAMES[kind]}.")
-    return kinds, remarks + list(_summary(block.header, kinds, texts))
+            notes.append(f"By the table's arithmetic, {header[at]!r} holds {NAMES[kind]}.")
+    return kinds, [*notes, *_summary(header, kinds, texts)]
 
 
-def _by_contents(kind: str, heading: str, texts: list[str], values: Values) -> str:
+def _by_contents(kind: ColumnKind, heading: str, texts: list[str], values: Values) -> ColumnKind:
+    """Return a column's kind, corrected by whether it holds words, whole numbers or fractions."""
     filled = [
         value for text, value in zip(texts, values, strict=True) if not numbers.is_empty(text)
     ]
     is_worded = bool(filled) and not any(filled)
-    is_whole = bool(filled) and all(one and one.text.isdecimal() for one in filled)
-    letter = squeeze(heading)
-    is_bare = kind in (ESTIMATE, SYMBOL) and heading.casefold() in (letter, "# par")
-    if is_whole and is_bare and (letter in ("n", "k", "p", "q", "m") or letter.startswith("par")):
-        return UNITS if letter == "n" else SIZE
-    if kind == SIZE and not is_whole and filled:
-        return ESTIMATE if "par" in letter else UNKNOWN
-    if kind in (SYMBOL, ESTIMATE) and (kind == SYMBOL or letter.startswith("par") or not heading):
-        return SYMBOL if is_worded or not filled else ESTIMATE
-    if kind in (UNKNOWN, MODEL) and is_worded and heading != LOOSE[1]:
-        return SYMBOL if all(len(squeeze(text)) < 2 for text in texts) else IGNORED
-    is_count = [one.value - at for at, one in enumerate(filter(None, values))]
-    if kind in (UNKNOWN, MODEL) and is_whole and len(set(is_count)) == 1 and not letter:
-        return IGNORED  # the rows' numbers
-    if letter == "value" and kind == UNKNOWN:
-        return ESTIMATE
-    return UNKNOWN if kind == MODEL else kind
-
-
-def _by_arithmetic(at: int, heading: str, kinds: list[str], values: list[Values]) -> str:
-    """AIC less 2k settles a likelihood's sign, and finds it or BIC under a strange heading."""
-    kind, own = kinds[at], values[at]
+    is_whole = bool(filled) and all(value and value.text.isdecimal() for value in filled)
+    key = squeeze(heading)
+    is_bare = kind in (Quantity.ESTIMATE, NonQuantity.SYMBOL) and heading.casefold() in (
+        key,
+        "# par",
+    )
+    if is_whole and is_bare and (key in ("n", "k", "p", "q", "m") or key.startswith("par")):
+        return Quantity.SAMPLE_SIZE if key == "n" else Quantity.PARAMETER_COUNT
+    if kind == Quantity.PARAMETER_COUNT and not is_whole and filled:
+        return Quantity.ESTIMATE if "par" in key else NonQuantity.UNKNOWN
+    if kind == NonQuantity.SYMBOL or (
+        kind == Quantity.ESTIMATE and (key.startswith("par") or not heading)
+    ):
+        return NonQuantity.SYMBOL if is_worded or not filled else Quantity.ESTIMATE
+    if kind in (NonQuantity.UNKNOWN, NonQuantity.MODEL) and is_worded and heading != UNPLACED:
+        return (
+            NonQuantity.SYMBOL
+            if all(len(squeeze(text)) < 2 for text in texts)
+            else NonQuantity.IGNORED
+        )
+    offsets = {number.value - at for at, number in enumerate(filter(None, values))}
     if (
-        kind in ("ad_p", "cm_p")
-        and "ks" in kinds
-        and "ks_p" not in kinds
-        and len(squeeze(heading)) < 7
+        kind in (NonQuantity.UNKNOWN, NonQuantity.MODEL)
+        and is_whole
+        and len(offsets) == 1
+        and not key
     ):
-        return "ks_p" * _follows_ks(values[kinds.index("ks")], own)
-    if (kind == UNKNOWN or squeeze(heading) == "δ") and _are_differences(at, kinds, values):
-        return DIFFERENCE
-    if "aic" not in kinds or not (kind == UNKNOWN or (kind in BARE and has_no_sign(heading))):
-        return ""
-    pairs = [
-        (one, aic) for one, aic in zip(own, values[kinds.index("aic")], strict=True) if one and aic
-    ]
-    forms = Counter(criteria.bare_form(*pair) for pair in pairs)
+        return NonQuantity.IGNORED  # the rows' numbers
+    if key == "value" and kind == NonQuantity.UNKNOWN:
+        return Quantity.ESTIMATE
+    return NonQuantity.UNKNOWN if kind == NonQuantity.MODEL else kind
+
+
+def _by_arithmetic(
+    at: int, heading: str, kinds: list[ColumnKind], values: list[Values]
+) -> Quantity | None:
+    """Return the quantity that column `at` holds, if its relation to other columns proves it.
+
+    AIC less 2k settles a likelihood's sign, and finds it or BIC under a strange heading.
+    """
+    kind, column = kinds[at], values[at]
+    lacks_ks_p = Quantity.KS in kinds and Quantity.KS_P not in kinds
+    if kind in (Quantity.AD_P, Quantity.CM_P) and lacks_ks_p and len(squeeze(heading)) < 7:
+        return Quantity.KS_P if _follows_ks(values[kinds.index(Quantity.KS)], column) else None
+    if (kind == NonQuantity.UNKNOWN or squeeze(heading) == "δ") and _are_differences(
+        column, kinds, values
+    ):
+        return Quantity.DIFFERENCE
+    is_in_doubt = kind == NonQuantity.UNKNOWN or (kind in BARE and has_no_sign(heading))
+    if Quantity.AIC not in kinds or not is_in_doubt:
+        return None
+    pairs = _filled_pairs(column, values[kinds.index(Quantity.AIC)])
+    votes = Counter(criteria.bare_form(*pair) for pair in pairs)
+    form = max(map(Quantity, BARE), key=lambda form: votes[form])
     least = 1 if kind in BARE else 2
-    form, count = max(((form, forms[form]) for form in BARE), key=lambda pair: pair[1])
-    if count >= max(least, 0.7 * len(pairs)) and form not in kinds:
+    if votes[form] >= max(least, 0.7 * len(pairs)) and form not in kinds:
         return form
-    if kind != UNKNOWN or len(pairs) < 2:
-        return ""
-    bare = next((other for other in kinds if other in BARE), "")
-    if "bic" in kinds or not bare:
-        return ""
+    if kind == NonQuantity.UNKNOWN and Quantity.BIC not in kinds and _is_bic(column, kinds, values):
+        return Quantity.BIC
+    return None
+
+
+def _filled_pairs(first: Values, second: Values) -> list[tuple[Printed, Printed]]:
+    return [(a, b) for a, b in zip(first, second, strict=True) if a and b]
+
+
+def _is_bic(column: Values, kinds: list[ColumnKind], values: list[Values]) -> bool:
+    """Return whether one sample size makes the column the BIC of each row's likelihood and k."""
+    bare = next((kind for kind in kinds if kind in BARE), None)
+    if bare is None:
+        return False
+    aics = values[kinds.index(Quantity.AIC)]
+    likelihoods = values[kinds.index(bare)]
     sizes = []
-    for one, aic, base in zip(
-        own, values[kinds.index("aic")], values[kinds.index(bare)], strict=True
-    ):
-        if (
-            one
-            and aic
-            and base
-            and (k := criteria.implied_size([(bare, base), ("aic", aic)], math.nan))
-        ):
-            sizes.append(criteria.sample_sizes([(bare, base), ("bic", one)], k))
-    is_one_n = len(sizes) > 1 and all(
+    for number, aic, likelihood in zip(column, aics, likelihoods, strict=True):
+        if not (number and aic and likelihood):
+            continue
+        if k := criteria.implied_size([(bare, likelihood), (Quantity.AIC, aic)], math.nan):
+            sizes.append(criteria.sample_sizes([(bare, likelihood), (Quantity.BIC, number)], k))
+    return len(sizes) > 1 and all(
         size and sizes[0] and size.meets(sizes[0]) and size.low > 9 for size in sizes
     )
-    return "bic" * is_one_n
 
 
-def _are_differences(at: int, kinds: list[str], values: list[Values]) -> bool:
-    """Whether most of a column is some criterion, less its best."""
-    for other in (column for kind, column in zip(kinds, values, strict=True) if kind in CRITERIA):
-        pairs = [(a, b) for a, b in zip(values[at], other, strict=True) if a and b]
+def _are_differences(column: Values, kinds: list[ColumnKind], values: list[Values]) -> bool:
+    """Return whether most of a column is some criterion, less its least value."""
+    for kind, other in zip(kinds, values, strict=True):
+        if kind not in CRITERIA:
+            continue
+        pairs = _filled_pairs(column, other)
         best = min((b.value for _, b in pairs), default=0.0)
         hits = sum(abs(b.value - best - a.value) < 2 * b.unit + a.unit for a, b in pairs)
         if hits >= max(2, 0.7 * len(pairs)) and any(a.value == 0 for a, _ in pairs):
@@ -128,29 +141,32 @@ def _are_differences(at: int, kinds: list[str], values: list[Values]) -> bool:
 
 
 def _follows_ks(statistics: Values, p_values: Values) -> bool:
-    """Whether one sample size gives each p-value from its K-S statistic."""
-    pairs = zip(statistics, p_values, strict=True)
+    """Return whether one sample size gives each p-value from its K-S statistic."""
     sizes = [
         (special.kolmogi(p.value) / ks.value) ** 2
-        for ks, p in pairs
-        if ks and p and ks.value > 0 and 0 < p.value < 1
+        for ks, p in _filled_pairs(statistics, p_values)
+        if ks.value > 0 and 0 < p.value < 1
     ]
     return len(sizes) < 2 or bool(max(sizes) < 1.1 * min(sizes))
 
 
-def _summary(header: list[str], kinds: list[str], texts: list[list[str]]) -> Iterator[str]:
-    held: dict[str, list[str]] = {}
+def _summary(header: list[str], kinds: list[ColumnKind], texts: list[list[str]]) -> Iterator[str]:
+    """Yield notes that say which headings were read as what, and which were not read."""
+    headings_of: dict[ColumnKind, list[str]] = {}
     for heading, kind, column in zip(header, kinds, texts, strict=True):
         if any(column) and heading:
-            held.setdefault(NAMES.get(kind, kind), []).append(heading)
-    parts = [
-        name if own == [name] else f"{name} under {', '.join(dict.fromkeys(own))}"
-        for name, own in held.items()
-        if name in NAMES.values()
-    ]
+            headings_of.setdefault(Quantity.INTERVAL if kind in LIMITS else kind, []).append(
+                heading
+            )
+    parts = []
+    for kind, headings in headings_of.items():
+        if isinstance(kind, Quantity):
+            name = NAMES[kind]
+            under = ", ".join(dict.fromkeys(headings))
+            parts.append(name if headings == [name] else f"{name} under {under}")
     yield f"The columns were read as: {'; '.join(parts) or 'nothing known'}."
-    if IGNORED in held:
-        yield f"Not checked: {', '.join(held[IGNORED])}."
-    for heading in held.get(UNKNOWN, ()):
-        if heading != LOOSE[1]:
+    if NonQuantity.IGNORED in headings_of:
+        yield f"Not checked: {', '.join(headings_of[NonQuantity.IGNORED])}."
+    for heading in headings_of.get(NonQuantity.UNKNOWN, ()):
+        if heading != UNPLACED:
             yield f"The column {heading!r} is not known; --column says what it is."

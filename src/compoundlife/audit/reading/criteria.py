@@ -5,33 +5,48 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from compoundlife.audit.printed import Printed, Span
-from compoundlife.audit.quantities import BARE, LIKELIHOODS, bozdogan, criterion
+from compoundlife.audit.quantities import (
+    BARE,
+    COUNTS,
+    CRITERIA,
+    LIKELIHOODS,
+    P_VALUES,
+    Quantity,
+    bozdogan,
+    criterion,
+)
 
-SIZES = range(1, 14)
+SIZES = range(1, 14)  # the numbers of parameters that are tried
 Entry = tuple[str, Printed]  # a quantity and its number
 
 
 class Accord(NamedTuple):
-    """The most entries that one log-likelihood gives."""
+    """The entries of a row that one log-likelihood gives, with k parameters and n observations."""
 
-    members: list[int]
+    members: list[int]  # their indices
     k: int
     n: float  # nan if nothing tells
     loglik: Span
 
 
-def implied(entry: Entry, k: int, n: float) -> Iterator[Span]:
-    """The log-likelihoods that would be printed so."""
+def implied_logliks(entry: Entry, k: int, n: float) -> Iterator[Span]:
+    """Yield the range of log-likelihoods that would be printed so, by each formula in use."""
     quantity, number = entry
-    for factor, shift in [criterion(quantity, k, n), *[bozdogan(k, n)] * (quantity == "caic")]:
+    formulas = [criterion(quantity, k, n)]
+    if quantity == Quantity.CAIC:
+        formulas.append(bozdogan(k, n))
+    for factor, shift in formulas:
         if math.isfinite(shift):
             yield number.span.affine(1 / factor, -shift / factor)
 
 
 def accord(entries: Sequence[Entry], k: int, n: float) -> Accord:
-    """Among equals, the one with the barest entry, from which the others are computed."""
+    """Return the largest set of entries that one log-likelihood gives.
+
+    A tie goes to the set with a bare likelihood or AIC, from which the others are computed.
+    """
     order = sorted(range(len(entries)), key=lambda at: LIKELIHOODS.index(entries[at][0]))
-    spans = [(at, span) for at in order for span in implied(entries[at], k, n)]
+    spans = [(at, span) for at in order for span in implied_logliks(entries[at], k, n)]
     best = Accord([], k, n, Span(math.nan, math.nan))
     for _, (low, high) in spans:
         members = []
@@ -45,12 +60,12 @@ def accord(entries: Sequence[Entry], k: int, n: float) -> Accord:
 
 
 def sample_sizes(entries: Sequence[Entry], k: int) -> Span | None:
-    """Those for which BIC agrees with the likelihood, or else with AIC."""
-    bic = next((number for quantity, number in entries if quantity == "bic"), None)
+    """Return the range of n for which BIC agrees with the likelihood, or else with AIC."""
+    bic = next((number for quantity, number in entries if quantity == Quantity.BIC), None)
     sources = sorted(entries, key=lambda entry: LIKELIHOODS.index(entry[0]))
-    if bic is None or sources[0][0] not in (*BARE, "aic"):
+    if bic is None or sources[0][0] not in (*BARE, Quantity.AIC):
         return None
-    loglik = next(implied(sources[0], k, math.nan))
+    loglik = next(implied_logliks(sources[0], k, math.nan))
     low, high = ((bic.span[end] + 2 * loglik[end]) / k for end in (0, 1))
     if not 0 < high < 30 or math.ceil(math.exp(low)) > math.exp(high):
         return None
@@ -58,37 +73,46 @@ def sample_sizes(entries: Sequence[Entry], k: int) -> Span | None:
 
 
 def implied_size(entries: Sequence[Entry], n: float) -> int | None:
-    """The number of parameters, if one value makes more entries agree than any other."""
+    """Return the number of parameters, if one value makes more entries agree than any other."""
     counts = {k: len(accord(entries, k, n).members) for k in SIZES}
     best = [k for k, count in counts.items() if count == max(counts.values())]
     return best[0] if len(best) == 1 and counts[best[0]] > 1 else None
 
 
-def bare_form(number: Printed, aic: Printed) -> str:
-    """Whether a number is log L, −log L or −2 log L, if AIC less 2k tells."""
-    found = [
+def bare_form(number: Printed, aic: Printed) -> Quantity | None:
+    """Return which of log L, −log L and −2 log L a number is, if AIC less 2k tells."""
+    forms = [
         quantity
         for quantity in BARE
         if any(
-            len(accord([(quantity, number), ("aic", aic)], k, math.nan).members) > 1 for k in SIZES
+            len(accord([(quantity, number), (Quantity.AIC, aic)], k, math.nan).members) > 1
+            for k in SIZES
         )
     ]
-    return found[0] if len(found) == 1 else ""
+    return Quantity(forms[0]) if len(forms) == 1 else None
 
 
 def plausibility(entries: Sequence[Entry]) -> float:
-    """Of one way to lay a row's numbers under its statistics' headings."""
-    aic = next((number for quantity, number in entries if quantity == "aic"), None)
-    criteria = [(q, number) for q, number in entries if q in LIKELIHOODS and q not in BARE]
+    """Return a score for one way to lay a row's numbers under its statistics' headings.
+
+    It rises if the likelihood and criteria agree, and falls if a number is out of its range.
+    """
+    aic = next((number for quantity, number in entries if quantity == Quantity.AIC), None)
+    criteria = [number for quantity, number in entries if quantity in CRITERIA]
     score = 0.0
     for quantity, number in entries:
-        if quantity in BARE and aic:
-            score += 2 * bool(bare_form(number, aic))
-        elif quantity.startswith("ks") or quantity.endswith("_p"):
-            score -= 2 * (not 0 <= number.value <= 1)
-        elif quantity in ("n", "k", "rank"):
-            score -= 2 * (number.unit < 1)
-        elif quantity in LIKELIHOODS and quantity not in BARE:
-            gaps = sorted(abs(number.value - other.value) for _, other in criteria)
-            score += 0.5 * any(gap < 60 and gap < abs(number.value) / 2 for gap in gaps[1:2])
+        if quantity in BARE and aic and bare_form(number, aic):
+            score += 2
+        elif not _is_in_range(quantity, number):
+            score -= 2
+        elif quantity in CRITERIA and len(criteria) > 1:
+            nearest_gap = sorted(abs(number.value - other.value) for other in criteria)[1]
+            if nearest_gap < min(60, abs(number.value) / 2):
+                score += 0.5
     return score
+
+
+def _is_in_range(quantity: str, number: Printed) -> bool:
+    if quantity in (Quantity.KS, *P_VALUES):
+        return 0 <= number.value <= 1
+    return number.unit >= 1 or quantity not in (*COUNTS, Quantity.RANK)

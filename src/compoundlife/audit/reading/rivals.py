@@ -4,8 +4,8 @@ import dataclasses
 import math
 import re
 
+from compoundlife.distributions.catalogue import BUILT_IN
 from compoundlife.distributions.domains import POSITIVE, REAL, Domain
-from compoundlife.distributions.names import BUILT_IN
 from compoundlife.distributions.parts import WHOLE_LINE, Part, part
 
 _LOCATED = {"mu": REAL, "sigma": POSITIVE}
@@ -13,13 +13,15 @@ _TWO_WEIBULLS = "scale1 shape1 scale2 shape2"
 
 
 def _unscaled(name: str) -> Part:
-    """With its scale at 1."""
+    """Return the catalogue's baseline of this name, with its scale held at 1."""
     whole = BUILT_IN[name]
     return dataclasses.replace(
         whole,
         name=f"{name}_unscaled",
         formulas={kind: re.sub("/scale", "", text) for kind, text in whole.formulas.items()},
-        domains={own: domain for own, domain in whole.domains.items() if own != "scale"},
+        domains={
+            parameter: domain for parameter, domain in whole.domains.items() if parameter != "scale"
+        },
         acronyms=(),
         contains={},
     )
@@ -73,4 +75,4 @@ _PARTS = (
         support=("threshold", math.inf),
     ),
 )
-RIVALS = {one.name: one for one in _PARTS}
+RIVALS = {rival.name: rival for rival in _PARTS}

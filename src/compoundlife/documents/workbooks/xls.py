@@ -6,11 +6,10 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
+from compoundlife.documents.grids import NumberedRow
+from compoundlife.documents.workbooks.placeholders import date_cell, uncalculated_cell
 from compoundlife.documents.workbooks.worksheet import (
-    DATE,
-    UNCALCULATED,
     Book,
-    Line,
     MergedRange,
     Worksheet,
     number_text,
@@ -19,16 +18,19 @@ from compoundlife.documents.workbooks.worksheet import (
 
 
 def open_book(content: bytes) -> Book:
+    """Return an xls file's sheets by title."""
     import xlrd
 
     book = xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
-    return {sheet.name: functools.partial(_page, sheet) for sheet in book.sheets()}
+    return {sheet.name: functools.partial(_worksheet, sheet) for sheet in book.sheets()}
 
 
-def _page(sheet: Any) -> Worksheet:
-    def rows() -> Iterator[Line]:
+def _worksheet(sheet: Any) -> Worksheet:
+    """Return one of xlrd's sheets as a `Worksheet`."""
+
+    def rows() -> Iterator[NumberedRow]:
         for at in range(sheet.nrows):
             cells = [_text(sheet.book, cell, at + 1, i) for i, cell in enumerate(sheet.row(at))]
             if "".join(cells).strip():
@@ -43,13 +45,14 @@ def _page(sheet: Any) -> Worksheet:
 
 
 def _text(book: Any, cell: Any, row: int, column: int) -> str:
+    """Return a cell's stored value as text."""
     import xlrd
 
     if cell.ctype == xlrd.XL_CELL_DATE:
-        with contextlib.suppress(OverflowError, ValueError):
-            if cell.value >= 1:
-                return f"{DATE}{xlrd.xldate_as_datetime(cell.value, book.datemode)}"
-        return f"{DATE}in {reference(row, column)}"
+        if cell.value >= 1:
+            with contextlib.suppress(OverflowError, ValueError):
+                return date_cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        return date_cell(f"in {reference(row, column)}")
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return xlrd.error_text_from_code.get(cell.value, "#ERROR")
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
@@ -59,4 +62,4 @@ def _text(book: Any, cell: Any, row: int, column: int) -> str:
         return number_text(cell.value, (form and form.format_str) or "")
     # Only a formula leaves text of no length, and this format cannot show that it was calculated.
     is_formula = cell.ctype == xlrd.XL_CELL_TEXT and not cell.value
-    return UNCALCULATED + reference(row, column) if is_formula else cell.value
+    return uncalculated_cell(reference(row, column)) if is_formula else cell.value
