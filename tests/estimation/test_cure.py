@@ -64,7 +64,7 @@ def test_every_kind_of_row_has_the_right_likelihood_and_derivatives(name):
     at, up, down = (
         own.sample.evaluate(own.model, p) for p in (point[None], point + steps, point - steps)
     )
-    d = cl.distribution(name, **own.model.values(own.frame, point))
+    d = cl.distribution(name, **own.model.values(own.time_scale, point))
     mass = np.where(
         lower == upper, d.pdf(lower), d.sf(lower) - np.where(upper < np.inf, d.sf(upper), 0)
     )

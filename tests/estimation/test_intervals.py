@@ -105,14 +105,14 @@ def test_no_fit_that_the_data_allow_lies_outside_the_profile_limits(model):
     points = np.tile(solution(result).point, (60, 1))
     for _ in range(150):  # a random walk that stays in the likelihood region
         tried = (points + rng.normal(size=points.shape) * 10 ** rng.uniform(-2, 0, (60, 1))).clip(
-            *solution(result).space.box
+            *solution(result).bounds.box
         )
         allowed = (
             solution(result).sample.evaluate(solution(result).model, tried)["value"]
             >= result.loglik - DROP
         )
         points[allowed] = tried[allowed]
-    values = solution(result).model.parameters(solution(result).frame, points.T)
+    values = solution(result).model.parameters(solution(result).time_scale, points.T)
     walked = (
         cl.distribution(model, **dict(zip(values, row, strict=True)))
         for row in zip(*values.values(), strict=True)

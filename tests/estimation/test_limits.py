@@ -31,11 +31,11 @@ def test_limits_agree_with_a_brute_force_profile(seed):
 
 
 def test_the_brute_force_profile_notices_a_wrong_limit(monkeypatch):
-    greatest = profile_limits.greatest
+    greatest = profile_limits.upper_limit
     monkeypatch.setattr(
         profile_limits,
-        "greatest",
-        lambda *given: profile_limits.Limit(greatest(*given).value - 0.02),
+        "upper_limit",
+        lambda *given: profile_limits.ProfileLimit(greatest(*given).value - 0.02),
     )
     assert [verdict for verdict, _ in slow_profile.judge(0)] == ["wrong", "wrong"]
 
@@ -143,15 +143,19 @@ def test_an_exponentials_residual_life_has_the_means_limits_at_any_age():
 def test_a_predictions_derivatives_are_those_of_the_distributions_own_value(model, name, at):
     result = cl.fit(LIVES, model)
     free, quantity = (
-        solution(result).space.free,
-        quantities.prediction(solution(result).space, solution(result).frame, name, at or math.nan),
+        solution(result).bounds.free,
+        quantities.prediction(
+            solution(result).bounds, solution(result).time_scale, name, at or math.nan
+        ),
     )
     point, steps = (
         np.array([*[0.1, 0.4, 0.3][: free.size - 1], 1.2]) * free,
         1e-4 * np.eye(free.size)[free],
     )
-    here, up, down = (quantity.surface(point + step) for step in (0 * steps[:1], steps, -steps))
-    fitted = cl.distribution(model, **solution(result).model.values(solution(result).frame, point))
+    here, up, down = (quantity.objective(point + step) for step in (0 * steps[:1], steps, -steps))
+    fitted = cl.distribution(
+        model, **solution(result).model.values(solution(result).time_scale, point)
+    )
     assert quantity.undo(here.value[0]) == pytest.approx(
         uncertainty.PREDICTIONS[name][1](fitted, at), abs=1e-8
     )
@@ -203,7 +207,7 @@ def test_any_number_of_parameters(size):
     rng = np.random.default_rng(size)
     root, weights = rng.normal(size=(2 * size, size)), rng.normal(size=size)
     region = normal_region(root.T @ root)
-    found = profile_limits.greatest(
+    found = profile_limits.upper_limit(
         region, differentiated(lambda x: np.sinh(x @ weights), region.box), 700
     )
     variance = weights @ np.linalg.solve(root.T @ root, weights)
@@ -212,9 +216,9 @@ def test_any_number_of_parameters(size):
 
 def test_a_limit_that_cannot_be_verified_is_missing_with_its_reason(monkeypatch):
     region = normal_region(np.eye(2), beyond=1)
-    found = profile_limits.greatest(region, differentiated(lambda x: x[..., 0], region.box), 700)
+    found = profile_limits.upper_limit(region, differentiated(lambda x: x[..., 0], region.box), 700)
     assert math.isnan(found.value)
-    monkeypatch.setattr(profile_limits, "greatest", lambda *_: found)
+    monkeypatch.setattr(profile_limits, "upper_limit", lambda *_: found)
     interval = cl.predict(cl.fit(LIVES, "weibull"), "mean")
     assert np.isnan([interval.lower, interval.upper]).all()
     assert interval.message.startswith("both limits are missing: the profile likelihood could not")

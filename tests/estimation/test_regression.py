@@ -14,7 +14,7 @@ from scipy import optimize, special, stats
 import compoundlife as cl
 from compoundlife.estimation.regression import maximiser
 from compoundlife.estimation.regression.design import design_of
-from compoundlife.estimation.regression.results import regressed
+from compoundlife.estimation.results import solution
 from compoundlife.inference import residuals
 
 RNG = np.random.default_rng(3)
@@ -142,11 +142,10 @@ def test_the_likelihood_and_its_derivatives_are_those_written_out(model, target)
         written_out(model, result.parameters, result.coefficients, EVERY_KIND), abs=1e-5
     )
     assert result.loglik > cl.fit(**EVERY_KIND, model=model).loglik - 1e-6
-    likelihood, point, _ = regressed(result)
-    point = (point.clip(-3, 3) + 0.05).clip(*likelihood.layout.box) * (
-        0.2 if "shifted" in model else 1
-    )
-    free = np.flatnonzero(likelihood.layout.box[0] < likelihood.layout.box[1])
+    likelihood, point = solution(result).likelihood.objective(), solution(result).optimum.point
+    box = solution(result).likelihood.box
+    point = (point.clip(-3, 3) + 0.05).clip(*box) * (0.2 if "shifted" in model else 1)
+    free = np.flatnonzero(box[0] < box[1])
     steps, here = 1e-6 * np.eye(point.size)[free], likelihood(point[None])
     slopes = (likelihood(point + steps) - likelihood(point - steps)) * 5e5
     np.testing.assert_allclose(here.gradient[0, free], slopes.value, rtol=1e-5, atol=1e-5)
@@ -189,7 +188,7 @@ def test_a_compound_regression_recovers_its_truth():
 
 def test_a_long_sample_gives_what_the_whole_search_does(monkeypatch):
     whole = fit()
-    monkeypatch.setattr(maximiser, "MOST_TO_EXPLORE", 30)
+    monkeypatch.setattr(maximiser, "SUBSAMPLE_ROWS", 30)
     assert fit().coefficients == pytest.approx(whole.coefficients, rel=1e-5)
 
 

@@ -1,4 +1,4 @@
-"""One model, fitted to many samples at once."""
+"""One model, fitted to many samples at once in one compiled call."""
 
 import sys
 import time
@@ -13,7 +13,7 @@ from compoundlife.data.survival_data import as_survival_data, check_times, numbe
 from compoundlife.distributions.models import Model, by_name
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.transforms import TimeScale
-from compoundlife.errors import InputError
+from compoundlife.errors import FitError, InputError
 from compoundlife.estimation import (
     covariance,
     global_search,
@@ -22,16 +22,19 @@ from compoundlife.estimation import (
     objectives,
     scaled,
 )
+from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM
 from compoundlife.estimation.methods import ML, MPS
 from compoundlife.estimation.mle import fit_record
-from compoundlife.estimation.newton import FAILED, NO_MAXIMUM
-from compoundlife.estimation.parameter_bounds import ParameterBounds, search_limits
-from compoundlife.estimation.results import Fit, FrozenDict
+from compoundlife.estimation.parameter_bounds import unrestricted
+from compoundlife.estimation.read_only import read_only, read_only_by_name
+from compoundlife.estimation.results import Fit
+
+_TIMES_IN_A_PORTION = 200_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fits:
-    """What `fit_many` found: one entry a sample, and nan where the status is `failed`."""
+    """What `fit_many` returns: arrays with one entry a sample, and nan where a fit `failed`."""
 
     model: str
     parameters: dict[str, np.ndarray]
@@ -40,7 +43,7 @@ class Fits:
 
 
 class Batch(NamedTuple):
-    """The last axis is the samples; before it, if there is one, are the parameters."""
+    """Many fits as arrays. The last axis is the samples; any before it is the parameters."""
 
     values: np.ndarray
     errors: np.ndarray
@@ -49,82 +52,117 @@ class Batch(NamedTuple):
 
     @classmethod
     def failed(cls, model: Model, size: int) -> "Batch":
-        values, spreads = np.full((2, len(model.domains), size), np.nan)
-        return cls(values, spreads, np.full(size, np.nan), np.full(size, FAILED, "U10"))
+        """Return a batch of so many failed fits, to be overwritten."""
+        values, errors = np.full((2, len(model.domains), size), np.nan)
+        return cls(values, errors, np.full(size, np.nan), np.full(size, FAILED, "U10"))
 
     def put(self, chosen: Any, other: Iterable[Any]) -> None:
-        for mine, theirs in zip(self, other, strict=True):
-            mine[..., chosen] = theirs
+        """Overwrite the chosen samples' fits with those of another batch."""
+        for column, replacement in zip(self, other, strict=True):
+            column[..., chosen] = replacement
 
     def put_one(self, row: int, fit: Fit) -> None:
-        columns = ([*own.values()] for own in (fit.parameters, fit.standard_errors))
-        self.put(row, [*columns, fit.loglik, fit.status])
+        """Overwrite one sample's fit."""
+        values, errors = list(fit.parameters.values()), list(fit.standard_errors.values())
+        self.put(row, [values, errors, fit.loglik, fit.status])
 
 
 def fit_many(
     samples: ArrayLike, model: str, start: Mapping[str, float] | None = None, *, method: str = ML
 ) -> Fits:
-    """Fit a model to each row of complete failure times, as `fit` would.
+    """Return a model's fit to each of many complete samples, as `fit` would give it but faster.
 
+    Parameters
+    ----------
+    samples : array_like
+        A table of failure times, with one row a sample.
+    model : str
+        The model's name.
+    start : mapping, optional
+        A value for each parameter. Each fit is then the local maximum to which these lead.
+    method : str, default "ml"
+        The estimator, as for `fit`.
+
+    Returns
+    -------
+    Fits
+        `parameters` (by name), `loglik` and `status`, as arrays with one entry a sample.
+
+    Examples
+    --------
     >>> many = fit_many([[1, 2, 3], [2, 4, 6]], "exponential")
     >>> print(many.parameters["rate"])
     [0.5  0.25]
     """
-    parsed, table, method = parse(model), as_samples(samples), methods.check(method)
-    found = Batch.failed(parsed, len(table))
-    for part in portions(len(table), 200_000 // table.shape[1], f"Fitting {parsed.name}"):
+    parsed = parse(model)
+    table = as_samples(samples)
+    method = methods.check(method)
+    batch = Batch.failed(parsed, len(table))
+    portion = _TIMES_IN_A_PORTION // table.shape[1]
+    for part in portions(len(table), portion, f"Fitting {parsed.name}"):
         rows = table[part]
-        if (apart := needs_own_fit(rows, method)).any():
-            rows = np.where(apart[:, None], np.arange(1.0, 1 + rows.shape[1]), rows)
-        found.put(part, fit_together(scaled.from_samples(rows), parsed, start, method))
-        for row in np.flatnonzero(apart) + part.start:
+        is_apart = needs_own_fit(rows, method)
+        if is_apart.any():  # harmless times keep their places in the batch
+            rows = np.where(is_apart[:, None], np.arange(1.0, 1 + rows.shape[1]), rows)
+        batch.put(part, fit_together(scaled.from_samples(rows), parsed, start, method))
+        for row in np.flatnonzero(is_apart) + part.start:
             try:
-                found.put_one(
-                    row, fit_record(as_survival_data(table[row]), parsed, start, method=method)
-                )
-            except ValueError as error:
+                fit = fit_record(as_survival_data(table[row]), parsed, start, method=method)
+            except InputError as error:
                 raise InputError(f"samples[{row}]: {error}") from None
+            except FitError as error:
+                raise FitError(f"samples[{row}]: {error}") from None
+            batch.put_one(row, fit)
     return Fits(
         model=parsed.name,
-        parameters=named(parsed.domains, found.values),
-        loglik=result(found.loglik),
-        status=result(found.status),
+        parameters=read_only_by_name(parsed.domains, batch.values),
+        loglik=read_only(batch.loglik),
+        status=read_only(batch.status),
     )
 
 
 @np.errstate(divide="ignore", invalid="ignore")
 def needs_own_fit(samples: np.ndarray, method: str) -> np.ndarray:
-    """Those with a time 0, or with ties among their spacings."""
-    apart = samples.min(axis=1) == 0 if samples.min() == 0 else np.zeros(len(samples), bool)
-    return apart | objectives.has_ties(samples) if method == MPS else apart
+    """Return whether each row cannot join a batch: it has a time 0, or ties among its spacings."""
+    has_zero = samples.min(axis=1) == 0 if samples.min() == 0 else np.zeros(len(samples), bool)
+    return has_zero | objectives.has_ties(samples) if method == MPS else has_zero
 
 
 def fit_together(
-    data: scaled.ScaledData,
+    samples: scaled.ScaledData,
     model: Model,
     start: Mapping[str, float] | None,
     method: str,
     with_errors: bool = False,
 ) -> Batch:
-    space, searched = ParameterBounds(model, search_limits(model)), data.for_method(method)
+    """Return the fits to samples that share a pattern of censoring, by any method.
+
+    The standard errors are nan unless they are asked for.
+    """
+    bounds = unrestricted(model)
+    arranged = samples.for_method(method)
     if start is None:
-        space = identifiability.reduced(space, TimeScale(1.0))
-        found = global_search.global_maxima(searched, space)
+        bounds = identifiability.reduced(bounds, TimeScale(1.0))
+        optima = global_search.global_maxima(arranged, bounds)
     else:
-        found = global_search.nearest(searched, space, by_name(start))
-    frames, loglik = data.frames(model.chart.is_anchored), found.loglik
-    values = np.array([*model.parameters(frames, found.point.T).values()])
+        optima = global_search.nearest_maxima(arranged, bounds, by_name(start))
+    parameters = model.parameters(samples.time_scales(model), optima.point.T)
+    loglik = optima.value
     if method != ML:
-        loglik = covariance.curvatures(data, model, found.point)[0]
-        loglik[found.status == FAILED] = np.nan
-    spreads = np.array(np.nan)
+        loglik = covariance.curvatures(samples, model, optima.point)[0]
+        loglik[optima.status == FAILED] = np.nan
+    errors = np.array(np.nan)
     if with_errors:
-        spreads = covariance.of_each(data, method, space, found.point)
-        spreads[:, (found.status == FAILED) | (found.status == NO_MAXIMUM)] = np.nan
-    return Batch(values, spreads, loglik, found.status)
+        errors = covariance.standard_errors(samples, method, bounds, optima.point)
+        errors[:, (optima.status == FAILED) | (optima.status == NO_MAXIMUM)] = np.nan
+    return Batch(np.array(list(parameters.values())), errors, loglik, optima.status)
 
 
 def as_samples(samples: ArrayLike, allow_one: bool = False) -> np.ndarray:
+    """Return a caller's samples as a checked table of times, with one row a sample.
+
+    With `allow_one`, a single sample becomes a table of one row.
+    """
     is_ready = type(samples) is np.ndarray and samples.dtype == float  # a copy costs 8% of a fit
     table = np.ascontiguousarray(samples if is_ready else numbers("samples", samples))
     if table.size == 0 or table.ndim not in ((1, 2) if allow_one else (2,)):
@@ -133,30 +171,15 @@ def as_samples(samples: ArrayLike, allow_one: bool = False) -> np.ndarray:
     return np.atleast_2d(table)
 
 
-def result(values: np.ndarray, one: bool = False) -> Any:
-    """Read-only, and without the axis of samples if the caller gave one sample alone."""
-    values.flags.writeable = False
-    if not one:
-        return values
-    return values[0].item() if values.ndim == 1 else values[0]
-
-
-def named(names: Iterable[str], rows: np.ndarray, one: bool = False) -> dict[str, Any]:
-    return FrozenDict({name: result(row, one) for name, row in zip(names, rows, strict=True)})
-
-
 def portions(total: int, size: int, description: str) -> Iterator[slice]:
-    """Slices that cover range(total). After a second, a terminal shows a progress bar."""
-    size, began = max(size, 1), time.monotonic()
+    """Yield slices that cover range(total). After a second, a terminal shows a progress bar."""
+    size = max(size, 1)
+    began = time.monotonic()
     parts = (slice(start, min(start + size, total)) for start in range(0, total, size))
     for part in parts:
         yield part
-        if (
-            part.stop < total
-            and time.monotonic() - began > 1
-            and sys.stderr
-            and sys.stderr.isatty()
-        ):
+        is_slow = part.stop < total and time.monotonic() - began > 1
+        if is_slow and sys.stderr and sys.stderr.isatty():
             from rich.console import Console
             from rich.progress import Progress
 

@@ -15,8 +15,9 @@ from compoundlife.distributions.domains import POSITIVE, Domain, whole_number
 from compoundlife.distributions.names import parse
 from compoundlife.errors import InputError
 from compoundlife.estimation import scaled
-from compoundlife.estimation.batches import as_samples, named, portions
+from compoundlife.estimation.batches import as_samples, portions
 from compoundlife.estimation.moments import is_egtl
+from compoundlife.estimation.read_only import read_only_by_name
 from compoundlife.kernels import likelihood, posterior
 
 
@@ -75,7 +76,9 @@ def fit_bayes(
             log_rate = (cells + origin) * spacing - math.log(data.unit[row])
             found[:, 0, part.start + row] = _rate(log_rate, by_cell[row, cells], spacing, tail)
             found[:, 1, part.start + row] = _theta(low, high, grid, by_node[row], tail)
-    means, lower, upper = (named(parsed.domains, rows, np.ndim(samples) == 1) for rows in found)
+    means, lower, upper = (
+        read_only_by_name(parsed.domains, rows, np.ndim(samples) == 1) for rows in found
+    )
     return Posterior(model=parsed.name, parameters=means, lower=lower, upper=upper)
 
 

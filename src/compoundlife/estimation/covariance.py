@@ -3,6 +3,9 @@
 For maximum likelihood and spacings it is the inverse of the objective's curvature. The others set
 the sum of c_i (F(x_i) - p_i) to 0, where the F(x_i) are ordered uniforms. Their covariance is the
 sandwich A^-1 B A^-1, in which A is that sum's slope and B is its variance.
+
+A covariance is kept as a *root* R, with R R' the covariance of the coordinates. A coordinate that
+is held or on an edge has a row of zeros, and R has no columns if there is no covariance.
 """
 
 import numpy as np
@@ -10,51 +13,61 @@ import numpy as np
 from compoundlife.distributions import components
 from compoundlife.distributions.models import Model
 from compoundlife.estimation import objectives
-from compoundlife.estimation.methods import AD, ML, MPS, PERCENTILE, WLS
-from compoundlife.estimation.parameter_bounds import ParameterBounds
+from compoundlife.estimation.objectives import ESTIMATORS
+from compoundlife.estimation.parameter_bounds import ParameterBounds, is_inside
 from compoundlife.estimation.scaled import ScaledData
+from compoundlife.formulas.complex_step import complex_step
 from compoundlife.kernels import estimates, likelihood
 
-_EFFICIENT = (ML, MPS)
-_SINGULAR, _FLAT = 1e-12, 1e-6
+_SINGULAR = 1e-12  # the least eigenvalue of an information matrix scaled to a unit diagonal
+_FLAT = 1e-6  # the root of a diagonal element
 
 
-def curvatures(data: ScaledData, model: Model, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each sample's objective at its own point, and minus the Hessian."""
-    values, found = np.empty(len(points)), np.empty((len(points), model.size, model.size))
-    frames, states = data.frames(model.chart.is_anchored).rows(), np.zeros(1, likelihood.STATE)
+def curvatures(
+    samples: ScaledData, model: Model, points: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each sample's objective at its own point, and minus the Hessian there."""
+    values = np.empty(len(points))
+    matrices = np.empty((len(points), model.size, model.size))
     estimates.curvatures(
-        data.block(model), data.rows, frames, np.ascontiguousarray(points), states, values, found
+        samples.block(model),
+        samples.rows,
+        samples.time_scales(model).rows(),
+        np.ascontiguousarray(points),
+        np.zeros(1, likelihood.STATE),
+        values,
+        matrices,
     )
-    return values + data.log_jacobian, found
+    return values + samples.log_jacobian, matrices
 
 
 @np.errstate(all="ignore")
 def _sandwich(
-    data: ScaledData, method: str, model: Model, points: np.ndarray
+    samples: ScaledData, method: str, model: Model, points: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A and B for each sample."""
-    rows, frames = objectives.ordered(data.rows), data.frames(model.chart.is_anchored).rows()
+    """Return the slope A and the variance B of each sample's estimating equations."""
+    estimator = ESTIMATORS[method]
+    assert estimator.equation_weights is not None
+    rows = objectives.ordered(samples.rows)
     n = rows.weight.size
-    found = np.empty((len(points), model.size + 1, n))
-    # The density at the extreme times is too erratic to stand for that at their quantiles.
-    blocks = (
-        objectives.block(method, model, rows)
-        if method == PERCENTILE
-        else model.block(components.JETS)
-    )
-    estimates.slopes(blocks, rows, frames, np.ascontiguousarray(points), found)
-    slopes, density, p = found[:, :-1], found[:, -1:], np.arange(1, n + 1) / (n + 1)
-    weights = density**-2 if method == PERCENTILE else 1 / (p - p * p) if method in (WLS, AD) else 1
-    factors = slopes * weights
+    if estimator.compares_quantiles:
+        # The density at the extreme times is too erratic to stand for that at their quantiles.
+        blocks = objectives.block(method, model, rows)
+    else:
+        blocks = model.block(components.JETS)
+    output = np.empty((len(points), model.size + 1, n))
+    time_scales = samples.time_scales(model).rows()
+    estimates.slopes(blocks, rows, time_scales, np.ascontiguousarray(points), output)
+    slopes, density = output[:, :-1], output[:, -1:]
+    factors = slopes * estimator.equation_weights(np.arange(1, n + 1) / (n + 1), density)
     # Each F(x_i) is a sum of the n + 1 spacings, which are exchangeable and add up to 1.
     sums = np.concatenate([np.zeros_like(factors[:, :, :1]), factors.cumsum(axis=2)], axis=2)
     sums -= sums.mean(axis=2, keepdims=True)
     return factors @ slopes.mT, sums @ sums.mT / ((n + 1) * (n + 2))
 
 
-def covariance_root(information: np.ndarray, free: np.ndarray) -> np.ndarray:
-    """R with R R' the inverse of the information's free part; no columns if that is singular."""
+def inverse_root(information: np.ndarray, free: np.ndarray) -> np.ndarray:
+    """Return the root of the inverse of the information's free part; empty if that is singular."""
     if free.any():
         (part,), (exists,) = _inverse_roots(information[np.ix_(free, free)][None])
         if exists:
@@ -66,7 +79,7 @@ def covariance_root(information: np.ndarray, free: np.ndarray) -> np.ndarray:
 
 @np.errstate(all="ignore")
 def _inverse_roots(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Also whether each matrix is positive definite, and so has one."""
+    """Return the root of each matrix's inverse, and whether it is positive definite."""
     scale = np.sqrt(matrices.diagonal(axis1=1, axis2=2))[:, :, None]
     matrices = matrices / (scale * scale.mT)
     is_sound = np.isfinite(matrices).all(axis=(1, 2)) & (scale > _FLAT).all(axis=(1, 2))
@@ -74,45 +87,54 @@ def _inverse_roots(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return vectors / np.sqrt(values[:, None]) / scale, values[:, 0] > _SINGULAR
 
 
-def root_of(data: ScaledData, method: str, space: ParameterBounds, point: np.ndarray) -> np.ndarray:
-    """For one sample: R, with R R' the covariance of the coordinates that are not on an edge."""
-    free = (space.box[0] < point) & (point < space.box[1])
-    if method in _EFFICIENT:
-        hessians = data.for_method(method).evaluate(space.model, point[None])["hessian"]
-        return covariance_root(-hessians[0], free)
-    (slope,), variance = _sandwich(data, method, space.model, point[None])
-    if not (root := covariance_root(slope, free)).size:
+def covariance_root(
+    sample: ScaledData, method: str, bounds: ParameterBounds, point: np.ndarray
+) -> np.ndarray:
+    """Return the root of the covariance of one sample's estimate, by any method."""
+    free = is_inside(bounds.box, point)
+    if ESTIMATORS[method].equation_weights is None:
+        hessians = sample.for_method(method).evaluate(bounds.model, point[None])["hessian"]
+        return inverse_root(-hessians[0], free)
+    (slope,), (variance,) = _sandwich(sample, method, bounds.model, point[None])
+    root = inverse_root(slope, free)
+    if not root.size:
         return root
-    values, vectors = np.linalg.eigh(root.T @ np.nan_to_num(variance[0]) @ root)
+    values, vectors = np.linalg.eigh(root.T @ np.nan_to_num(variance) @ root)
     return root @ vectors * np.sqrt(values.clip(0))
 
 
 @np.errstate(all="ignore")
-def of_each(
-    data: ScaledData, method: str, space: ParameterBounds, points: np.ndarray
+def standard_errors(
+    samples: ScaledData, method: str, bounds: ParameterBounds, points: np.ndarray
 ) -> np.ndarray:
-    """The parameters' standard errors, as `fit` gives them, with a row for each parameter."""
-    model, used = space.model, np.flatnonzero(space.free)
-    free = ((space.box[0] < points) & (points < space.box[1]))[:, used, None]
-    if method in _EFFICIENT:
-        slope, variance = curvatures(data.for_method(method), model, points)[1], None
+    """Return the standard errors that `fit` would give: a row a parameter, a column a sample."""
+    # Every array is put in one layout, or a product's last bits would depend on the batch's size.
+    contiguous = np.ascontiguousarray
+    model = bounds.model
+    used = np.flatnonzero(bounds.free)
+    free = contiguous(is_inside(bounds.box, points)[:, used, None])
+    both_free = free & free.mT
+    used_block = np.ix_(np.arange(len(points)), used, used)
+    if ESTIMATORS[method].equation_weights is None:
+        slope, variance = curvatures(samples.for_method(method), model, points)[1], None
     else:
-        slope, variance = _sandwich(data, method, model, points)
-    both = np.ix_(np.arange(len(points)), used, used)
-    # In one layout, or a product's last bits would depend on the number of samples.
-    free, laid_out = np.ascontiguousarray(free), np.ascontiguousarray
-    roots, exists = _inverse_roots(
-        laid_out(np.where(free & free.mT, slope[both], np.eye(used.size)))
-    )
-    roots, frames, step = roots * free, data.frames(model.chart.is_anchored), 1e-20
-    moved = (points.T + 1j * step * unit[:, None] for unit in np.eye(model.size)[used])
-    jacobian = np.transpose([[*model.parameters(frames, at).values()] for at in moved]).imag / step
-    spread = laid_out(np.where(free.mT, jacobian, 0.0)) @ roots
+        slope, variance = _sandwich(samples, method, model, points)
+    slope = contiguous(np.where(both_free, slope[used_block], np.eye(used.size)))
+    roots, exists = _inverse_roots(slope)
+    roots = roots * free
+
+    time_scales = samples.time_scales(model)
+
+    def parameters(at: np.ndarray) -> list[np.ndarray]:
+        return list(model.parameters(time_scales, at).values())
+
+    axes = np.eye(model.size)[used]
+    jacobian = np.transpose([complex_step(parameters, points.T, axis[:, None]) for axis in axes])
+    spread = contiguous(np.where(free.mT, jacobian, 0.0)) @ roots
     if variance is None:
-        squares = (spread * spread).sum(axis=2)
+        variances = (spread * spread).sum(axis=2)
     else:
         spread = spread @ roots.mT
-        squares = (spread @ laid_out(np.where(free & free.mT, variance[both], 0.0)) * spread).sum(
-            axis=2
-        )
-    return np.where(exists[:, None] & (squares > 0), np.sqrt(squares), np.nan).T
+        variance = contiguous(np.where(both_free, variance[used_block], 0.0))
+        variances = (spread @ variance * spread).sum(axis=2)
+    return np.where(exists[:, None] & (variances > 0), np.sqrt(variances), np.nan).T

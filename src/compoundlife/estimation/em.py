@@ -12,9 +12,10 @@ from compoundlife.distributions.domains import NON_NEGATIVE, whole_number
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
 from compoundlife.errors import InputError
-from compoundlife.estimation.batches import as_samples, named, portions, result
+from compoundlife.estimation.batches import as_samples, portions
+from compoundlife.estimation.diagnosis import BOUNDARY, FAILED, INTERIOR
 from compoundlife.estimation.mle import check_zero_allowed
-from compoundlife.estimation.newton import BOUNDARY, FAILED, INTERIOR
+from compoundlife.estimation.read_only import read_only, read_only_by_name
 from compoundlife.kernels import em, em_lanes
 from compoundlife.kernels.block import LANES
 
@@ -74,12 +75,12 @@ def fit_em(
     one = np.ndim(samples) == 1
     return EMFit(
         model=parsed.name,
-        parameters=named(first, estimates.T, one),
-        standard_errors=named(first, np.sqrt(np.einsum("sii->is", covariance)), one),
-        information=result(information, one),
-        covariance=result(covariance, one),
-        iterations=result(found[:, 3].astype(int), one),
-        status=result(status, one),
+        parameters=read_only_by_name(first, estimates.T, one),
+        standard_errors=read_only_by_name(first, np.sqrt(np.einsum("sii->is", covariance)), one),
+        information=read_only(information, one),
+        covariance=read_only(covariance, one),
+        iterations=read_only(found[:, 3].astype(int), one),
+        status=read_only(status, one),
     )
 
 

@@ -1,4 +1,7 @@
-"""One model for one data set, whatever the data are like."""
+"""The way into estimation: one model for one data set, whatever the data are like.
+
+pandas and formulaic take a second to import, so `regression` is imported only for covariates.
+"""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -12,8 +15,8 @@ from compoundlife.errors import InputError
 from compoundlife.estimation import methods, objectives, scaled
 from compoundlife.estimation.methods import ML
 from compoundlife.estimation.mle import fit_record
-from compoundlife.estimation.results import Fit
-from compoundlife.estimation.zero_failures import fit_unfailed
+from compoundlife.estimation.results import Fit, refused_fit, solution
+from compoundlife.estimation.zero_failures import fit_without_failures
 
 if TYPE_CHECKING:
     from compoundlife.estimation.regression.design import Design
@@ -37,36 +40,69 @@ def fit(
     formula: Formula = None,
     method: str = ML,
 ) -> Fit:
-    """Fit a model: the highest peak of its likelihood, or the one nearest to `start`.
+    """Return a model's fit: the global maximum of its likelihood, or the peak nearest to `start`.
 
-    times: numbers, or a `scipy.stats.CensoredData`.
-    event: 1 if the unit failed at its time, 0 if it was still running.
-    count: how many units the row stands for.
-    upper: the failure came between the time and this; inf or nan if the unit was still running.
-    entry: the age at which the unit came under observation.
-    fixed: parameters to hold at given values.
-    weights: like `count`, but they may be fractions.
-    cutoff: the unit was seen only because it had failed by this age.
-    covariates: a table, with a row for each time.
-    formula: terms that multiply time, as in "age + sex", or by what they act on, as in
-        {"time": "age", "theta": "site"}. By default, every column multiplies time.
-    method: ml; or, for complete data, mps (spacings), ls or wls (least squares, plain or weighted),
-        percentile, cvm (Cramer-von Mises) or ad (Anderson-Darling).
+    Parameters
+    ----------
+    times : array_like or scipy.stats.CensoredData
+        A time for each row.
+    model : str
+        The model's name, such as "weibull" or "lfr-poisson".
+    event : array_like, optional
+        1 if the unit failed at its time, and 0 if it was still running (right censoring).
+    count : array_like, optional
+        How many units the row stands for.
+    upper : array_like, optional
+        Interval censoring: the failure came between the time and this. It is inf or nan if the
+        unit was still running.
+    entry : array_like, optional
+        Left truncation: the age at which the unit came under observation.
+    start : mapping, optional
+        A value for each free parameter, from which to find a local maximum.
+    fixed : mapping, optional
+        Parameters to hold at given values.
+    weights : array_like, optional
+        Like `count`, but they may be fractions.
+    cutoff : array_like, optional
+        Right truncation: the age by which the unit had to fail to be in the data.
+    covariates : table, optional
+        A data frame or a mapping of columns, with a row for each time.
+    formula : str or mapping, optional
+        The terms of an accelerated failure time model, as in "age + sex"; or terms by what they
+        act on, as in {"time": "age", "theta": "site"}. By default, every column acts on time.
+    method : str, default "ml"
+        Maximum likelihood; or, for complete data, "mps" (product of spacings), "ls" or "wls"
+        (least squares, plain or weighted), "percentile", "cvm" (Cramer-von Mises) or "ad"
+        (Anderson-Darling).
 
+    Returns
+    -------
+    Fit
+        Its `status` says whether there is a maximum. A search that fails raises no error.
+
+    Raises
+    ------
+    InputError
+        If the data, the model or an option cannot be used.
+
+    Examples
+    --------
     >>> result = fit([2, 8, 9, 20, 20], "weibull", event=[1, 1, 1, 1, 0], count=[1, 9, 5, 10, 75])
     >>> print(result.status, f"{result.parameters['shape']:.4f} {result.loglik:.3f}")
     interior 1.8094 -128.274
     """
     data = as_survival_data(times, event, count, upper, entry, weights, cutoff)
-    return Fitter(data, design_for(data, times, covariates, formula), method).fit(
-        parse(model), start, fixed
-    )
+    fitter = Fitter(data, design_for(data, times, covariates, formula), method)
+    return fitter.fit(parse(model), start, fixed)
 
 
 def design_for(
     data: SurvivalData, times: Any, covariates: Any, formula: Formula
 ) -> "Design | None":
-    """pandas and formulaic take a second to import, so only a regression does."""
+    """Return the design that a caller's covariates and formula give, or None if it has no terms.
+
+    `times` is the argument from which the data were made.
+    """
     if covariates is None and formula is None:
         return None
     if is_censored_data(times):
@@ -74,47 +110,70 @@ def design_for(
     from compoundlife.estimation.regression.design import design_of
 
     design = design_of(covariates, formula, data.lower.size)
-    for name, column in design.covariates.items() if design and formula is None else ():
-        if column.dtype != "category" and (column.to_numpy() == data.lower).all():
-            raise InputError(
-                f"the covariate {name!r} is the times themselves; give a formula without it"
-            )
+    if design and formula is None:
+        for name, column in design.covariates.items():
+            if column.dtype != "category" and (column.to_numpy() == data.lower).all():
+                raise InputError(
+                    f"the covariate {name!r} is the times themselves; give a formula without it"
+                )
     return design
 
 
 def fitted_design(fit: Fit) -> "Design | None":
-    if not fit.coefficients:
-        return None
-    from compoundlife.estimation.regression.results import regressed
-
-    return regressed(fit).likelihood.layout.design
+    """Return `Solution.design`."""
+    return solution(fit).design
 
 
 class Fitter:
-    """The data in the kernels' form, made once for any number of models."""
+    """A data set, with any design, checked and scaled once for any number of models."""
 
     def __init__(
         self, data: SurvivalData, design: "Design | None" = None, method: str = ML
     ) -> None:
-        self.data, self.design, self.method = data, design, methods.check(method)
-        if method != ML:
-            if design:
-                raise methods.refusal(method, "covariates")
-            objectives.check_data(method, data)
+        self.data = data
+        self.design = design
+        self.method = methods.check(method)
+        if design and method != ML:
+            raise methods.refusal(method, "covariates")
+        objectives.check_data(method, data)
         if design:
-            from compoundlife.estimation.regression.likelihood import sample_of
+            from compoundlife.estimation.regression.likelihood import regression_data
 
-            self._with_design = sample_of(data, design)
-        self.sample = self._with_design.plain if design else scaled.from_survival_data(data, False)
-        self.has_failures = data.failures > 0
+            self._regression_data = regression_data(data, design)
+            self.sample = self._regression_data.sample
+        else:
+            self.sample = scaled.from_survival_data(data, needs_failures=False)
 
     def fit(
         self, model: Model, start: Mapping[str, float] | None, fixed: Mapping[str, float] | None
     ) -> Fit:
+        """Return a model's fit to these data, as the function `fit` does."""
         if self.design:
-            from compoundlife.estimation.regression.results import regress
+            if start is not None:
+                raise InputError("start does not go with covariates: the search finds its own")
+            from compoundlife.estimation.regression.maximiser import fit_regression
 
-            return regress(self.data, self.design, model, start, fixed, self._with_design)
-        if not self.has_failures:
-            return fit_unfailed(self.data, model, fixed)
+            return fit_regression(self.data, self.design, self._regression_data, model, fixed)
+        if not self.data.failures:
+            return fit_without_failures(self.data, model, fixed)
         return fit_record(self.data, model, start, fixed, self.sample, self.method)
+
+    def refused(self, model: Model, error: Exception) -> Fit:
+        """Return the failed fit that stands for a model whose fit raised this error."""
+        return refused_fit(self.data, self.sample, model, self.method, str(error))
+
+
+def refit_without(fit: Fit, term: str) -> Fit:
+    """Return the fit of the same model to the same data, less one term of a regression."""
+    from compoundlife.estimation.regression.likelihood import RegressionLikelihood
+    from compoundlife.estimation.regression.maximiser import fit_regression
+
+    inside = solution(fit)
+    likelihood, model = inside.likelihood, inside.model.holding(())
+    assert isinstance(likelihood, RegressionLikelihood)
+    design = likelihood.design
+    kept = [j for j, column in enumerate(design.columns) if column.term != term]
+    if not kept:
+        return fit_record(inside.data, model, None, fit.fixed)
+    scaled_data = likelihood.scaled_data.columns(kept)
+    return fit_regression(inside.data, design.without(term), scaled_data, model, fit.fixed)

@@ -1,80 +1,112 @@
-"""Which search a model needs: a scan from known starts, a single climb, or an exploration."""
+"""The global maximum without covariates, by the cheapest search that the model allows.
+
+A baseline in `distributions.tuning` has known starts, from which the profile likelihood in theta is
+scanned. Any other of one or two parameters gets a single search, and a multistart if that ends in
+anything but an ordinary peak. All else gets a multistart, and so does a truncated sample.
+"""
 
 import numpy as np
 
 from compoundlife.distributions import coordinates
 from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.distributions.tuning import TUNINGS
-from compoundlife.estimation import multistart, ridges
+from compoundlife.estimation import flat_peaks, multistart
+from compoundlife.estimation.diagnosis import INTERIOR
+from compoundlife.estimation.likelihood import PlainLikelihood
 from compoundlife.estimation.methods import ML
-from compoundlife.estimation.multistart import Highest
-from compoundlife.estimation.newton import INTERIOR, Maxima, joined, newton_maximise
+from compoundlife.estimation.newton import newton_maximise
+from compoundlife.estimation.optimum import Optima, Optimum
 from compoundlife.estimation.parameter_bounds import ParameterBounds
 from compoundlife.estimation.scaled import ScaledData
 from compoundlife.kernels import search
 
 
-def global_maximum(data: ScaledData, space: ParameterBounds) -> Highest:
-    """For one sample."""
-    found = _quickly(data, space)
-    if found is None or _is_unsure(data, space, found)[0]:
-        return multistart.multistart(data, space, found)
-    return Highest(ridges.confirmed(data, space, found))
+def global_maximum(sample: ScaledData, bounds: ParameterBounds) -> Optimum:
+    """Return the global maximum of one sample's objective, or the limit that it rises to."""
+    direct = _direct_search(sample, bounds)
+    if direct is None:
+        return multistart.multistart(sample, bounds)
+    if _needs_multistart(sample, bounds, direct)[0]:
+        return multistart.multistart(sample, bounds, direct.at(0))
+    return flat_peaks.confirmed(PlainLikelihood(sample, bounds), direct.at(0))
 
 
-def global_maxima(data: ScaledData, space: ParameterBounds) -> Maxima:
-    found = _quickly(data, space)
-    if found is None:
-        return joined([global_maximum(data.one(row), space).found for row in range(len(data.unit))])
-    unsure = _is_unsure(data, space, found) | ridges.is_doubtful(found)
-    for row in np.flatnonzero(unsure).tolist():
-        found.put([row], global_maximum(data.one(row), space).found)
-    return found
+def global_maxima(samples: ScaledData, bounds: ParameterBounds) -> Optima:
+    """Return each sample's `global_maximum`, from one compiled call wherever that settles it."""
+    optima = _direct_search(samples, bounds)
+    if optima is None:
+        numbers = range(len(samples.unit))
+        return Optima.of([global_maximum(samples.sample(number), bounds) for number in numbers])
+    is_unsettled = _needs_multistart(samples, bounds, optima) | flat_peaks.are_flat(optima)
+    for number in np.flatnonzero(is_unsettled).tolist():
+        optima.put([number], Optima.of([global_maximum(samples.sample(number), bounds)]))
+    return optima
 
 
-def nearest(data: ScaledData, space: ParameterBounds, start: dict[str, float]) -> Maxima:
-    """For each sample, the peak nearest to some parameters."""
-    frames = data.frames(space.model.chart.is_anchored)
-    found = newton_maximise(data, space, [space.model.locate(frames, space.model.check(start))])
-    for row in np.flatnonzero(ridges.is_doubtful(found)).tolist():
-        found.put([row], ridges.confirmed(data.one(row), space, found.one(row)))
-    return found
+def nearest_maxima(samples: ScaledData, bounds: ParameterBounds, start: dict[str, float]) -> Optima:
+    """Return, for each sample, the local maximum to which some values of the parameters lead."""
+    model = bounds.model
+    point = model.locate(samples.time_scales(model), model.check(start))
+    optima = newton_maximise(samples, bounds, [point])
+    for number in np.flatnonzero(flat_peaks.are_flat(optima)).tolist():
+        likelihood = PlainLikelihood(samples.sample(number), bounds)
+        optima.put([number], Optima.of([flat_peaks.confirmed(likelihood, optima.at(number))]))
+    return optima
 
 
-def another(data: ScaledData, space: ParameterBounds) -> Maxima:
-    """A fresh search that is cheap enough to repeat along a profile."""
-    found = _quickly(data, space)
-    return multistart.quick_multistart(data, space).found if found is None else found
+def quick_maximum(sample: ScaledData, bounds: ParameterBounds) -> Optimum:
+    """Return the best that a fresh search finds, if it must be cheap enough for a profile."""
+    direct = _direct_search(sample, bounds)
+    return multistart.quick_multistart(sample, bounds) if direct is None else direct.at(0)
 
 
-def _is_tuned(space: ParameterBounds) -> bool:
-    model = space.model
+def is_scan_enough(samples: ScaledData, bounds: ParameterBounds) -> bool:
+    """Return whether the search never needs a multistart, whatever the scan finds."""
+    return _is_tuned(bounds) and not _has_truncation_ridges(samples, bounds)
+
+
+def _is_tuned(bounds: ParameterBounds) -> bool:
+    model = bounds.model
     return model.baseline.name in TUNINGS and not model.generators and not model.held
 
 
-def _quickly(data: ScaledData, space: ParameterBounds) -> Maxima | None:
-    model = space.model
-    if not _is_tuned(space):
-        is_simple = space.free.sum() <= 2 and not (space.free[THETA_COORDINATE] or model.generators)
-        is_simple &= all(one.kind != coordinates.END for one in model.chart.coordinates)
-        return newton_maximise(data, space, [np.zeros(model.size)]) if is_simple else None
+def _has_truncation_ridges(samples: ScaledData, bounds: ParameterBounds) -> bool:
+    """Return whether dividing by the chance of being seen may make ridges that no scan meets."""
+    return bool(samples.is_truncated and bounds.free.sum() > 1)
+
+
+def _direct_search(samples: ScaledData, bounds: ParameterBounds) -> Optima | None:
+    """Return the optima of a scan or of a single search; None if the model allows neither."""
+    if _is_tuned(bounds):
+        return _scan(samples, bounds)
+    is_simple = (
+        bounds.free.sum() <= 2
+        and not bounds.free[THETA_COORDINATE]
+        and not bounds.model.generators
+        and coordinates.END not in bounds.kinds
+    )
+    return newton_maximise(samples, bounds, [np.zeros(bounds.model.size)]) if is_simple else None
+
+
+def _scan(samples: ScaledData, bounds: ParameterBounds) -> Optima:
+    """Return the optima of a scan in theta from a baseline's known starts, along each ridge."""
+    model = bounds.model
     tuning = TUNINGS[model.baseline.name]
-    starts = [(*point, 0.0) for point in tuning.starts(data.spread)]
-    found = newton_maximise(data, space, starts, search.SCAN)
-    # lfr's likelihood is concave; lfr-poisson has shown no second ridge under random restarts.
-    has_one_ridge = (model.name in ("lfr", "lfr-poisson") and data.method == ML) or not space.free[
-        1
-    ]
-    for share in () if has_one_ridge else tuning.shares_to_try:
-        ridge = newton_maximise(data, space.holding(1, share), starts[:1], search.SCAN)
-        other = newton_maximise(data, space, [ridge.point.T])
-        is_higher = other.heights > found.heights + 1e-6
-        found.put(is_higher, other.rows(is_higher))
-    return found
+    starts = [(*point, 0.0) for point in tuning.starts(samples.spread)]
+    optima = newton_maximise(samples, bounds, starts, search.SCAN)
+    if (model.has_one_ridge and samples.method == ML) or not bounds.free[1]:
+        return optima
+    for share in tuning.shares_to_try:
+        ridge = newton_maximise(samples, bounds.holding(1, share), starts[:1], search.SCAN)
+        rivals = newton_maximise(samples, bounds, [ridge.point.T])
+        is_higher = rivals.heights > optima.heights + 1e-6
+        optima.put(is_higher, rivals.rows(is_higher))
+    return optima
 
 
-def _is_unsure(data: ScaledData, space: ParameterBounds, found: Maxima) -> np.ndarray:
-    if _is_tuned(space):  # dividing by the chance of being seen makes ridges that no scan meets
-        return np.full(len(data.unit), data.is_truncated and space.free.sum() > 1)
-    is_flat = found.looseness > ridges.LOOSE
-    return (found.status != INTERIOR) | is_flat | (data.is_truncated and space.free.sum() > 1)
+def _needs_multistart(samples: ScaledData, bounds: ParameterBounds, direct: Optima) -> np.ndarray:
+    """Return whether the direct search leaves each sample's maximum in doubt."""
+    has_ridges = _has_truncation_ridges(samples, bounds)
+    if _is_tuned(bounds):
+        return np.full(len(samples.unit), has_ridges)
+    return (direct.status != INTERIOR) | (direct.largest_variance > flat_peaks.FLAT) | has_ridges

@@ -1,4 +1,7 @@
-"""The names of the estimators. It imports nothing: the configuration and the commands read it."""
+"""The names of the estimators. `objectives` says what each maximises, and how to add one.
+
+The configuration and the commands read this module, so it imports nothing that is slow to load.
+"""
 
 from typing import Literal
 
@@ -18,12 +21,14 @@ TITLES = {
 
 
 def check(method: object) -> str:
+    """Return the method if it is an estimator's name, and raise `InputError` if not."""
     if not (isinstance(method, str) and method in TITLES):
         raise InputError(f"method must be one of {', '.join(TITLES)}; got {method!r}")
     return method
 
 
 def refusal(method: str, what: str) -> InputError:
+    """Return the error for data that only maximum likelihood can take. `what` names them."""
     return InputError(
         f"the method {method} ({TITLES[method]}) cannot take {what}; {ML} ({TITLES[ML]}) can"
     )

@@ -18,7 +18,8 @@ from compoundlife.distributions.models import THETA_COORDINATE, Model
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
-from compoundlife.estimation.batches import as_samples, named, portions, result
+from compoundlife.estimation.batches import as_samples, portions
+from compoundlife.estimation.read_only import read_only, read_only_by_name
 
 SOLVED, NO_SOLUTION = "solved", "no-solution"
 
@@ -63,8 +64,8 @@ def fit_moments(samples: ArrayLike, model: str) -> MomentFit:
     one, values = np.ndim(samples) == 1, parsed.parameters(TimeScale(unit), point)
     return MomentFit(
         model=parsed.name,
-        parameters=named(values, np.array(list(values.values())), one),
-        status=result(np.where(np.isnan(point[THETA_COORDINATE]), NO_SOLUTION, SOLVED), one),
+        parameters=read_only_by_name(values, np.array(list(values.values())), one),
+        status=read_only(np.where(np.isnan(point[THETA_COORDINATE]), NO_SOLUTION, SOLVED), one),
     )
 
 

@@ -1,4 +1,8 @@
-"""The coordinates over which a search runs, with any parameters held fixed."""
+"""The box of coordinates over which a search runs, with any parameters held fixed.
+
+A bound of the box is either a *domain limit*, a value that the parameter can take and so a
+possible estimate, or only a *search limit*, where the search stops on its way to infinity.
+"""
 
 import dataclasses
 import functools
@@ -13,80 +17,119 @@ from compoundlife.distributions.models import THETA_COORDINATE, Model
 from compoundlife.distributions.validity import vanishing
 from compoundlife.estimation.scaled import ScaledData
 
+THETA_KIND = "theta"  # beside the kinds in `distributions.coordinates`, for the last coordinate
+
 
 @dataclass(frozen=True, eq=False)
 class ParameterBounds:
+    """A model, and the range of each of its coordinates in a search."""
+
     model: Model
-    box: np.ndarray  # lower and upper bounds; equal ones fix a coordinate
-    confounded: tuple[str, ...] = ()  # parameters that no data can tell apart
+    box: np.ndarray  # lower and upper bounds; equal ones hold a coordinate
+    unidentifiable: tuple[str, ...] = ()  # the parameters that no data can tell apart
+
+    @property
+    def confounded(self) -> tuple[str, ...]:
+        """The old name of `unidentifiable`."""
+        return self.unidentifiable
 
     @functools.cached_property
     def free(self) -> np.ndarray:
+        """Whether each coordinate may move."""
         return self.box[0] < self.box[1]
 
+    @property
+    def kinds(self) -> list[str]:
+        """Each coordinate's kind, from `distributions.coordinates`; the last is `THETA_KIND`."""
+        return [*(coordinate.kind for coordinate in self.model.transform.coordinates), THETA_KIND]
+
     def holding(self, coordinate: int, value: float) -> "ParameterBounds":
+        """Return the same bounds, but with one coordinate held at a value."""
         box = self.box.copy()
         box[:, coordinate] = value
         return dataclasses.replace(self, box=box)
 
+    def neutral(self, coordinate: int) -> float:
+        """Return the allowed value nearest to 0, where a generator vanishes or a shape is 1."""
+        return float(np.clip(0.0, *self.box[:, coordinate]))
+
+
+def is_inside(box: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Return whether each coordinate is strictly between its bounds: not held, nor on an edge."""
+    return (box[0] < points) & (points < box[1])
+
 
 @functools.lru_cache(1000)
 def search_limits(model: Model, has_zero: bool = False) -> np.ndarray:
-    strongest = model.count.strongest if model.count else 0.0
+    """Return the widest box for a model, read-only: a row of lower bounds and one of upper.
+
+    `has_zero` says that a unit failed at time 0.
+    """
+    theta_limit = model.count.search_limit if model.count else 0.0
     if has_zero:  # keep the spike that such data invite far wider than the stand-in for time 0
-        strongest = min(strongest, 100.0)
-    own = [(coordinate.lower, coordinate.upper) for coordinate in model.chart.coordinates]
-    box = np.array([*own, (0.0, strongest)]).T.copy()
+        theta_limit = min(theta_limit, 100.0)
+    ranges = [(coordinate.lower, coordinate.upper) for coordinate in model.transform.coordinates]
+    box = np.array([*ranges, (0.0, theta_limit)]).T.copy()
     box.flags.writeable = False
     return box
 
 
 @functools.lru_cache(1000)
 def domain_limits(model: Model) -> np.ndarray:
-    """Which of `bounds` are values of the parameters. The others are only where a search ends."""
-    own = [coordinate.edges for coordinate in model.chart.coordinates]
-    return np.array([*own, (model.count is not LINDLEY, False)]).T
+    """Return whether each of the `search_limits` is a value that the parameters can take."""
+    limits = [coordinate.is_domain_limit for coordinate in model.transform.coordinates]
+    return np.array([*limits, (model.count is not LINDLEY, False)]).T
+
+
+def unrestricted(model: Model) -> ParameterBounds:
+    """Return the bounds in which every parameter of the model is free."""
+    return ParameterBounds(model, search_limits(model))
 
 
 def restricted(
-    model: Model, data: ScaledData, fixed: Mapping[str, float], apart: Iterable[str] = ()
+    model: Model, sample: ScaledData, fixed: Mapping[str, float], separate: Iterable[str] = ()
 ) -> ParameterBounds:
-    """The parameters in `apart` are free, but get coordinates to themselves as fixed ones do."""
-    model = model.holding({*fixed, *apart})
-    box = search_limits(model, data.has_zero).copy()
+    """Return the bounds that hold the `fixed` parameters, each by a coordinate of its own.
+
+    The parameters in `separate` stay free, but also get a coordinate each.
+    """
+    model = model.holding({*fixed, *separate})
+    box = search_limits(model, sample.has_zero).copy()
     if fixed:
-        point = model.locate(data.frame, fixed)
-        for j, owner in enumerate([*model.chart.owners, "theta" * (model.count is not None)]):
+        point = model.locate(sample.time_scale, fixed)
+        owners = [*model.transform.owners, "theta" if model.count else None]
+        for j, owner in enumerate(owners):
             if owner in fixed:
                 box[:, j] = point[j]
     return ParameterBounds(model, box)
 
 
-def without_vanished(space: ParameterBounds) -> tuple[ParameterBounds, np.ndarray]:
-    """The same fits, less any generator or count that is held where it does nothing.
+def without_vanished(bounds: ParameterBounds) -> tuple[ParameterBounds, np.ndarray]:
+    """Return the bounds less each generator or count that is held where it does nothing.
 
-    Also which coordinates are kept.
+    The second result says which of the original coordinates are kept.
     """
-    model, is_zero = space.model, (space.box[0] == 0) & (space.box[1] == 0)
-    places = np.array([*model.chart.places, -1])
-    gone = [
-        at
-        for at, part in enumerate(model.parts)
-        if not model.held and is_zero[places == at].all() and vanishing(part)
+    model = bounds.model
+    is_zero = (bounds.box[0] == 0) & (bounds.box[1] == 0)
+    places = np.array([*model.transform.places, -1])
+    vanished = [
+        place
+        for place, part in enumerate(model.parts)
+        if not model.held and is_zero[places == place].all() and vanishing(part)
     ]
-    generators = tuple(part for at, part in enumerate(model.generators, 1) if at not in gone)
-    model = dataclasses.replace(model, generators=generators)
+    generators = [part for place, part in enumerate(model.generators, 1) if place not in vanished]
+    model = dataclasses.replace(model, generators=tuple(generators))
     if is_zero[THETA_COORDINATE] and model.count and model.count.least(model.k) == 1:
         model = dataclasses.replace(model, count=None, parallel=False)
-    kept = ~np.isin(places, gone)
-    return ParameterBounds(model, np.ascontiguousarray(space.box[:, kept])), kept
+    kept = ~np.isin(places, vanished)
+    return ParameterBounds(model, np.ascontiguousarray(bounds.box[:, kept])), kept
 
 
-def generic_point(space: ParameterBounds, turn: int = 0) -> np.ndarray:
-    """A moderate point at which nothing special happens. Each `turn` gives another."""
-    low, high = space.box
+def generic_point(bounds: ParameterBounds, turn: int = 0) -> np.ndarray:
+    """Return a moderate point at which nothing special happens. Each `turn` gives another."""
+    low, high = bounds.box
     share = (np.arange(1 + turn, 1 + turn + low.size) * (math.sqrt(5) - 1) / 2) % 1
-    is_boxed = high - low < 10
-    point = np.where(is_boxed, low + (high - low) * (0.2 + 0.6 * share), 0.15 + 0.5 * share)
+    is_narrow = high - low < 10
+    point = np.where(is_narrow, low + (high - low) * (0.2 + 0.6 * share), 0.15 + 0.5 * share)
     point[THETA_COORDINATE] = min(0.9, high[THETA_COORDINATE] / 2)
     return point.clip(low, high)

@@ -1,4 +1,4 @@
-"""A fit with no failures. With every shape fixed, the data still bound the scale."""
+"""A fit with no failures. With every shape fixed, the data still bound the scale on one side."""
 
 from collections.abc import Mapping
 
@@ -7,41 +7,57 @@ import numpy as np
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions import coordinates
 from compoundlife.distributions.models import Model, by_name
-from compoundlife.errors import InputError
-from compoundlife.estimation import diagnosis, scaled
-from compoundlife.estimation.newton import NO_MAXIMUM
+from compoundlife.distributions.refusals import ModelRefusal
+from compoundlife.estimation import scaled
+from compoundlife.estimation.diagnosis import NO_MAXIMUM
+from compoundlife.estimation.likelihood import PlainLikelihood
+from compoundlife.estimation.optimum import Optimum
 from compoundlife.estimation.parameter_bounds import ParameterBounds, restricted
-from compoundlife.estimation.results import Fit, assemble
+from compoundlife.estimation.results import Fit, fit_at
 from compoundlife.estimation.scaled import ScaledData
 
 _CERTAIN = -1e-9  # a log-likelihood that stands for the limit, 0
 
 
-def fit_unfailed(data: SurvivalData, model: Model, fixed: Mapping[str, float] | None) -> Fit:
-    held, sample = model.check(by_name(fixed), partial=True), scaled.from_survival_data(data, False)
-    space = restricted(model, sample, held)
-    free, kinds = np.flatnonzero(space.free), [one.kind for one in space.model.chart.coordinates]
-    if free.size != 1 or [*kinds, ""][free[0]] != coordinates.SCALE:
-        raise InputError(
-            "nothing can be estimated: every unit is still running, so a longer life always fits "
-            f"better. There is a lower bound if all of {model.name}'s parameters but its scale are "
-            "fixed, as by --fix shape=2"
+def fit_without_failures(
+    data: SurvivalData, model: Model, fixed: Mapping[str, float] | None
+) -> Fit:
+    """Return the `no-maximum` fit in which survival to every time seen is all but certain."""
+    fixed = model.check(by_name(fixed), partial=True)
+    sample = scaled.from_survival_data(data, needs_failures=False)
+    bounds = restricted(model, sample, fixed)
+    if [bounds.kinds[j] for j in np.flatnonzero(bounds.free)] != [coordinates.SCALE]:
+        raise ModelRefusal(
+            model.name,
+            lambda name: (
+                "nothing can be estimated: every unit is still running, so a longer life always "
+                f"fits better. There is a lower bound if all of {name}'s parameters but its scale "
+                "are fixed, as by --fix shape=2"
+            ),
         )
-    near, far = (point_at(sample, space, loglik) for loglik in (100 * _CERTAIN, _CERTAIN))
-    rise = diagnosis.limit(space.model, sample.frame, far, far - near)
-    message = f"no unit has failed, so {rise}, and the data give only one-sided bounds"
-    return assemble(data, sample, space, held, far, 0.0, NO_MAXIMUM, message)
+    near = point_with_loglik(sample, bounds, 100 * _CERTAIN)
+    far = point_with_loglik(sample, bounds, _CERTAIN)
+    optimum = Optimum(far, 0.0, NO_MAXIMUM, direction=far - near)
+    return fit_at(data, PlainLikelihood(sample, bounds), optimum, fixed)
 
 
-def point_at(sample: ScaledData, space: ParameterBounds, loglik: float) -> np.ndarray:
-    """Where the chance that no unit fails is exp(loglik). It only rises, or only falls."""
-    j = int(space.free.argmax())
-    points, (low, high) = np.tile(space.box[0], (33, 1)), np.arcsinh(space.box[:, j])
+def point_with_loglik(sample: ScaledData, bounds: ParameterBounds, loglik: float) -> np.ndarray:
+    """Return the point at which the chance that no unit fails is exp(loglik).
+
+    That chance is monotone in the one free coordinate, so a grid is narrowed around the crossing.
+    """
+    j = int(bounds.free.argmax())
+    points = np.tile(bounds.box[0], (33, 1))
+    low, high = np.arcsinh(bounds.box[:, j])
     points[:, j] = np.sinh(np.linspace(low, high, len(points)))
     for _ in range(12):
-        is_above = sample.evaluate(space.model, points)["value"] > loglik
-        if not (crossings := np.flatnonzero(np.diff(is_above))).size:
-            raise InputError(f"with no failure, these values of {space.model.name} give no bound")
+        is_above = sample.evaluate(bounds.model, points)["value"] > loglik
+        crossings = np.flatnonzero(np.diff(is_above))
+        if not crossings.size:
+            raise ModelRefusal(
+                bounds.model.name,
+                lambda name: f"with no failure, these values of {name} give no bound",
+            )
         at = crossings[np.abs(points[crossings, j]).argmin()]
         points[:, j] = np.linspace(points[at, j], points[at + 1, j], len(points))
     return points[0]

@@ -1,21 +1,78 @@
-"""An interval, and the two ends that it is made from."""
+"""A confidence interval, the two ends that it is made from, and the remarks on it.
 
+Code branches on a `Remark`'s kind, or on why an `End` is missing. The message is made from them.
+"""
+
+import dataclasses
+import enum
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from compoundlife.distributions.domains import Domain, NearOne
-from compoundlife.estimation.batches import result
+from compoundlife.estimation.read_only import read_only
+
+
+class RemarkKind(enum.Enum):
+    """What a remark on an interval is about."""
+
+    MISSING_LIMIT = enum.auto()  # why an end is nan
+    NO_ESTIMATE = enum.auto()  # why both are: the fit has no maximum, or failed
+    DOUBT = enum.auto()  # why the coverage may fall short, or what would do better
+    EXTRAPOLATION = enum.auto()  # the prediction lies beyond the data
+
+
+class Remark(NamedTuple):
+    """One clause of an interval's message."""
+
+    kind: RemarkKind
+    text: str
+
+
+class _WithRemarks:
+    """Keeps the remarks in a slot, out of an interval's fields, its repr and its JSON."""
+
+    __slots__ = ("_remarks",)
+
+    def __setstate__(self, state: Any) -> None:
+        """Restore a copy or a pickle, which by default would assign to the frozen instance."""
+        for attributes in state if isinstance(state, tuple) else [state]:
+            for name, value in attributes.items():
+                object.__setattr__(self, name, value)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Interval:
-    """A side is open if the data set no limit there; its end is then that of the domain.
+class Interval(_WithRemarks):
+    """An estimate with its confidence limits, from `confidence_intervals` or `predict`.
 
-    For an array of times or probabilities, or several units, the first five fields are arrays.
+    For an array of times or probabilities, or for several units, the first five attributes are
+    arrays.
+
+    Attributes
+    ----------
+    estimate : float or ndarray
+        The quantity's value at the fit.
+    lower, upper : float or ndarray
+        The limits. One that could not be found is nan, and `message` says why.
+    lower_open, upper_open : bool or ndarray
+        Whether the data set no limit on that side. The end is then that of the domain.
+    method : str
+        `profile`, `wald`, `bootstrap`, or `one-sided` if no unit has failed.
+    level : float
+        The confidence level.
+    message : str
+        Why an end is nan, or why the interval should be doubted. It is for people to read.
+
+    Examples
+    --------
+    >>> import compoundlife
+    >>> result = compoundlife.fit([12, 25, 31, 48, 60, 95], "exponential")
+    >>> mean = compoundlife.predict(result, "mean")
+    >>> print(f"{mean.estimate:.1f} ({mean.lower:.1f}, {mean.upper:.1f})", mean.upper_open)
+    45.2 (22.3, 113.7) False
     """
 
     estimate: Any
@@ -25,62 +82,148 @@ class Interval:
     upper_open: Any
     method: str
     level: float
-    message: str = ""  # why an end is nan, or why the interval should be doubted
+    message: str = ""
+
+
+class WhyMissing(enum.Enum):
+    """Why an end of an interval is nan."""
+
+    NO_STANDARD_ERROR = enum.auto()
+    NO_COMBINED_ERROR = enum.auto()  # none of the competing modes has a standard error
+    NO_MODEL_GIVES_ONE = enum.auto()  # of the models that are averaged
+    NO_RESAMPLE = enum.auto()
+    UNIDENTIFIABLE = enum.auto()
+    NEGATIVE_TIME = enum.auto()
+    CURE_UNCERTAIN = enum.auto()
+    SURVIVAL_NOT_FOLLOWED = enum.auto()
+    HAZARD_JUMPS = enum.auto()
+    HAZARD_MAY_JUMP = enum.auto()
+    NO_LIMIT_FOR_SHAPE = enum.auto()
+    NOT_COMPUTABLE = enum.auto()
+    NOT_SETTLED = enum.auto()
+    PROFILE_NOT_FOLLOWED = enum.auto()
+    BEYOND_SEARCH = enum.auto()
+
+
+_EXPLANATIONS = {
+    WhyMissing.NO_STANDARD_ERROR: "there is no standard error here",
+    WhyMissing.NO_COMBINED_ERROR: "there is no standard error",
+    WhyMissing.NO_MODEL_GIVES_ONE: "no model gives one",
+    WhyMissing.NO_RESAMPLE: "no resample could be fitted",
+    WhyMissing.UNIDENTIFIABLE: "no data can tell this from the other parameters",
+    WhyMissing.NEGATIVE_TIME: "the model puts it below time 0",
+    WhyMissing.CURE_UNCERTAIN: (
+        "the mean is infinite with any cured fraction, and there may be none"
+    ),
+    WhyMissing.SURVIVAL_NOT_FOLLOWED: "the limits of survival could not be followed that far",
+    WhyMissing.HAZARD_MAY_JUMP: "the hazard may jump at time 0, so ask for a time after it",
+    WhyMissing.NO_LIMIT_FOR_SHAPE: "the shape's limit is missing",
+    WhyMissing.NOT_COMPUTABLE: "the quantity cannot be computed near the estimate",
+    WhyMissing.NOT_SETTLED: "each search from other starting points moved it further out",
+    WhyMissing.PROFILE_NOT_FOLLOWED: (
+        "the profile likelihood could not be followed down to the cut-off"
+    ),
+    WhyMissing.BEYOND_SEARCH: "it lies beyond the range of parameters that can be computed",
+}
 
 
 class End(NamedTuple):
+    """One end of an interval. By default it is nan, with no remark."""
+
     value: float = math.nan
-    is_open: bool = False
-    reason: str = ""  # for a nan
+    is_open: bool = False  # whether the data set no limit on this side
+    reason: WhyMissing | str | None = None  # for a nan
+    baseline: str = ""  # whose hazard jumps, if that is the reason
 
 
 def interval(
-    value: float, ends: Sequence[End], method: str, level: float, doubts: Sequence[str]
+    estimate: float, ends: Sequence[End], method: str, level: float, doubts: Sequence[Remark | str]
 ) -> Interval:
+    """Return the interval between two ends, with remarks on any missing end and then `doubts`."""
     lower, upper = ends
-    sides = {"the lower limit is": lower.reason, "the upper limit is": upper.reason}
-    sides = {"both limits are": lower.reason} if lower.reason == upper.reason else sides
-    missing = [f"{side} missing: {reason}" for side, reason in sides.items() if reason]
-    return Interval(
-        estimate=value,
+    if lower.reason == upper.reason:
+        missing = _missing_remarks("both limits are", lower)
+    else:
+        missing = _missing_remarks("the lower limit is", lower)
+        missing += _missing_remarks("the upper limit is", upper)
+    is_point = lower.value == upper.value
+    bare = Interval(
+        estimate=estimate,
         lower=lower.value,
         upper=upper.value,
-        lower_open=bool(lower.is_open and lower.value != upper.value),
-        upper_open=bool(upper.is_open and lower.value != upper.value),
+        lower_open=bool(lower.is_open and not is_point),
+        upper_open=bool(upper.is_open and not is_point),
         method=method,
         level=level,
-        message="; ".join([*missing, *doubts]),
+    )
+    typed = [Remark(RemarkKind.DOUBT, d) if isinstance(d, str) else d for d in doubts]
+    return with_remarks(bare, [*missing, *typed])
+
+
+def _missing_remarks(subject: str, end: End) -> list[Remark]:
+    if not end.reason:
+        return []
+    if end.reason is WhyMissing.HAZARD_JUMPS:
+        why = f"{end.baseline}'s hazard jumps at time 0, so ask for a time after it"
+    else:
+        why = end.reason if isinstance(end.reason, str) else _EXPLANATIONS[end.reason]
+    listed = [Remark(RemarkKind.MISSING_LIMIT, f"{subject} missing: {why}")]
+    if end.reason is WhyMissing.NO_STANDARD_ERROR:
+        listed.append(Remark(RemarkKind.DOUBT, "the profile of an ml fit needs none"))
+    return listed
+
+
+def with_remarks(original: Interval, new_remarks: Iterable[Remark], **changes: Any) -> Interval:
+    """Return a copy with these remarks, the message made from them, and other fields changed.
+
+    Use it in place of `dataclasses.replace`, whose copy has no remarks.
+    """
+    kept = tuple(new_remarks)
+    message = "; ".join(remark.text for remark in kept)
+    copy = dataclasses.replace(original, message=message, **changes)
+    object.__setattr__(copy, "_remarks", kept)
+    return copy
+
+
+def remarks_of(*intervals: Interval) -> list[Remark]:
+    """Return the remarks on some intervals, in order and each once."""
+    return list(
+        dict.fromkeys(remark for each in intervals for remark in getattr(each, "_remarks", ()))
     )
 
 
 def remarks(intervals: Sequence[Interval]) -> list[str]:
+    """Return the clauses of the messages."""
     return list(
         dict.fromkeys(part for one in intervals for part in one.message.split("; ") if part)
     )
 
 
 def stacked(
-    each: Sequence[Interval], shape: tuple[int, ...], method: str, level: float
+    intervals: Sequence[Interval], shape: tuple[int, ...], method: str, level: float
 ) -> Interval:
+    """Return one interval of arrays with this shape. `method` is used if there are none."""
     columns = {
-        name: result(np.reshape([getattr(one, name) for one in each], shape))
-        for name in (column.name for column in fields(Interval)[:5])
+        name: read_only(np.reshape([getattr(each, name) for each in intervals], shape))
+        for name in ("estimate", "lower", "upper", "lower_open", "upper_open")
     }
-    method = each[0].method if each else method
-    return Interval(**columns, method=method, level=level, message="; ".join(remarks(each)))
+    bare = Interval(**columns, method=intervals[0].method if intervals else method, level=level)
+    whole = with_remarks(bare, remarks_of(*intervals))
+    object.__setattr__(whole, "message", "; ".join(remarks(intervals)))
+    return whole
 
 
-def ends_of(pair: Any, domain: Domain, reason: str) -> list[End]:
-    """Open where they reach the domain's. `reason` is for any that is nan."""
+def ends_of(pair: Any, domain: Domain, reason: WhyMissing | str) -> list[End]:
+    """Return two values as ends, open where they reach the domain's. A nan gets the `reason`."""
     low, high = (value if isinstance(value, NearOne) else float(value) for value in pair)
     reached = low <= domain.lower, high >= domain.upper and not isinstance(high, NearOne)
     return [
-        End(value, is_open, reason * math.isnan(value))
+        End(value, is_open, reason if math.isnan(value) else None)
         for value, is_open in zip((low, high), reached, strict=True)
     ]
 
 
 def mapped(ends: Sequence[End], function: Callable[[float], float]) -> list[End]:
-    """Through a function that rises or falls, and so keeps their order or reverses it."""
+    """Return the ends put through a monotone function, the lower one first."""
     first, last = (end._replace(value=function(end.value)) for end in ends)
     return [last, first] if first.value > last.value else [first, last]

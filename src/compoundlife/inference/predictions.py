@@ -7,33 +7,55 @@ from numpy.typing import ArrayLike
 
 from compoundlife.data.survival_data import numbers
 from compoundlife.errors import InputError
-from compoundlife.estimation.fitting import fitted_design
-from compoundlife.estimation.results import Fit
+from compoundlife.estimation.likelihood import Unit
+from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference.averaging import Average
 from compoundlife.inference.competing import Competing
 from compoundlife.inference.groups import Groups, Modes
 from compoundlife.inference.interval import Interval, stacked
-from compoundlife.inference.one_sided import OneSided
 from compoundlife.inference.ranking import Ranking
-from compoundlife.inference.uncertainty import Uncertainty, Unit
+from compoundlife.inference.uncertainty import OneSided, Uncertainty
 
 
 def uncertainty(fit: Fit, method: str, level: float, replicates: int, seed: int) -> Uncertainty:
-    kind = Uncertainty if fit.failures else OneSided
-    if fit.coefficients:
+    """Return the kind of `Uncertainty` that suits a fit: with covariates, failures or neither."""
+    if solution(fit).design:
         from compoundlife.inference.regression_uncertainty import RegressionUncertainty
 
-        kind = RegressionUncertainty
+        return RegressionUncertainty(fit, method, level, replicates, seed)
+    kind = Uncertainty if fit.failures else OneSided
     return kind(fit, method, level, replicates, seed)
 
 
 def confidence_intervals(
     fit: Fit, method: str = "profile", level: float = 0.95, *, replicates: int = 1000, seed: int = 0
 ) -> dict[str, Interval]:
-    """An interval for each parameter that was estimated, and for each coefficient.
+    """Return an interval for each parameter that was estimated, and for each coefficient.
 
-    `wald` works on the log scale (logit for a fraction). `bootstrap` takes percentiles of
-    `replicates` refits to resampled units.
+    Parameters
+    ----------
+    fit : Fit
+        What `fit` or `load_fit` returned.
+    method : str, default "profile"
+        "profile" inverts the likelihood-ratio test. "wald" works on the log scale, or the logit
+        scale for a fraction. "bootstrap" takes percentiles of refits to resampled units.
+    level : float, default 0.95
+        The confidence level.
+    replicates, seed : int
+        The bootstrap's number of resamples, and the seed from which they are drawn.
+
+    Returns
+    -------
+    dict of Interval
+        By the name of the parameter or the term.
+
+    Examples
+    --------
+    >>> import compoundlife
+    >>> result = compoundlife.fit([12, 25, 31, 48, 60, 95], "exponential")
+    >>> rate = confidence_intervals(result)["rate"]
+    >>> print(f"{rate.lower:.4f} {rate.upper:.4f}")
+    0.0088 0.0449
     """
     return uncertainty(fit, method, level, replicates, seed).parameters()
 
@@ -49,42 +71,73 @@ def predict(
     seed: int = 0,
     covariates: Any = None,
 ) -> Interval:
-    """`survival`, `hazard` or `mean_residual_life` at a time; `quantile` at a probability (0.1 is
-    the B10 life); `mean`; or `mean_components`. An array as `at` gives an interval of arrays.
+    """Return a quantity of the fitted lifetime distribution, with its confidence interval.
 
-    From what `compare` returns, the prediction allows for the choice of model. A regression needs
-    `covariates`: a dict for one unit, or a table, whose rows are the first axis of the result.
+    Parameters
+    ----------
+    fit : Fit, Ranking, or what `compare_modes` returns
+        From a ranking, the prediction allows for the choice of model. From modes, it is for a
+        unit that fails by whichever comes first.
+    quantity : str
+        "survival", "hazard" or "mean_residual_life", at a time; "quantile", at a probability (0.1
+        is the B10 life); "mean"; or "mean_components".
+    at : float or array_like, optional
+        That time or probability.
+    method, level, replicates, seed
+        As for `confidence_intervals`.
+    covariates : mapping or table, optional
+        A regression needs them: a dict for one unit, or a table with a row for each.
+
+    Returns
+    -------
+    Interval
+        Its values are arrays if `covariates` is a table or `at` is an array, with the units first.
+
+    Examples
+    --------
+    >>> import compoundlife
+    >>> result = compoundlife.fit([12, 25, 31, 48, 60, 95], "exponential")
+    >>> survival = predict(result, "survival", 10)
+    >>> print(f"{survival.estimate:.2f} ({survival.lower:.2f}, {survival.upper:.2f})")
+    0.80 (0.64, 0.92)
     """
-    known: Uncertainty | Average | Competing
+
+    def at_level(member: Fit, member_level: float) -> Uncertainty:
+        return uncertainty(member, method, member_level, replicates, seed)
+
+    predictor: Uncertainty | Average | Competing
     if isinstance(fit, Groups):
         raise InputError("groups have no one prediction; take it from one of their rankings")
     if isinstance(fit, Modes):
-        known, best = Competing(fit, level), fit.whole.fits[0]
+        predictor = Competing(fit, level)
+        best = fit.whole.fits[0]
     elif isinstance(fit, Ranking):
+        predictor = Average(fit.fits, level, at_level)
         best = fit.fits[0]
-        known = Average(
-            fit.fits, level, lambda one, own: uncertainty(one, method, own, replicates, seed)
-        )
     else:
-        known, best = uncertainty(fit, method, level, replicates, seed), fit
+        predictor = at_level(fit, level)
+        best = fit
     units, shape = units_of(best, covariates)
-    places: Any = [at] if np.ndim(at) == 0 else numbers("at", at).ravel()  # type: ignore[arg-type]
-    each = [known.predict(quantity, value, unit) for unit in units for value in places]
-    shape += np.shape(at)  # type: ignore[arg-type]
-    return stacked(each, shape, method, known.level) if shape else each[0]
+    arguments: Any = [at]
+    if at is not None and not np.isscalar(at) and (table := numbers("at", at)).ndim:
+        arguments = table.ravel()
+        shape += table.shape
+    intervals = [predictor.predict(quantity, value, unit) for unit in units for value in arguments]
+    return stacked(intervals, shape, method, predictor.level) if shape else intervals[0]
 
 
 def units_of(fit: Fit, covariates: Any) -> tuple[list[Unit], tuple[int, ...]]:
-    """Each row's covariates, checked; and the shape that they give a result."""
+    """Return each row of a caller's covariates, checked, and the shape that they give a result."""
     if covariates is None:
         return [None], ()
-    if not (design := fitted_design(fit)):
+    design = solution(fit).design
+    if design is None:
         raise InputError("this fit has no covariates")
-    is_one = hasattr(covariates, "items") and all(
-        np.ndim(own) == 0 for _, own in covariates.items()
+    is_one_unit = hasattr(covariates, "items") and all(
+        np.ndim(value) == 0 for _, value in covariates.items()
     )
-    columns = design.new_rows(dict(covariates.items()) if is_one else covariates)
-    list(design.values(columns))  # so that a complaint has the row's number
+    columns = design.new_rows(dict(covariates.items()) if is_one_unit else covariates)
+    list(design.values(columns))  # computed for all rows now, so that an error can name the row
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     units: list[Unit] = [dict(zip(columns, row, strict=True)) for row in rows]
-    return units, () if is_one else (len(units),)
+    return units, () if is_one_unit else (len(units),)

@@ -9,193 +9,254 @@ import numpy as np
 from compoundlife.distributions import components, coordinates
 from compoundlife.distributions.models import THETA_COORDINATE, Model
 from compoundlife.distributions.transforms import TimeScale
-from compoundlife.estimation.derivatives import Derivatives, Surface, differentiated, outer
+from compoundlife.estimation.derivatives import (
+    Derivatives,
+    Objective,
+    differentiated,
+    outer,
+    over_free,
+)
 from compoundlife.estimation.parameter_bounds import ParameterBounds
-from compoundlife.estimation.results import Fit, solution
+from compoundlife.estimation.results import Solution
 from compoundlife.formulas.dimensions import Dimension
-from compoundlife.inference.regions import within
 from compoundlife.kernels import predictions
 from compoundlife.kernels.block import DENSITY, DISTRIBUTION, LOG_ZERO, SURVIVAL
 from compoundlife.kernels.predictions import FARTHEST
 
 _DEEP = 1e6  # a cumulative hazard so large that log f - log S has lost half its digits
-_BEYOND = FARTHEST * 1.15 ** np.arange(1, 65)
+_BEYOND_FLOATS = FARTHEST * 1.15 ** np.arange(1, 65)  # log times
+_RANGE_OF_FLOATS = (-FARTHEST + 20, FARTHEST - 20)
+_LARGEST_COEFFICIENT = 40.0  # as a coordinate: a factor of e^40 within the range of the data
 
 
-class Quantity(NamedTuple):
-    surface: Surface
-    undo: Callable[[Any], Any]  # back from its scale
-    ends: tuple[float, float] = (-FARTHEST + 20, FARTHEST - 20)  # of its range, or of floats'
+class SmoothQuantity(NamedTuple):
+    """A quantity on a scale that suits a search for its limits."""
+
+    objective: Objective
+    undo: Callable[[Any], Any]  # back from that scale
+    ends: tuple[float, float] = _RANGE_OF_FLOATS  # beyond which a limit counts as open
 
 
-def strength(space: ParameterBounds) -> Quantity:
-    surface = differentiated(lambda points: np.log1p(points[..., THETA_COORDINATE]), space.box)
-    return Quantity(surface, np.expm1, (0.0, np.log1p(space.box[1, THETA_COORDINATE])))
+def theta_coordinate(bounds: ParameterBounds) -> SmoothQuantity:
+    """Return theta's coordinate, on the scale of log(1 + coordinate)."""
+    objective = differentiated(lambda points: np.log1p(points[..., THETA_COORDINATE]), bounds.box)
+    return SmoothQuantity(objective, np.expm1, (0.0, np.log1p(bounds.box[1, THETA_COORDINATE])))
 
 
-def _end_of_support(fit: Fit, name: str) -> Quantity | None:
-    """By its coordinate, which tells apart values that are very near the data."""
-    own = solution(fit)
-    slopes = own.model.jacobian(own.frame, own.point)[list(own.model.domains).index(name)]
-    (j, *others), chart = [*np.flatnonzero(slopes)] or [0], own.model.chart
-    if others or chart.coordinates[j].kind != coordinates.END or chart.owners[j] != name:
+def coefficient(coordinate: int) -> SmoothQuantity:
+    """Return one coordinate of a regression's point, as it is."""
+
+    def objective(points: np.ndarray) -> Derivatives:
+        result = Derivatives.zeros(*points.shape)
+        result.value[:] = points[:, coordinate]
+        result.gradient[:, coordinate] = 1.0
+        return result
+
+    ends = -_LARGEST_COEFFICIENT, _LARGEST_COEFFICIENT
+    return SmoothQuantity(objective, lambda value: value, ends)
+
+
+def parameter(inside: Solution, name: str) -> SmoothQuantity:
+    """Return a parameter of the component, for a fit without covariates."""
+    model, time_scale = inside.model, inside.time_scale
+    if model.transform.estimates_support_end and (end := _end_of_support(inside, name)):
+        return end
+    return rescaled_parameter(
+        inside.bounds, time_scale, name, lambda point: model.parameters(time_scale, point)
+    )
+
+
+def _end_of_support(inside: Solution, name: str) -> SmoothQuantity | None:
+    """Return an end of the support by its coordinate, or None if the parameter is not one.
+
+    The coordinate tells apart values that are very near the data.
+    """
+    model, estimate = inside.model, inside.point
+    slopes = model.jacobian(inside.time_scale, estimate)[list(model.domains).index(name)]
+    j, *others = np.flatnonzero(slopes).tolist() or [0]
+    if others or inside.bounds.kinds[j] != coordinates.END or model.transform.owners[j] != name:
         return None
-    sign, (low, high) = np.sign(slopes[j]), own.space.box[:, j]
+    sign = np.sign(slopes[j])
+    low, high = inside.bounds.box[:, j]
 
-    def undo(at: float) -> float:
-        point = np.where(np.arange(slopes.size) == j, np.clip(sign * at, low, high), own.point)
-        return own.model.values(own.frame, point)[name]
+    def undo(value: float) -> float:
+        point = estimate.copy()
+        point[j] = np.clip(sign * value, low, high)
+        return model.values(inside.time_scale, point)[name]
 
-    surface = differentiated(lambda points: sign * points[..., j], own.space.box)
-    return Quantity(surface, undo, (low, np.inf) if sign > 0 else (-np.inf, -low))
-
-
-def parameter(fit: Fit, name: str) -> Quantity:
-    """One of the component's."""
-    if solution(fit).model.chart.is_anchored and (found := _end_of_support(fit, name)):
-        return found
-    own = solution(fit)
-    return stretched(
-        own.space, own.frame, name, lambda point: own.model.parameters(own.frame, point)
-    )
+    objective = differentiated(lambda points: sign * points[..., j], inside.bounds.box)
+    return SmoothQuantity(objective, undo, (low, np.inf) if sign > 0 else (-np.inf, -low))
 
 
-def stretched(
-    space: ParameterBounds,
-    frame: TimeScale,
+def rescaled_parameter(
+    bounds: ParameterBounds,
+    time_scale: TimeScale,
     name: str,
-    values: Callable[[np.ndarray], dict[str, Any]],
-) -> Quantity:
-    """A parameter over the whole line. `values` takes points with the coordinates first."""
-    model, domain = space.model, space.model.domains[name]
-    power, shift = (part.data for part in model.chart.powers.get(name, Dimension()))
-    centre, size = shift * math.log(frame.unit), frame.unit**power
-    forward, undo, ends = {
-        (True, False): (
-            lambda value: np.log(value - domain.lower),
-            lambda at: np.exp(at) + domain.lower,
-            (-600.0, 600.0),  # the complex step underflows sooner than a float
-        ),
-        (True, True): (
-            lambda value: (value - domain.lower) / (domain.upper - domain.lower),
-            lambda at: domain.lower + (domain.upper - domain.lower) * np.clip(at, 0, 1),
+    parameters: Callable[[np.ndarray], dict[str, Any]],
+) -> SmoothQuantity:
+    """Return a parameter on the scale that suits its domain.
+
+    That is its share of a finite range, its log above a lower bound, or else its arcsinh in the
+    data's unit of time. `parameters` gives them all, from points whose first axis is coordinates.
+    """
+    domain = bounds.model.domains[name]
+    lower, upper = domain.lower, domain.upper
+
+    def quantity(forward: Callable, undo: Callable, ends: tuple[float, float]) -> SmoothQuantity:
+        def rescaled(points: np.ndarray) -> np.ndarray:
+            return forward(parameters(np.moveaxis(points, -1, 0))[name])
+
+        objective = over_free(differentiated(rescaled, bounds.box), bounds.free)
+        return SmoothQuantity(objective, undo, ends)
+
+    if math.isfinite(lower) and math.isfinite(upper):
+        return quantity(
+            lambda value: (value - lower) / (upper - lower),
+            lambda share: lower + (upper - lower) * np.clip(share, 0, 1),
             (1e-9, 1 - 1e-9),
-        ),
-    }.get((math.isfinite(domain.lower), math.isfinite(domain.upper))) or (
+        )
+    if math.isfinite(lower):
+        return quantity(
+            lambda value: np.log(value - lower),
+            lambda log: np.exp(log) + lower,
+            (-600.0, 600.0),  # the complex step underflows sooner than a float
+        )
+    power, shift = (part.data for part in bounds.model.transform.powers.get(name, Dimension()))
+    centre = shift * math.log(time_scale.unit)
+    size = time_scale.unit**power
+    return quantity(
         lambda value: np.arcsinh((value - centre) / size),
-        lambda at: min(np.sinh(at) * size + centre, domain.upper),
-        Quantity._field_defaults["ends"],
+        lambda angle: min(np.sinh(angle) * size + centre, upper),
+        _RANGE_OF_FLOATS,
     )
 
-    def scaled(points: np.ndarray) -> np.ndarray:
-        return forward(values(np.moveaxis(points, -1, 0))[name])
 
-    return Quantity(within(space, differentiated(scaled, space.box)), undo, ends)
+def prediction(
+    bounds: ParameterBounds, time_scale: TimeScale, name: str, at: float
+) -> SmoothQuantity:
+    """Return a prediction's log, at a time or a probability. `undo` leaves it as a log.
 
-
-def prediction(space: ParameterBounds, frame: TimeScale, name: str, at: float) -> Quantity:
-    """Its log. Survival stands for the cumulative hazard."""
-    curves, log_unit = _Curves(space.model, frame), math.log(frame.unit)
-    y = math.log(at) - log_unit if at > 0 else -FARTHEST if curves.is_signed else -math.inf
-    surface, shift = {
+    For `survival`, it is the log of the cumulative hazard.
+    """
+    curves = _Curves(bounds.model, time_scale)
+    log_unit = math.log(time_scale.unit)
+    at_zero = -FARTHEST if curves.takes_negatives else -math.inf
+    y = math.log(at) - log_unit if at > 0 else at_zero
+    objective, shift = {
         "survival": (lambda points: curves.log_cumhazard(points, y), 0.0),
         "hazard": (lambda points: curves.log_hazard(points, max(y, -FARTHEST)), -log_unit),
         "quantile": (lambda points: curves.log_quantile(points, at), log_unit),
-        "mean": (lambda points: curves.log_residual_life(points, -math.inf), log_unit),
+        "mean": (curves.log_mean, log_unit),
         "mean_residual_life": (lambda points: curves.log_residual_life(points, y), log_unit),
     }[name]
-    return Quantity(within(space, surface), lambda value: value + shift)
+    return SmoothQuantity(over_free(objective, bounds.free), lambda value: value + shift)
 
 
 class _Curves:
-    """In the fit's unit of time; y is the log of a time."""
+    """A model's curves with their derivatives in the coordinates. y is the log of a scaled time."""
 
-    def __init__(self, model: Model, frame: TimeScale) -> None:
-        self.blocks = model.block(components.JETS, frame)
-        self.is_signed = model.baseline.takes_negatives
-        self.row = 1 + model.size * (1 + model.size)
+    def __init__(self, model: Model, time_scale: TimeScale) -> None:
+        self.blocks = model.block(components.JETS, time_scale)
+        self.takes_negatives = model.baseline.takes_negatives
+        self.row_length = 1 + model.size * (1 + model.size)
 
-    def terms(self, term: int, points: np.ndarray, *y: Any) -> list[Derivatives]:
-        out, times = (
-            np.zeros((len(y), len(points), self.row)),
-            np.empty((len(y), len(points))),
-        )
-        for row, values in zip(times, y, strict=True):
+    def logs(self, term: int, points: np.ndarray, *y: Any) -> list[Derivatives]:
+        """Return log f, log F or log S at each y, which is a number or has one for each point."""
+        output = np.zeros((len(y), len(points), self.row_length))
+        log_times = np.empty((len(y), len(points)))
+        for row, values in zip(log_times, y, strict=True):
             row[:] = values
-        predictions.terms(self.blocks, term, points, times, out)
-        out[out[:, :, 0] < LOG_ZERO / 2, 0] = -np.inf
-        return [Derivatives(rows) for rows in out]
+        predictions.terms(self.blocks, term, points, log_times, output)
+        output[output[:, :, 0] < LOG_ZERO / 2, 0] = -np.inf
+        return [Derivatives(rows) for rows in output]
 
     def log_cumhazard(self, points: np.ndarray, y: float) -> Derivatives:
-        (log_sf,) = self.terms(SURVIVAL, points, y)
-        found, is_early = (log_sf * -1.0).log(), log_sf.value > -1e-17
+        """Return log(-log S), which is log F where S is too near 1."""
+        (log_sf,) = self.logs(SURVIVAL, points, y)
+        result = (log_sf * -1.0).log()
+        is_early = log_sf.value > -1e-17
         if is_early.any():
-            return found.replaced(is_early, *self.terms(DISTRIBUTION, points, y))
-        return found
+            return result.replaced(is_early, *self.logs(DISTRIBUTION, points, y))
+        return result
 
     def log_hazard(self, points: np.ndarray, y: float) -> Derivatives:
+        """Return log f - log S; or, deep in the tail, the log of a difference of log S."""
         step = 1e-6
-        log_sf, before, after = self.terms(SURVIVAL, points, y, y - step, y + step)
-        found, is_deep = self.terms(DENSITY, points, y)[0] - log_sf, log_sf.value < -_DEEP
+        log_sf, before, after = self.logs(SURVIVAL, points, y, y - step, y + step)
+        result = self.logs(DENSITY, points, y)[0] - log_sf
+        is_deep = log_sf.value < -_DEEP
         if is_deep.any():
-            found = found.replaced(is_deep, (before - after).log().plus(-y - math.log(2 * step)))
-        return found
+            return result.replaced(is_deep, (before - after).log().plus(-y - math.log(2 * step)))
+        return result
 
     def log_quantile(self, points: np.ndarray, q: float) -> Derivatives:
-        """By implicit differentiation of T(y, point) = goal, with T the log of the smaller tail."""
-        term, sign, goal = (
-            (DISTRIBUTION, 1, math.log(q)) if q < 0.5 else (SURVIVAL, -1, math.log1p(-q))
-        )
-        y, step = np.empty(len(points)), 1e-6
+        """Return the y at which F is q, by implicit differentiation of T(y, point) = goal.
+
+        T is the log of the smaller tail.
+        """
+        if q < 0.5:
+            term, sign, goal = DISTRIBUTION, 1, math.log(q)
+        else:
+            term, sign, goal = SURVIVAL, -1, math.log1p(-q)
+        step = 1e-6
+        y = np.empty(len(points))
         predictions.quantiles(self.blocks, term, goal, points, y)
-        (tail,) = self.terms(term, points, y)
-        density, before, after = self.terms(DENSITY, points, y, y - step, y + step)
+        (tail,) = self.logs(term, points, y)
+        density, before, after = self.logs(DENSITY, points, y, y - step, y + step)
         rise = sign * np.exp(y + density.value - tail.value)  # dT/dy
         bend = 1 + (after.value - before.value) / (2 * step) - rise  # d log(rise) / dy
         gradient = -tail.gradient / rise[:, None]
         mixed = outer(density.gradient - tail.gradient + gradient * bend[:, None] / 2, gradient)
         return Derivatives.of(y, gradient, -tail.hessian / rise[:, None, None] - mixed - mixed.mT)
 
-    def _log_integral(self, term: int, points: np.ndarray, y: float) -> Derivatives:
-        out, log_factors = np.zeros((len(points), self.row)), np.empty(len(points))
-        pending = np.empty(predictions.PENDING)
-        predictions.survival_integrals(self.blocks, term, y, points, pending, log_factors, out)
-        return Derivatives(out).log().plus(log_factors)
+    def log_mean(self, points: np.ndarray) -> Derivatives:
+        """Return the log of the integral of S over positive times, less that of F below 0."""
+        above = self._log_survival_integral(points, -math.inf)
+        if not self.takes_negatives:
+            return above
+        log_ratio = self._log_integral(DISTRIBUTION, points, -math.inf) - above
+        odds = 1 / np.expm1(-log_ratio.value)
+        log_rest = np.log1p(-np.exp(log_ratio.value).clip(max=1))
+        correction = log_ratio.chain(log_rest, -odds, -odds * (1 + odds))
+        return above.replaced(log_ratio.value > -40, above + correction)
 
     def log_residual_life(self, points: np.ndarray, y: float) -> Derivatives:
-        found = self._with_power_tail(points, self._log_integral(SURVIVAL, points, y))
-        if y == -math.inf and self.is_signed:  # the mean is less by the integral of F below 0
-            below = self._log_integral(DISTRIBUTION, points, y) - found
-            odds = 1 / np.expm1(-below.value)
-            less = below.chain(
-                np.log1p(-np.exp(below.value).clip(max=1)), -odds, -odds * (1 + odds)
-            )
-            return found.replaced(below.value > -40, found + less)
+        """Return the log of the mean residual life; deep in the tail, that is 1 over the hazard."""
         if y == -math.inf:
-            return found
-        (log_sf,) = self.terms(SURVIVAL, points, y)
-        found, is_deep = found - log_sf, log_sf.value < -_DEEP
-        return (
-            found.replaced(is_deep, self.log_hazard(points, y) * -1.0) if is_deep.any() else found
-        )
+            return self.log_mean(points)
+        log_integral = self._log_survival_integral(points, y)
+        (log_sf,) = self.logs(SURVIVAL, points, y)
+        result = log_integral - log_sf
+        is_deep = log_sf.value < -_DEEP
+        if is_deep.any():
+            return result.replaced(is_deep, self.log_hazard(points, y) * -1.0)
+        return result
 
-    def _with_power_tail(self, points: np.ndarray, body: Derivatives) -> Derivatives:
-        """Beyond the range of floating point, S is taken for a power of time."""
-        before, last = self.terms(SURVIVAL, points, FARTHEST - 1, FARTHEST)
+    def _log_integral(self, term: int, points: np.ndarray, y: float) -> Derivatives:
+        """Return the log of the integral of S from y on, or of F below 0, within floats' range."""
+        output = np.zeros((len(points), self.row_length))
+        log_factors = np.empty(len(points))
+        pending = np.empty(predictions.PENDING)
+        predictions.survival_integrals(self.blocks, term, y, points, pending, log_factors, output)
+        return Derivatives(output).log().plus(log_factors)
+
+    def _log_survival_integral(self, points: np.ndarray, y: float) -> Derivatives:
+        """Return the log of the integral of S from y on. Beyond floats, S is a power of time."""
+        body = self._log_integral(SURVIVAL, points, y)
+        before, last = self.logs(SURVIVAL, points, FARTHEST - 1, FARTHEST)
         if (last.value > -5 * FARTHEST).any():
             # A wide lognormal's tail can grow heavy again out there. Each t S(t) bounds the mean.
-            beyond = np.array([log_sf.value for log_sf in self.terms(SURVIVAL, points, *_BEYOND)])
-            least = np.nan_to_num(beyond + _BEYOND[:, None], nan=-np.inf).max(axis=0)
+            beyond = np.array([each.value for each in self.logs(SURVIVAL, points, *_BEYOND_FLOATS)])
+            least = np.nan_to_num(beyond + _BEYOND_FLOATS[:, None], nan=-np.inf).max(axis=0)
             revives = least > np.maximum(last.value + FARTHEST, body.value - 30)
-            revives &= (
-                beyond[0] != beyond[-1]
-            )  # a formula that needs the time itself stops at 1e308
+            # A formula that needs the time itself stops changing at 1e308, and tells nothing.
+            revives &= beyond[0] != beyond[-1]
             body.value[revives] = np.where(least > FARTHEST, np.inf, np.nan)[revives]
         is_heavy = last.value + FARTHEST > body.value - 40
         if not is_heavy.any():
             return body
-        decay = (before - last).plus(-1.0)
-        excess = last.plus(FARTHEST) - decay.log() - body
+        decay = (before - last).plus(-1.0)  # the tail's index, less 1
+        excess = last.plus(FARTHEST) - decay.log() - body  # the log of the tail over the body
         share = 1 / (1 + np.exp(-excess.value))
         whole = body + excess.chain(np.logaddexp(0, excess.value), share, share * (1 - share))
         whole.value[decay.value <= 0] = np.inf

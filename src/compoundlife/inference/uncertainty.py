@@ -1,11 +1,14 @@
-"""Confidence intervals for one fit's parameters and predictions."""
+"""Confidence intervals for one fit's parameters and predictions: profile, Wald or bootstrap.
 
-import contextlib
+A prediction's limits are found for its log, and for survival the log of the cumulative hazard.
+`OneSided` takes over for a fit with no failures, and `RegressionUncertainty` adds covariates.
+"""
+
 import copy
 import functools
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from statistics import NormalDist
 from typing import Any
@@ -17,33 +20,52 @@ from compoundlife.distributions.distribution import Distribution, at_point, onse
 from compoundlife.distributions.domains import NON_NEGATIVE, Domain, NearOne, fraction, whole_number
 from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.distributions.tuning import TUNINGS
-from compoundlife.errors import InputError
+from compoundlife.errors import FitError, InputError
 from compoundlife.estimation.batches import portions
-from compoundlife.estimation.derivatives import Surface
+from compoundlife.estimation.derivatives import Objective
+from compoundlife.estimation.diagnosis import FAILED, INTERIOR, NO_MAXIMUM
+from compoundlife.estimation.likelihood import Unit
 from compoundlife.estimation.methods import ML
 from compoundlife.estimation.mle import fit_record, takes_zero
-from compoundlife.estimation.newton import FAILED, INTERIOR, NO_MAXIMUM
+from compoundlife.estimation.parameter_bounds import ParameterBounds
 from compoundlife.estimation.results import Fit, solution
-from compoundlife.inference import coverage, nearby, profile_limits, quantities, regions
-from compoundlife.inference.interval import End, Interval, ends_of, interval, mapped
+from compoundlife.estimation.zero_failures import point_with_loglik
+from compoundlife.inference import profile_limits, quantities, regions
+from compoundlife.inference.interval import (
+    End,
+    Interval,
+    Remark,
+    RemarkKind,
+    WhyMissing,
+    ends_of,
+    interval,
+    mapped,
+)
+from compoundlife.inference.quantities import SmoothQuantity
+from compoundlife.prose import counted
 
 METHODS = ("profile", "wald", "bootstrap")
 PROBABILITY, LOGS = Domain(0.0, 1.0), Domain(-math.inf, math.inf)
-NO_ERROR = "there is no standard error here; the profile of an ml fit needs none"
-Unit = Mapping[str, Any] | None  # its covariates
-# Each prediction: what it is taken at, and its log. Survival goes through the cumulative hazard.
+# Each prediction: the domain of what it is taken at, and its log, from a distribution and that.
 PREDICTIONS: dict[str, tuple[Domain | None, Callable[[Distribution, float], float]]] = {
-    "survival": (NON_NEGATIVE, lambda d, t: d.logcumhazard(t)),
-    "hazard": (NON_NEGATIVE, lambda d, t: d.loghazard(t)),
-    "quantile": (PROBABILITY, lambda d, q: np.log(np.maximum(d.ppf(q), 0))),
-    "mean": (None, lambda d, _: np.log(np.maximum(d.mean(), 0))),
-    "mean_residual_life": (NON_NEGATIVE, lambda d, t: np.log(d.mean_residual_life(t))),
-    "mean_components": (None, lambda d, _: np.log(d.mean_components())),
+    "survival": (NON_NEGATIVE, lambda life, time: life.logcumhazard(time)),
+    "hazard": (NON_NEGATIVE, lambda life, time: life.loghazard(time)),
+    "quantile": (PROBABILITY, lambda life, share: np.log(np.maximum(life.ppf(share), 0))),
+    "mean": (None, lambda life, _: np.log(np.maximum(life.mean(), 0))),
+    "mean_residual_life": (NON_NEGATIVE, lambda life, time: np.log(life.mean_residual_life(time))),
+    "mean_components": (None, lambda life, _: np.log(life.mean_components())),
 }
+
+_METHOD_NAMES = {"profile": "profile-likelihood", "wald": "Wald", "bootstrap": "bootstrap"}
+_ENOUGH_FAILURES = {"profile": 15, "wald": 50, "bootstrap": 50}  # measured in docs/intervals.md
+_LOG_TIME_STEPS = np.array([-30, -3, -1, 0, 1, 3, 10, 30])  # from the last time that was seen
+_HIGHER_FITS = Remark(
+    RemarkKind.DOUBT, "some fits within these limits have a higher likelihood than this one"
+)
 
 
 def argument_of(quantity: str, at: object) -> float:
-    """The time or probability at which a prediction is taken; nan if it needs none."""
+    """Return the checked time or probability at which a prediction is taken; nan if it has none."""
     if quantity not in PREDICTIONS:
         raise InputError(f"quantity must be one of {', '.join(PREDICTIONS)}; got {quantity!r}")
     domain = PREDICTIONS[quantity][0]
@@ -53,271 +75,393 @@ def argument_of(quantity: str, at: object) -> float:
 
 
 def from_log(quantity: str, log: float) -> float:
-    """Survival comes from the log of the cumulative hazard."""
+    """Return a prediction from its log; for survival, from the log of the cumulative hazard."""
     if quantity != "survival":
         return float(np.exp(log))
     return fraction(log) if log < -30 else float(np.exp(-np.exp(log)))
 
 
-class Uncertainty:
-    """One fit's likelihood region or resamples, found once for any number of intervals."""
+def both_missing(reason: WhyMissing | None = None) -> list[End]:
+    """Return the ends of an interval that has no limits, for a reason or with no remark."""
+    return [End(reason=reason), End(reason=reason)]
 
-    _is_trusted = False
+
+def _coverage_doubt(fit: Fit, method: str) -> str | None:
+    """Return why a method's intervals are known to cover too seldom for such a fit, if they are."""
+    inside = solution(fit)
+    if not inside.n_estimated:
+        return None
+    can_profile = method != "profile" and fit.method == ML
+    advice = ", and profile-likelihood ones do better" if can_profile else ""
+    if inside.model.holding(fit.fixed).transform.estimates_support_end:
+        is_profile = method == "profile"
+        effect = "the level is approximate" if is_profile else "these may be far too narrow"
+        return f"an end of the support is not a regular parameter, so {effect}{advice}"
+    if method == "wald" and inside.has_free_theta:
+        return f"Wald intervals are often far too narrow when theta is estimated{advice}"
+    if fit.failures < _ENOUGH_FAILURES[method] + 5 * len(fit.coefficients):
+        few = f"with only {counted(fit.failures, 'failure')}"
+        return f"{few}, {_METHOD_NAMES[method]} intervals tend to be too narrow{advice}"
+    return None
+
+
+class Uncertainty:
+    """One fit's likelihood region or resamples, found once for any number of intervals.
+
+    `exists` says whether there are estimates to put limits on. `method` is the one that is used,
+    which is `wald` in place of `profile` for any estimator but maximum likelihood.
+    """
 
     def __init__(self, fit: Fit, method: str, level: float, replicates: int, seed: int) -> None:
         if method not in METHODS:
             raise InputError(f"method must be one of {', '.join(METHODS)}; got {method!r}")
-        is_replaced = method == "profile" and fit.method != ML
-        method = "wald" if is_replaced else method
-        self.fit, self.method, self.level = fit, method, PROBABILITY.check("level", level)
-        self.own, self.model = solution(fit), solution(fit).model
+        self.fit = fit
+        self.solution = solution(fit)
+        self.model = self.solution.model
+        self.method = "wald" if method == "profile" and fit.method != ML else method
+        self.level = PROBABILITY.check("level", level)
+        if (1 + self.level) / 2 == 1:
+            raise InputError(f"level is too close to 1; got {level!r}")
         self.z = NormalDist().inv_cdf((1 + self.level) / 2)
         self.exists = fit.status not in (FAILED, NO_MAXIMUM)
+        self.doubts: list[Remark] = []  # on every interval
+        self.resamples: list[Any] = []
+        self._trusts_peak = False
         if not self.exists:
-            self.doubts = [f"there is no estimate to put limits on: {fit.message}"]
+            text = f"there is no estimate to put limits on: {fit.message}"
+            self.doubts.append(Remark(RemarkKind.NO_ESTIMATE, text))
             return
-        self.doubts = coverage.doubts(fit, method) + [_NO_PROFILE] * is_replaced
-        if method == "bootstrap":
-            self._resample(
-                whole_number("replicates", replicates, 20), whole_number("seed", seed, 0)
-            )
+        if (doubt := _coverage_doubt(fit, self.method)) is not None:
+            self._add_doubt(doubt)
+        if self.method != method:
+            self._add_doubt("profile limits need maximum likelihood, so these are Wald's")
+        if self.method == "bootstrap":
+            replicates = whole_number("replicates", replicates, 20)
+            self._resample(replicates, whole_number("seed", seed, 0))
 
-    @functools.cached_property
-    def region(self) -> profile_limits.Region:
-        return regions.region(self.fit, self.fit.loglik - self.z**2 / 2)
+    def quick(self) -> "Uncertainty":
+        """Return a copy that trusts a plain peak of one or two parameters to be the only one."""
+        trusting = copy.copy(self)
+        is_plain_peak = self.fit.status == INTERIOR and self.solution.root.size > 0
+        trusting._trusts_peak = bool(is_plain_peak and self.solution.bounds.free.sum() <= 2)
+        return trusting
 
     def parameters(self) -> dict[str, Interval]:
+        """Return an interval for each parameter that was estimated."""
         names = [name for name in self.fit.parameters if name not in self.fit.fixed]
         return {name: self._parameter(name) for name in names}
 
     @np.errstate(all="ignore")
     def _parameter(self, name: str) -> Interval:
-        fit, domain, law = (
-            self.fit,
-            self.model.domains[name],
-            self.model.count,
-        )
-        value, ends = fit.parameters[name], [End(), End()]
         if not self.exists:
-            pass
-        elif name in self.own.space.confounded:
-            ends = CONFOUNDED
-        elif self.method == "profile" and name == "theta" and law:
-            ends = mapped(self._strengths, lambda at: min(law.theta_at(at), domain.upper))
-        elif self.method == "profile":
-            ends = self._profile(quantities.parameter(fit, name))
-        elif self.method == "bootstrap":
-            ends = self._percentiles([d.parameters[name] for d in self.resamples], domain)
+            ends = both_missing()
+        elif name in self.solution.bounds.unidentifiable:
+            ends = both_missing(WhyMissing.UNIDENTIFIABLE)
         else:
-            half = self.z * fit.standard_errors[name] * np.array([-1, 1])
-            if name == "theta" and law and domain.upper == 1:
-                gap = np.exp(-self.own.point[THETA_COORDINATE])
-                logits = np.log(value / gap) + half / (value * gap)
-                pair = [fraction(-np.logaddexp(0, logit)) for logit in logits]
-            elif domain.lower == 0 and (domain.upper == math.inf or name == "theta"):
-                pair = value * np.exp(half / value)
-            else:
-                pair = np.clip(value + half, domain.lower, domain.upper)
-            ends = ends_of(pair, domain, NO_ERROR)
-        return self._interval(value, ends)
+            ends = self._parameter_limits(name)
+        return self._interval(self.fit.parameters[name], ends)
 
     @np.errstate(all="ignore")
     def predict(self, quantity: str, at: object, unit: Unit = None) -> Interval:
-        where, function = argument_of(quantity, at), PREDICTIONS[quantity][1]
-        ends, fitted = [End(), End()], self._distribution(unit)
+        """Return the interval for one of the `PREDICTIONS`, at a time or a probability."""
+        argument = argument_of(quantity, at)
+        fitted = self._distribution(unit)
+        centre = float(PREDICTIONS[quantity][1](fitted, argument))
+        takes_negatives = self.model.baseline.takes_negatives
+        may_be_negative = takes_negatives and quantity in ("quantile", "mean")
+        if may_be_negative and centre == -math.inf:
+            value = fitted.mean() if quantity == "mean" else fitted.ppf(argument)
+            return self._interval(float(value), both_missing(WhyMissing.NEGATIVE_TIME))
 
-        def log_value(one: Distribution) -> float:
-            return float(function(one, where))
-
-        centre = log_value(fitted)
-        is_signed = self.model.baseline.takes_negatives and quantity in (
-            "quantile",
-            "mean",
-        )
-        if is_signed and centre == -math.inf:
-            value = fitted.mean() if quantity == "mean" else fitted.ppf(where)
-            return self._interval(float(value), [End(reason=_NEGATIVE)] * 2)
         is_mean = quantity in ("mean", "mean_residual_life")
+        is_theta_lost = self.model.count and "theta" in self.solution.bounds.unidentifiable
         if not self.exists:
-            pass
+            ends = both_missing()
         elif self.model.has_cure and (is_mean or (quantity == "quantile" and centre == math.inf)):
-            ends = [self._least_with_cure(quantity, where, unit), End(math.inf, True)]
-        elif (
-            quantity == "mean_components"
-            and self.model.count
-            and "theta" in self.own.space.confounded
-        ):
-            ends = CONFOUNDED
-        elif quantity == "survival" and where == 0 and not self.model.baseline.takes_negatives:
-            ends = [End(centre)] * 2
+            least = self._least_mean() if is_mean else self._least_quantile(argument, unit)
+            ends = [least, End(math.inf, is_open=True)]
+        elif quantity == "mean_components" and is_theta_lost:
+            ends = both_missing(WhyMissing.UNIDENTIFIABLE)
+        elif quantity == "survival" and argument == 0 and not takes_negatives:
+            ends = [End(centre), End(centre)]
         else:
-            ends = self._log_limits(quantity, where, log_value, unit)
-        if is_signed and ends[0].value == -math.inf:
-            ends[0] = End(reason=_NEGATIVE)
-        ends = ends[::-1] if quantity == "survival" else ends
-        return self._interval(
-            from_log(quantity, centre), mapped(ends, lambda log: from_log(quantity, log))
-        )
+            ends = self._log_limits(quantity, argument, unit)
+        if may_be_negative and ends[0].value == -math.inf:
+            ends[0] = End(reason=WhyMissing.NEGATIVE_TIME)
+        if quantity == "survival":  # it falls as the cumulative hazard rises
+            ends = ends[::-1]
+        ends = mapped(ends, lambda log: from_log(quantity, log))
+        return self._interval(from_log(quantity, centre), ends)
 
-    def _least_with_cure(self, quantity: str, share: float, unit: Unit) -> End:
-        """The log of a lower limit for the mean or a late quantile, which a cure makes infinite."""
-        from scipy.optimize import brentq
+    def _interval(self, estimate: float, ends: Sequence[End]) -> Interval:
+        return interval(estimate, ends, self.method, self.level, self.doubts)
 
-        if quantity != "quantile":
-            is_sure = "cured" in self.fit.fixed or self._parameter("cured").lower > 0
-            if is_sure and self.fit.parameters["cured"] > 0:
-                return End(math.inf)
-            return End(reason="the mean is infinite with any cured fraction, and there may be none")
+    def _add_doubt(self, text: str) -> None:
+        self.doubts.append(Remark(RemarkKind.DOUBT, text))
 
-        def surplus(log_time: float) -> float:
-            return self.predict("survival", math.exp(log_time), unit).lower - (1 - share)
-
-        last = math.log(self.own.data.last_seen)
-        if surplus(last + 30) > 0:
-            return End(math.inf)
-        try:
-            return End(
-                brentq(
-                    surplus,
-                    *next(p for p in itertools.pairwise(last + _AROUND) if surplus(p[1]) < 0),
-                    xtol=1e-4,
-                )
-            )
-        except (ValueError, StopIteration):
-            return End(reason="the limits of survival could not be followed that far")
+    # The four methods that a regression replaces.
 
     def _distribution(self, unit: Unit) -> Distribution:
         return self.fit.distribution
 
-    def _log_limits(
-        self, quantity: str, where: float, log_value: Callable[[Distribution], float], unit: Unit
-    ) -> list[End]:
+    def _parameter_limits(self, name: str) -> list[End]:
+        domain = self.model.domains[name]
         if self.method == "bootstrap":
-            return self._percentiles([log_value(d) for d in self.resamples], LOGS)
+            return self._percentiles([life.parameters[name] for life in self.resamples], domain)
         if self.method == "wald":
-            centre, error = self.fit.delta_method(log_value)
-            return ends_of(centre + self.z * error * np.array([-1, 1]), LOGS, NO_ERROR)
+            return ends_of(self._wald_limits(name), domain, WhyMissing.NO_STANDARD_ERROR)
+        if name == "theta" and self.model.count:
+            return self._as_theta(self._theta_coordinate_limits)
+        return self._profile(quantities.parameter(self.solution, name))
+
+    def _log_limits(self, quantity: str, argument: float, unit: Unit) -> list[End]:
+        """Return the limits of a prediction's log."""
+
+        def log_value(life: Distribution) -> float:
+            return float(PREDICTIONS[quantity][1](life, argument))
+
+        if self.method == "bootstrap":
+            return self._percentiles([log_value(life) for life in self.resamples], LOGS)
+        if self.method == "wald":
+            return self._normal_limits(*self.fit.delta_method(log_value))
         if quantity == "mean_components":
-            return self._components(self._strengths)
-        if quantity == "hazard" and where == 0:
+            return self._as_log_mean_count(self._theta_coordinate_limits)
+        if quantity == "hazard" and argument == 0:
             return self._hazard_at_zero()
-        return self._profile(quantities.prediction(self.own.space, self.own.frame, quantity, where))
+        return self._profile_of_prediction(quantity, argument)
 
-    def _components(self, strengths: list[End]) -> list[End]:
-        ends = [End(self._log_components(end.value), *end[1:]) for end in strengths]
-        return [end._replace(is_open=end.value == math.inf) for end in ends]
+    def _refit(self, rng: np.random.Generator) -> tuple[Any, str]:
+        """Return what is kept of one resample's fit, which is its distribution, and its status."""
+        data = replace(self._units, count=self._units.resampled(rng))
+        refit = fit_record(data, self.model, None, self.fit.fixed, method=self.fit.method)
+        return refit.distribution, refit.status
 
-    def quick(self) -> "Uncertainty":
-        """The same, but a plain peak of one or two parameters is trusted to be the only one."""
-        found, root = (
-            copy.copy(self),
-            self._peak()[2] if self.fit.status == INTERIOR else np.zeros(0),
-        )
-        found._is_trusted = bool(root.size and self.own.space.free.sum() <= 2)
-        return found
+    # Wald limits.
 
-    def _peak(self) -> tuple[Surface, np.ndarray, np.ndarray, np.ndarray]:
-        """The log-likelihood, the estimate, the root of its covariance, and the box."""
-        return regions.likelihood(self.fit), self.own.point, self.own.root, self.own.space.box
+    def _normal_limits(self, centre: Any, error: float) -> list[End]:
+        limits = centre + self.z * error * np.array([-1, 1])
+        return ends_of(limits, LOGS, WhyMissing.NO_STANDARD_ERROR)
 
-    def _profile(self, quantity: quantities.Quantity) -> list[End]:
-        ends, near = [], [math.nan] * 2
-        if self._is_trusted:
-            near = nearby.both_limits(*self._peak(), quantity.surface, self.z).tolist()
-        for side, end, value in zip((-1, 1), quantity.ends, near, strict=True):
+    def _wald_limits(self, name: str) -> Any:
+        """Return a parameter's two limits, on the logit or the log scale where it has one."""
+        value, domain = self.fit.parameters[name], self.model.domains[name]
+        half = self.z * self.fit.standard_errors[name] * np.array([-1, 1])
+        if name == "theta" and self.model.count and domain.upper == 1:
+            gap = np.exp(-self.solution.point[THETA_COORDINATE])  # 1 - theta, without cancelling
+            logits = np.log(value / gap) + half / (value * gap)
+            return [fraction(-np.logaddexp(0, logit)) for logit in logits]
+        if domain.lower == 0 and (domain.upper == math.inf or name == "theta"):
+            return value * np.exp(half / value)
+        return np.clip(value + half, domain.lower, domain.upper)
+
+    # Profile-likelihood limits.
+
+    @functools.cached_property
+    def region(self) -> profile_limits.Region:
+        """The fits that a likelihood-ratio test at this level does not reject."""
+        return regions.region(self.fit, self.fit.loglik - self.z**2 / 2)
+
+    def _profile(self, quantity: SmoothQuantity) -> list[End]:
+        """Return the least and the greatest that a quantity is over the region."""
+        local = [math.nan, math.nan]
+        if self._trusts_peak:
+            inside = self.solution
+            local = profile_limits.local_limits(
+                inside.likelihood.objective(),
+                inside.optimum.point,
+                inside.root,
+                inside.likelihood.box,
+                quantity.objective,
+                self.z,
+            ).tolist()
+        ends = []
+        for side, end, value in zip((-1, 1), quantity.ends, local, strict=True):
             if side * value < side * end:
                 ends.append(End(float(quantity.undo(value))))
                 continue
-            found = profile_limits.greatest(self.region, _times(side, quantity.surface), side * end)
-            value = side * found.value
-            ends.append(End(float(quantity.undo(value)), found.value == math.inf, found.reason))
-            if found.highest > self.fit.loglik + 0.01 and _HIGHER not in self.doubts:
-                self.doubts.append(_HIGHER)
+            signed = _times(side, quantity.objective)
+            limit = profile_limits.upper_limit(self.region, signed, side * end)
+            value = float(quantity.undo(side * limit.value))
+            ends.append(End(value, limit.value == math.inf, limit.reason))
+            if limit.highest > self.fit.loglik + 0.01 and _HIGHER_FITS not in self.doubts:
+                self.doubts.append(_HIGHER_FITS)
         return ends
 
-    @functools.cached_property
-    def _strengths(self) -> list[End]:
-        if not self.own.space.free[THETA_COORDINATE]:
-            return [End(self.own.point[THETA_COORDINATE])] * 2
-        ends = self._profile(quantities.strength(self.own.space))
-        return [end._replace(value=max(end.value, 0.0)) for end in ends]
-
-    def _log_components(self, strength: float) -> float:
-        """The mean count rises with the strength and depends on nothing else."""
-        law = self.model.count
-        if math.isnan(strength) or (strength > 700 and not (law and law.log_coefficients)):
-            return strength * math.inf
-        point = np.append(
-            self.own.point[:THETA_COORDINATE],
-            min(strength, self.own.space.box[1, THETA_COORDINATE]),
-        )
-        return float(np.log(at_point(self.model, self.own.frame, point).mean_components()))
+    def _profile_of_prediction(self, quantity: str, argument: float) -> list[End]:
+        bounds, time_scale = self.solution.bounds, self.solution.time_scale
+        return self._profile(quantities.prediction(bounds, time_scale, quantity, argument))
 
     def _hazard_at_zero(self) -> list[End]:
-        """It is 0 or infinite, unless the distribution function starts in proportion to time."""
-        fit = self.fit
-        model, shape = self.model.holding(()), fit.parameters.get("shape")
+        """Return the limits of log h(0). It is infinite unless F starts in proportion to time."""
+        model = self.model.holding(())
         if takes_zero(model):
-            return self._profile(
-                quantities.prediction(self.own.space, self.own.frame, "hazard", 0.0)
-            )
+            return self._profile_of_prediction("hazard", 0.0)
         if model.component_name not in TUNINGS.keys() - {"glfr"}:
-            reason = f"{model.component_name}'s hazard jumps at time 0, so ask for a time after it"
-            return [End(reason=reason)] * 2
+            return [End(reason=WhyMissing.HAZARD_JUMPS, baseline=model.component_name)] * 2
+        shape = self.fit.parameters.get("shape")
         shapes = [End(shape or 1.0)] * 2
-        if shape is not None and "shape" not in fit.fixed:
-            shapes = self._profile(quantities.parameter(fit, "shape"))
-        onsets = [onset(model, np.zeros(model.size)) * end.value for end in shapes]
-        if onsets == [1, 1]:
-            return self._profile(
-                quantities.prediction(self.own.space, self.own.frame, "hazard", 0.0)
-            )
-        logs = [(1 - onset) * math.inf for onset in reversed(onsets)]
-        return ends_of(logs, LOGS, "the shape's limit is missing")
+        if shape is not None and "shape" not in self.fit.fixed:
+            shapes = self._profile(quantities.parameter(self.solution, "shape"))
+        # The power of time with which F starts, at each limit of the shape.
+        powers = [onset(model, np.zeros(model.size)) * end.value for end in shapes]
+        if powers == [1, 1]:
+            return self._profile_of_prediction("hazard", 0.0)
+        logs = [(1 - power) * math.inf for power in reversed(powers)]
+        return ends_of(logs, LOGS, WhyMissing.NO_LIMIT_FOR_SHAPE)
 
-    def _interval(self, value: float, ends: Sequence[End]) -> Interval:
-        return interval(value, ends, self.method, self.level, self.doubts)
+    # Theta and the mean count both rise with theta's coordinate, and depend on nothing else.
 
-    def _percentiles(self, values: list[float], domain: Domain) -> list[End]:
-        ordered = sorted(values, key=_order) or [math.nan]
-        place = max(math.floor((len(values) + 1) * (1 - self.level) / 2 + 1e-9) - 1, 0)
-        return ends_of([ordered[place], ordered[-1 - place]], domain, "no resample could be fitted")
+    @functools.cached_property
+    def _theta_coordinate_limits(self) -> list[End]:
+        return self._theta_limits_by(self._profile, self.solution.bounds)
 
-    def _refit(self, rng: np.random.Generator) -> tuple[Any, bool]:
-        """What a resample gives, and whether it has a maximum."""
-        data = replace(self._units, count=self._units.resampled(rng))
-        refit = fit_record(data, self.model, None, self.fit.fixed, method=self.fit.method)
-        return refit.distribution, refit.status != NO_MAXIMUM
+    def _theta_limits_by(
+        self, limits: Callable[[SmoothQuantity], list[End]], bounds: ParameterBounds
+    ) -> list[End]:
+        """Return the limits of theta's coordinate, given a way to find any quantity's."""
+        if not self.solution.has_free_theta:
+            return [End(self.solution.point[THETA_COORDINATE])] * 2
+        ends = limits(quantities.theta_coordinate(bounds))
+        return [end._replace(value=max(end.value, 0.0)) for end in ends]
+
+    def _as_theta(self, ends: list[End]) -> list[End]:
+        law = self.model.count
+        assert law is not None
+        return mapped(ends, lambda coordinate: min(law.theta_at(coordinate), law.domain.upper))
+
+    def _as_log_mean_count(self, ends: list[End]) -> list[End]:
+        logs = [self._log_mean_count(end.value) for end in ends]
+        pairs = zip(ends, logs, strict=True)
+        return [end._replace(value=log, is_open=log == math.inf) for end, log in pairs]
+
+    def _log_mean_count(self, coordinate: float) -> float:
+        law, inside = self.model.count, self.solution
+        if math.isnan(coordinate):
+            return math.nan
+        if coordinate > 700 and not (law and law.log_coefficients):
+            return math.inf
+        point = inside.point.copy()
+        point[THETA_COORDINATE] = min(coordinate, inside.bounds.box[1, THETA_COORDINATE])
+        return float(np.log(at_point(self.model, inside.time_scale, point).mean_components()))
+
+    # A cured fraction makes the mean and the late quantiles infinite, but they have lower limits.
+
+    def _least_mean(self) -> End:
+        """Return the lower limit of the log mean, which is known only if some units are cured."""
+        is_certain = "cured" in self.fit.fixed or self._parameter("cured").lower > 0
+        if is_certain and self.fit.parameters["cured"] > 0:
+            return End(math.inf)
+        return End(reason=WhyMissing.CURE_UNCERTAIN)
+
+    def _least_quantile(self, share: float, unit: Unit) -> End:
+        """Return the log time at which the lower limit of survival falls to 1 - share."""
+        from scipy.optimize import brentq
+
+        def surplus(log_time: float) -> float:
+            time = math.exp(log_time) if log_time < 709 else math.inf
+            return self.predict("survival", time, unit).lower - (1 - share)
+
+        def known_surplus(log_time: float) -> float:
+            if math.isnan(value := surplus(log_time)):
+                raise FitError("survival has no lower limit at this time")
+            return value
+
+        log_times = math.log(self.solution.data.last_seen) + _LOG_TIME_STEPS
+        if surplus(log_times[-1]) > 0:
+            return End(math.inf)
+        try:
+            for early, late in itertools.pairwise(log_times):
+                if surplus(late) < 0:
+                    if known_surplus(early) < 0:
+                        break
+                    return End(brentq(known_surplus, early, late, xtol=1e-4))
+        except (InputError, FitError):
+            pass
+        return End(reason=WhyMissing.SURVIVAL_NOT_FOLLOWED)
+
+    # The bootstrap.
 
     @functools.cached_property
     def _units(self) -> SurvivalData:
-        return self.own.data if self.own.data.is_weighted else self.own.data.grouped()
+        """The data in the rows that are resampled."""
+        data = self.solution.data
+        return data if data.is_weighted else data.grouped()
 
     def _resample(self, replicates: int, seed: int) -> None:
-        rng, endless = np.random.default_rng(seed), 0
-        self.resamples: list[Any] = []
+        """Fill `resamples`, and add a doubt that counts those with no maximum or no fit."""
+        rng = np.random.default_rng(seed)
+        without_maximum = 0
         for _ in portions(replicates, 1, f"Bootstrap for {self.fit.model}"):
-            with contextlib.suppress(ValueError):  # counted below
-                found, has_maximum = self._refit(rng)
-                self.resamples.append(found)
-                endless += not has_maximum
-        if endless or len(self.resamples) < replicates:
-            self.doubts.append(
-                f"of {replicates} resamples, {endless} had no maximum and enter near their limit, "
-                f"and {replicates - len(self.resamples)} could not be fitted and are left out"
+            try:
+                kept, status = self._refit(rng)
+            except (InputError, FitError):
+                continue
+            self.resamples.append(kept)
+            if status == NO_MAXIMUM:
+                without_maximum += 1
+        unfitted = replicates - len(self.resamples)
+        if without_maximum or unfitted:
+            self._add_doubt(
+                f"of {replicates} resamples, {without_maximum} had no maximum and enter near their "
+                f"limit, and {unfitted} could not be fitted and are left out"
             )
 
-
-_AROUND = np.array([-30, -3, -1, 0, 1, 3, 10, 30])  # in log time, from the last that was seen
-_NO_PROFILE = "profile limits need maximum likelihood, so these are Wald's"
-_NEGATIVE = "the model puts it below time 0"
-CONFOUNDED = [End(reason="no data can tell this from the other parameters")] * 2
-_HIGHER = "some fits within these limits have a higher likelihood than this one"
-
-
-def _times(factor: float, surface: Surface) -> Surface:
-    return lambda points: surface(points) * factor
+    def _percentiles(self, values: list[float], domain: Domain) -> list[End]:
+        """Return the ends of the percentile interval of the resamples' values."""
+        ordered = sorted(values, key=_exact_order) or [math.nan]
+        place = max(math.floor((len(values) + 1) * (1 - self.level) / 2 + 1e-9) - 1, 0)
+        return ends_of([ordered[place], ordered[-1 - place]], domain, WhyMissing.NO_RESAMPLE)
 
 
-def _order(value: float) -> tuple[float, float]:
+class OneSided(Uncertainty):
+    """Bounds from no failures: the fit under which so many survivors had a chance of 1 - level.
+
+    The estimate is the limit that the likelihood rises to, which is also the open end.
+    """
+
+    def __init__(self, fit: Fit, method: str, level: float, replicates: int, seed: int) -> None:
+        super().__init__(fit, method, level, replicates, seed)
+        if fit.status != FAILED:
+            self.exists = True
+            self.method = "one-sided"
+            self.doubts = []
+            self._add_doubt("no unit has failed, so the bound is only as good as the fixed values")
+
+    @functools.cached_property
+    def _shortest_lived(self) -> Distribution:
+        inside = self.solution
+        point = point_with_loglik(inside.sample, inside.bounds, math.log1p(-self.level))
+        return inside.likelihood.distribution(point)
+
+    def _parameter(self, name: str) -> Interval:
+        if not self.exists:
+            return super()._parameter(name)
+        domain = self.model.domains[name]
+        bound = self._shortest_lived.parameters[name]
+        return self._from_bound(bound, self.fit.parameters[name], domain.lower, domain.upper)
+
+    @np.errstate(all="ignore")
+    def predict(self, quantity: str, at: object, unit: Unit = None) -> Interval:
+        """Return the one-sided interval for one of the `PREDICTIONS`."""
+        argument = argument_of(quantity, at)
+        log_value = PREDICTIONS[quantity][1]
+        far = from_log(quantity, log_value(self.fit.distribution, argument))
+        bound = from_log(quantity, log_value(self._shortest_lived, argument))
+        return self._from_bound(bound, far, 0.0, 1.0 if quantity == "survival" else math.inf)
+
+    def _from_bound(self, bound: float, far: float, low: float, high: float) -> Interval:
+        """Return the interval from a bound to whichever end of its range the value `far` is on."""
+        if bound == far:
+            return self._interval(bound, [End(bound), End(bound)])
+        if far > bound:
+            return self._interval(high, [End(bound), End(high, is_open=True)])
+        return self._interval(low, [End(low, is_open=True), End(bound)])
+
+
+def _times(factor: float, objective: Objective) -> Objective:
+    return lambda points: objective(points) * factor
+
+
+def _exact_order(value: float) -> tuple[float, float]:
+    """Return a sort key that also orders the fractions which a float rounds to 1."""
     return value, -value.log_gap if isinstance(value, NearOne) else 0.0

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from compoundlife.data.survival_data import SurvivalData
 from compoundlife.documents.quoting import clipped, listing
 from compoundlife.errors import InputError
 from compoundlife.estimation.regression import covariates, terms
@@ -38,6 +39,36 @@ class Design:
     @property
     def targets(self) -> list[str]:
         return list(dict.fromkeys(column.target for column in self.columns))
+
+    @property
+    def names_on_time(self) -> list[str]:
+        """The names of the columns that act on time."""
+        return [column.name for column in self.columns if column.target == TIME]
+
+    @property
+    def factors_on_time(self) -> set[str]:
+        """The factors that act on time by themselves, and not only in an interaction."""
+        return {
+            column.factors[0][0]
+            for column in self.columns
+            if column.target == TIME and len(column.factors) == 1
+        }
+
+    def levels_without_failures(self, data: SurvivalData) -> dict[str, tuple[str, ...]]:
+        """Return, for each categorical factor that has any, the levels at which no unit failed."""
+        texts = dict.fromkeys(text for column in self.columns for text, _ in column.factors)
+        categorical = [text for text in texts if text in self.levels]
+        if not categorical:
+            return {}
+        factors = self.factors(self.covariates)
+        failed = np.where(data.upper < np.inf, data.count, 0.0)
+        without = {}
+        for text in categorical:
+            levels = factors[text].categories
+            failures = np.bincount(factors[text].codes, failed, len(levels))
+            if not failures.all():
+                without[text] = tuple(map(str, levels[failures == 0]))
+        return without
 
     def without(self, term: str) -> "Design":
         return replace(self, columns=[column for column in self.columns if column.term != term])

@@ -1,7 +1,8 @@
 """A regression's coordinates, and the point of the plain model that they give each unit.
 
 They are the model's own, for a unit in the middle of the data, and then a coefficient for each
-column, which is scaled to run from -1 to 1. A unit's point has one more: its log time ratio.
+column, which is scaled to run from -1 to 1. A unit's point has one more coordinate than the
+model's: its log time ratio, by which a last generator in the chain divides time.
 """
 
 import dataclasses
@@ -18,240 +19,296 @@ from compoundlife.distributions.catalogue import ACCELERATED
 from compoundlife.distributions.counts import LINDLEY
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import MOST_PARAMETERS, Model
+from compoundlife.distributions.refusals import ModelRefusal
 from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import InputError
-from compoundlife.estimation.derivatives import Derivatives, Surface
+from compoundlife.estimation.derivatives import Derivatives, Objective
 from compoundlife.estimation.parameter_bounds import (
+    THETA_KIND,
     ParameterBounds,
     domain_limits,
     generic_point,
     search_limits,
+    unrestricted,
 )
 from compoundlife.estimation.regression.design import Design
 from compoundlife.estimation.regression.terms import TIME
 from compoundlife.kernels.regression import LOGISTIC, OF_TIME, PLAIN, SOFTPLUS
 
 _FAR = 30.0  # on the scale of a link, where a parameter has all but reached its edge
+_LARGEST_COEFFICIENT = 300.0
+_LARGEST_LOG_RATIO = 700
+_LINK_KINDS = {coordinates.GROWTH: SOFTPLUS, THETA_KIND: SOFTPLUS, coordinates.SHARE: LOGISTIC}
 
 
 class ParameterLink(NamedTuple):
-    """From the log or logit of a parameter, on which covariates act, to its coordinate."""
+    """The inverse link: from a linear predictor, a parameter's log or logit, to its coordinate."""
 
     kind: int
-    low: float
+    low: float  # the coordinate's bounds
     high: float
 
-    def jet(self, at: np.ndarray) -> tuple[Any, Any, Any]:
-        """The coordinate, and its two derivatives."""
+    def with_derivatives(self, predictor: np.ndarray) -> tuple[Any, Any, Any]:
+        """Return the coordinate, and its first and second derivatives in the predictor."""
         if self.kind not in (LOGISTIC, SOFTPLUS):
-            return at, 1.0, 0.0
-        share, rest = special.expit(at), special.expit(-at)
+            return predictor, 1.0, 0.0
+        share, rest = special.expit(predictor), special.expit(-predictor)
         if self.kind == SOFTPLUS:
-            return np.where(at < self.high, np.logaddexp(0, at), np.nan), share, share * rest
+            coordinate = np.where(predictor < self.high, np.logaddexp(0, predictor), np.nan)
+            return coordinate, share, share * rest
         slope = (self.high - self.low) * share * rest
         return self.low + (self.high - self.low) * share, slope, slope * (rest - share)
 
-    def undo(self, coordinate: float) -> float:
+    def predictor_at(self, coordinate: float) -> float:
+        """Return the linear predictor that gives a coordinate."""
         if self.kind == SOFTPLUS:
             return coordinate + np.log(-np.expm1(-coordinate))
         if self.kind == LOGISTIC:
             return special.logit((coordinate - self.low) / (self.high - self.low))
         return coordinate
 
-    def moderate(self, at: float) -> float:
-        """Far enough from an edge for covariates to have some effect."""
-        return float(
-            np.clip(
-                at, *{SOFTPLUS: (-2, self.high - 1), LOGISTIC: (-2, 2)}.get(self.kind, self.ends)
-            )
-        )
+    def moderate(self, predictor: float) -> float:
+        """Return the predictor, moved far enough from an edge for covariates to have an effect."""
+        return float(np.clip(predictor, *self._range(2)))
 
     @property
-    def ends(self) -> tuple[float, float]:
-        inner = {SOFTPLUS: (-_FAR, self.high - 1), LOGISTIC: (-_FAR, _FAR)}
-        return inner.get(self.kind, (self.low, self.high))
+    def limits(self) -> tuple[float, float]:
+        """The range of the predictor that is searched."""
+        return self._range(_FAR)
+
+    def _range(self, far: float) -> tuple[float, float]:
+        if self.kind == SOFTPLUS:
+            return -far, self.high - 1
+        if self.kind == LOGISTIC:
+            return -far, far
+        return self.low, self.high
 
 
-class Predictor(NamedTuple):
+class LinearPredictor(NamedTuple):
+    """The columns that act on one target, which is time or a parameter."""
+
     target: str
     columns: slice
-    place: int  # in a unit's point
+    place: int  # of the target's coordinate in a unit's point
     link: ParameterLink
 
 
-def with_own_coordinates(model: Model, design: Design, fixed: Mapping[str, float]) -> Model:
-    """For what is fixed or has covariates, and for an end of the support, which units differ in."""
-    for target in (target for target in design.targets if target != TIME):
+def with_separate_coordinates(model: Model, design: Design, fixed: Mapping[str, float]) -> Model:
+    """Return the model with a coordinate to itself for each parameter that needs one.
+
+    Those are the fixed ones, the targets of covariates, and the ends of the support, whose usual
+    coordinate is a distance from the data that would differ from unit to unit.
+    """
+    targets = [target for target in design.targets if target != TIME]
+    for target in targets:
         if target not in model.domains:
-            raise InputError(
-                f"covariates act on time or on a parameter of {model.name}: "
-                f"{', '.join(model.domains)}; got {target!r}"
-            )
+            raise _unknown_target(model, target)
         if target in fixed:
             raise InputError(f"{target} cannot both be fixed and depend on covariates")
-    if len(model.chart.coordinates) >= MOST_PARAMETERS:
+    if len(model.transform.coordinates) >= MOST_PARAMETERS:
         raise InputError(f"with covariates, a model has at most {MOST_PARAMETERS - 1} parameters")
-    pairs = zip(model.chart.owners, model.chart.coordinates, strict=True)
+    pairs = zip(model.transform.owners, model.transform.coordinates, strict=True)
     ends = [name for name, coordinate in pairs if coordinate.kind == coordinates.END]
-    return model.holding({*fixed, *ends, *design.targets} - {TIME})
+    return model.holding({*fixed, *ends, *targets} - {TIME})
+
+
+def _unknown_target(model: Model, target: str) -> ModelRefusal:
+    return ModelRefusal(
+        model.name,
+        lambda name: (
+            f"covariates act on time or on a parameter of {name}: "
+            f"{', '.join(model.domains)}; got {target!r}"
+        ),
+    )
 
 
 def absorbs_time(model: Model, names: set[str]) -> bool:
-    """Whether a change of unit keeps the family, and leaves these parameters as they are."""
+    """Return whether a change of unit keeps the family, and leaves these parameters as they are."""
     plain = model.holding(())
-    point = generic_point(ParameterBounds(plain, search_limits(plain)))
+    point = generic_point(unrestricted(plain))
     first, second = (plain.values(TimeScale(unit), point) for unit in (1.0, 2.0))
-    return plain.chart.is_scaled and all(first[name] == second[name] for name in names)
+    return plain.transform.is_scaled and all(first[name] == second[name] for name in names)
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
-    space: ParameterBounds  # of the plain model
-    frame: TimeScale
+class CoefficientLayout:
+    """Where each parameter and coefficient is in a regression's point, and on what scale."""
+
+    bounds: ParameterBounds  # of the plain model
+    time_scale: TimeScale
     design: Design
-    centres: np.ndarray
+    centres: np.ndarray  # of the design's columns
     scales: np.ndarray
 
     @property
     def model(self) -> Model:
-        return self.space.model
+        """The plain model."""
+        return self.bounds.model
 
     @property
     def time_place(self) -> int:
+        """Where the log time ratio is in a unit's point: before any cured fraction, and theta."""
         return self.model.size - 1 - self.model.has_cure
 
     @functools.cached_property
     def unit_model(self) -> Model:
-        model, cut = self.model, len(self.model.generators) - self.model.has_cure
-        generators = (*model.generators[:cut], ACCELERATED, *model.generators[cut:])
-        return dataclasses.replace(model, generators=generators)
+        """The model of one unit, whose chain has a generator that divides time."""
+        generators = list(self.model.generators)
+        generators.insert(len(generators) - self.model.has_cure, ACCELERATED)
+        return dataclasses.replace(self.model, generators=tuple(generators))
 
     @functools.cached_property
-    def own_places(self) -> np.ndarray:
+    def model_places(self) -> np.ndarray:
         """Where the plain model's coordinates are in a unit's point."""
         return np.delete(np.arange(self.model.size + 1), self.time_place)
 
     @functools.cached_property
-    def unit_space(self) -> ParameterBounds:
-        return ParameterBounds(
-            self.unit_model, np.insert(self.space.box, self.time_place, [-700, 700], 1)
-        )
+    def unit_bounds(self) -> ParameterBounds:
+        """The bounds of a unit's point."""
+        ratios = [-_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO]
+        box = np.insert(self.bounds.box, self.time_place, ratios, 1)
+        return ParameterBounds(self.unit_model, box)
 
     @functools.cached_property
-    def predictors(self) -> list[Predictor]:
-        chart, found = self.model.chart, []
+    def predictors(self) -> list[LinearPredictor]:
+        """One for each target, that of time first."""
         targets = [column.target for column in self.design.columns]
-        kinds = [*(coordinate.kind for coordinate in chart.coordinates), coordinates.GROWTH]
+        predictors = []
         for target in self.design.targets:
-            columns = slice(first := targets.index(target), first + targets.count(target))
+            first = targets.index(target)
+            columns = slice(first, first + targets.count(target))
             if target == TIME:
-                found.append(
-                    Predictor(target, columns, self.time_place, ParameterLink(OF_TIME, -700, 700))
-                )
-                continue
-            j = [*chart.owners, "theta"].index(target)
-            link = ParameterLink(
-                {coordinates.GROWTH: SOFTPLUS, coordinates.SHARE: LOGISTIC}.get(kinds[j], PLAIN),
-                *search_limits(self.model)[:, j],
-            )
-            found.append(Predictor(target, columns, int(self.own_places[j]), link))
-        return found
+                place = self.time_place
+                link = ParameterLink(OF_TIME, -_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO)
+            else:
+                j = self._coordinate_of(target)
+                place = int(self.model_places[j])
+                kind = _LINK_KINDS.get(self.bounds.kinds[j], PLAIN)
+                link = ParameterLink(kind, *search_limits(self.model)[:, j])
+            predictors.append(LinearPredictor(target, columns, place, link))
+        return predictors
+
+    @property
+    def parameter_predictors(self) -> list[LinearPredictor]:
+        """The predictors that act on a parameter, and not on time."""
+        return [predictor for predictor in self.predictors if predictor.target != TIME]
+
+    def _coordinate_of(self, parameter: str) -> int:
+        return [*self.model.transform.owners, "theta"].index(parameter)
 
     @functools.cached_property
     def links(self) -> dict[int, ParameterLink]:
-        """By the plain model's coordinate."""
-        linked = (one for one in self.predictors if one.target != TIME)
-        return {one.place - (one.place > self.time_place): one.link for one in linked}
+        """The link of each of the plain model's coordinates on which covariates act."""
+        return {
+            self._coordinate_of(predictor.target): predictor.link
+            for predictor in self.parameter_predictors
+        }
 
     @functools.cached_property
     def box(self) -> np.ndarray:
-        box = np.hstack([self.space.box, np.outer([-300.0, 300.0], np.ones(self.scales.size))])
+        """The lower and the upper bounds of the regression's point."""
+        limits = [-_LARGEST_COEFFICIENT, _LARGEST_COEFFICIENT]
+        box = np.hstack([self.bounds.box, np.outer(limits, np.ones(self.scales.size))])
         for j, link in self.links.items():
-            box[:, j] = link.ends
+            box[:, j] = link.limits
         return box
 
     @functools.cached_property
-    def walls(self) -> np.ndarray:
-        """The bounds that only end the search."""
-        walls = np.ones(self.box.shape, bool)
-        walls[:, : self.model.size] = ~domain_limits(self.model)
-        walls[:, list(self.links)] = True
-        return walls & (self.box[0] < self.box[1])
+    def is_search_limit(self) -> np.ndarray:
+        """Which of those bounds only end the search, and are not values of the parameters."""
+        is_limit = np.ones(self.box.shape, bool)
+        is_limit[:, : self.model.size] = ~domain_limits(self.model)
+        is_limit[:, list(self.links)] = True
+        return is_limit & (self.box[0] < self.box[1])
 
     @functools.cached_property
-    def per_unit(self) -> np.ndarray:
-        """What turns each coordinate of a coefficient into the user's own."""
-        found, model = 1 / self.scales, self.model
-        for one in (one for one in self.predictors if one.target != TIME):
-            domain, j = model.domains[one.target], one.place - (one.place > self.time_place)
-            if one.target == "theta" and model.count is LINDLEY:
-                found[one.columns] *= -1
-            elif np.isinf([domain.lower, domain.upper]).all():
-                slopes = model.jacobian(self.frame, generic_point(self.space))
-                found[one.columns] *= slopes[list(model.domains).index(one.target), j]
-        return found
+    def coefficient_factors(self) -> np.ndarray:
+        """What turns each coefficient's coordinate into the coefficient that the user is given."""
+        model = self.model
+        factors = 1 / self.scales
+        for target, columns, _, _ in self.parameter_predictors:
+            domain = model.domains[target]
+            if target == "theta" and model.count is LINDLEY:  # its coordinate falls as it rises
+                factors[columns] *= -1
+            elif np.isinf([domain.lower, domain.upper]).all():  # the effect is on the parameter
+                slopes = model.jacobian(self.time_scale, generic_point(self.bounds))
+                row = list(model.domains).index(target)
+                factors[columns] *= slopes[row, self._coordinate_of(target)]
+        return factors
 
     def middle(self, point: np.ndarray) -> np.ndarray:
-        """The plain model's point for a unit in the middle of the data."""
-        found = point[: self.model.size].copy()
+        """Return the plain model's point for a unit in the middle of the data."""
+        middle = point[: self.model.size].copy()
         for j, link in self.links.items():
-            found[j] = link.jet(found[j])[0]
-        return found
+            middle[j] = link.with_derivatives(middle[j])[0]
+        return middle
 
-    def reading(self, values: np.ndarray) -> "Unit":
-        """The unit with these values in the design's columns."""
-        size = self.model.size
-        matrix = np.zeros((size + 1, size + values.size))
-        matrix[self.own_places, np.arange(size)] = 1.0
-        for one in self.predictors:
-            matrix[one.place, size:][one.columns] = ((values - self.centres) / self.scales)[
-                one.columns
-            ]
-        return Unit(self, matrix)
-
-    def unit(self, covariates: Mapping[str, Any]) -> "Unit":
-        return self.reading(np.concatenate([*self.design.values(self.design.new_rows(covariates))]))
+    def unit(self, covariates: Mapping[str, Any]) -> "UnitMap":
+        """Return the map to the point of a unit with these covariates."""
+        columns = self.design.values(self.design.new_rows(covariates))
+        return self._unit_with(np.concatenate(list(columns)))
 
     @functools.cached_property
-    def origin(self) -> "Unit":
-        """The unit whose every term is 0, to which the parameters belong."""
-        return self.reading(np.zeros(self.scales.size))
+    def origin(self) -> "UnitMap":
+        """The map to the unit whose every term is 0, to which the reported parameters belong."""
+        return self._unit_with(np.zeros(self.scales.size))
 
-    def unaccelerated(self, point: np.ndarray) -> tuple[TimeScale, np.ndarray]:
-        """A unit's point, whose first axis is the coordinates, in a frame that runs at its pace."""
+    def _unit_with(self, values: np.ndarray) -> "UnitMap":
+        """Return the map to the unit that has these values in the design's columns."""
+        size = self.model.size
+        standardised = (values - self.centres) / self.scales
+        matrix = np.zeros((size + 1, size + values.size))
+        matrix[self.model_places, np.arange(size)] = 1.0
+        for _, columns, place, _ in self.predictors:
+            matrix[place, size:][columns] = standardised[columns]
+        return UnitMap(self, matrix)
+
+    def as_plain(self, unit_point: np.ndarray) -> tuple[TimeScale, np.ndarray]:
+        """Return a unit's point as the plain model's, with its time ratio in the unit of time.
+
+        The point's first axis is the coordinates.
+        """
         with np.errstate(all="ignore"):
-            unit = self.frame.unit * np.exp(point[self.time_place])
-        return self.frame._replace(unit=unit), point[self.own_places]
+            unit = self.time_scale.unit * np.exp(unit_point[self.time_place])
+        return self.time_scale._replace(unit=unit), unit_point[self.model_places]
 
 
-class Unit(NamedTuple):
-    layout: Layout
-    matrix: np.ndarray  # from the regression's coordinates to the unit's, before the links
+class UnitMap(NamedTuple):
+    """The map from a regression's point to one unit's: a linear one, and then the links."""
 
-    def _jets(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        own = points @ self.matrix.T
-        slopes, bends = np.ones_like(own), np.zeros_like(own)
+    layout: CoefficientLayout
+    matrix: np.ndarray
+
+    def _with_derivatives(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the unit's points, and each link's first and second derivatives there."""
+        unit_points = points @ self.matrix.T
+        first, second = np.ones_like(unit_points), np.zeros_like(unit_points)
         for _, _, at, link in self.layout.predictors:
-            own[:, at], slopes[:, at], bends[:, at] = link.jet(own[:, at].copy())
-        return own, slopes, bends
+            linked = link.with_derivatives(unit_points[:, at].copy())
+            unit_points[:, at], first[:, at], second[:, at] = linked
+        return unit_points, first, second
 
     def point(self, point: np.ndarray) -> np.ndarray:
-        return self._jets(point[None])[0][0]
+        """Return the unit's point at one of the regression's."""
+        return self._with_derivatives(point[None])[0][0]
 
     def jacobian(self, point: np.ndarray) -> np.ndarray:
-        return self._jets(point[None])[1].T * self.matrix
+        """Return the derivatives of the unit's coordinates (rows) in the regression's."""
+        return self._with_derivatives(point[None])[1].T * self.matrix
 
     def distribution(self, point: np.ndarray) -> Distribution:
-        return at_point(self.layout.unit_model, self.layout.frame, self.point(point))
+        """Return the unit's lifetime distribution at one of the regression's points."""
+        return at_point(self.layout.unit_model, self.layout.time_scale, self.point(point))
 
-    def composed(self, surface: Surface) -> Surface:
-        """A function of the unit's point, as one of the regression's."""
+    def composed(self, objective: Objective) -> Objective:
+        """Return a function of the unit's point as a function of the regression's."""
 
-        def whole(points: np.ndarray) -> Derivatives:
-            own, slopes, bends = self._jets(points)
-            found, maps = surface(own), slopes[:, :, None] * self.matrix
-            hessian = maps.mT @ found.hessian @ maps
-            hessian += (self.matrix.T * (found.gradient * bends)[:, None]) @ self.matrix
-            return Derivatives.of(found.value, (found.gradient * slopes) @ self.matrix, hessian)
+        def of_regression(points: np.ndarray) -> Derivatives:
+            unit_points, first, second = self._with_derivatives(points)
+            inner = objective(unit_points)
+            jacobians = first[:, :, None] * self.matrix
+            hessian = jacobians.mT @ inner.hessian @ jacobians
+            hessian += (self.matrix.T * (inner.gradient * second)[:, None]) @ self.matrix
+            return Derivatives.of(inner.value, (inner.gradient * first) @ self.matrix, hessian)
 
-        return whole
+        return of_regression

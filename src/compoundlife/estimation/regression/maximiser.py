@@ -1,218 +1,240 @@
-"""The highest peak of a regression's likelihood.
+"""The global maximum of a regression's likelihood.
 
-Given the time ratios, what is left is a plain fit to adjusted times, whose search is thorough. So
-that search and a climb in every coordinate take turns, until neither gains.
+Given the time ratios, what is left is a plain fit to the adjusted times, whose search is thorough.
+So that search alternates with a local one in every coordinate, until neither gains.
 """
 
-import contextlib
-import dataclasses
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from compoundlife.data.survival_data import SurvivalData
-from compoundlife.distributions.models import THETA_COORDINATE
-from compoundlife.estimation import global_search
-from compoundlife.estimation.covariance import covariance_root
-from compoundlife.estimation.derivatives import Derivatives
-from compoundlife.estimation.diagnosis import ONLY_A_SPIKE
-from compoundlife.estimation.mle import fit_record
-from compoundlife.estimation.newton import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
-from compoundlife.estimation.regression.likelihood import Likelihood, likelihood_of
+from compoundlife.distributions import validity
+from compoundlife.distributions.models import THETA_COORDINATE, Model, by_name
+from compoundlife.estimation import flat_peaks, global_search
+from compoundlife.estimation.diagnosis import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
+from compoundlife.estimation.mle import check_zero_allowed, fit_record
+from compoundlife.estimation.optimum import Optimum
+from compoundlife.estimation.regression.design import Design
+from compoundlife.estimation.regression.likelihood import (
+    RegressionData,
+    RegressionLikelihood,
+    observed_weights,
+    preference,
+    regression_likelihood,
+)
 from compoundlife.estimation.regression.terms import TIME
-from compoundlife.estimation.results import Fit, solution
-from compoundlife.estimation.ridges import LOOSE
-from compoundlife.estimation.trust_region import trust_region_maximise
+from compoundlife.estimation.results import Fit, fit_at, solution
 
-MOST_TO_EXPLORE = 10_000  # rows; beyond twice this, the search is made on a sample of them
-_STRENGTHS = (0.4, 1.5, 4.0)
-_MOST_STEPS, _MOST_TURNS = 150, 4
+SUBSAMPLE_ROWS = 10_000  # with over twice as many rows, the search is made on a sample of them
+_THETA_COORDINATES = (0.4, 1.5, 4.0)  # at which the other coordinates are fitted afresh
+_MOST_TURNS = 4
 
 
-class Peak(NamedTuple):
-    point: np.ndarray
-    loglik: float
-    hessian: np.ndarray
-    is_settled: bool
-    limit: str = ""  # what the plain fit to the adjusted times says, if that has no maximum
-
-
-class Outcome(NamedTuple):
-    peak: Peak
-    status: str
-    direction: np.ndarray  # in which the likelihood rises, or stays level; 0 if it does neither
-
-
-def climb(likelihood: Likelihood, start: np.ndarray, held: int | None = None) -> Peak:
-    box, seen = likelihood.layout.box.copy(), {}
-    start = start.clip(*box)
-    if held is not None:
-        box[:, held] = start[held]
-
-    def remembered(points: np.ndarray) -> Derivatives:
-        seen[points.tobytes()] = found = likelihood(points)
-        return Derivatives(found.rows.copy())
-
-    tolerance = 1e-11 + 1e-16 * likelihood.sample.sources.size**2
-    with np.errstate(all="ignore"):
-        found = trust_region_maximise(
-            remembered, start[None], box[:1], box[1:], tolerance, _MOST_STEPS
-        )
-    point, loglik, last = found.points[0], float(found.values[0]), seen[found.points.tobytes()]
-    is_settled = bool(found.gains[0] < 1e-6 + tolerance)
-    if is_settled and found.gains[0] > 1e-11:  # the last step of a long sample is taken on trust
-        root = covariance_root(-last.hessian[0], (box[0] < point) & (point < box[1]))
-        step = root @ (last.gradient[0] @ root)
-        if np.abs(step).max() < 1e-3 and (point + step == (point + step).clip(*box)).all():
-            point, loglik = point + step, loglik + float(step @ last.gradient[0]) / 2
-    return Peak(point, loglik, last.hessian[0], is_settled)
+def fit_regression(
+    data: SurvivalData,
+    design: Design,
+    scaled_data: RegressionData,
+    model: Model,
+    fixed: Mapping[str, float] | None,
+) -> Fit:
+    """Return a regression's fit by maximum likelihood. `scaled_data` is of this data and design."""
+    fixed = model.check(by_name(fixed), partial=True)
+    if scaled_data.sample.has_zero:
+        check_zero_allowed(model)
+    likelihood = regression_likelihood(scaled_data, design, model, fixed)
+    optimum = _global_maximum(likelihood, data, fixed)
+    if optimum.status == FAILED:
+        optimum = Optimum.failed(optimum.point.size)
+    elif design.factors_on_time & design.levels_without_failures(data).keys():
+        optimum = replace(optimum, status=NO_MAXIMUM)  # that level's time ratio is unbounded
+    if optimum.status in (INTERIOR, BOUNDARY) and validity.is_defined(model):
+        middle = likelihood.model_point(optimum.point)
+        parameters = likelihood.bounds.model.values(likelihood.sample.time_scale, middle)
+        validity.check_estimate(model, parameters)
+    return fit_at(data, likelihood, optimum, fixed)
 
 
 @np.errstate(all="ignore")
-def highest(likelihood: Likelihood, data: SurvivalData, fixed: Mapping[str, float]) -> Outcome:
-    if likelihood.sample.sources.size <= 2 * MOST_TO_EXPLORE:
-        return judged(likelihood, _search(likelihood, data, fixed))
-    rough = _search(_thinned(likelihood, data), data, fixed)
-    size, start = likelihood.layout.model.size, rough.point.copy()
-    is_unknown = -rough.hessian.diagonal() < 1e-3 * data.n / MOST_TO_EXPLORE  # as a rare level is
-    start[size:] *= ~is_unknown[size:]
-    found = climb(likelihood, start)
-    return judged(likelihood, found._replace(limit=rough.limit * (ONLY_A_SPIKE in rough.limit)))
+def confirmed(likelihood: RegressionLikelihood, optimum: Optimum) -> Optimum:
+    """Return an optimum with its final status, and the direction of any ridge that it is on."""
+    if optimum.status == FAILED:
+        return optimum
+    if optimum.is_singular:
+        return replace(optimum, status=NO_MAXIMUM)
+    optimum = replace(_judged(likelihood, optimum), adjusted=optimum.adjusted)
+    return optimum
 
 
-def _thinned(likelihood: Likelihood, data: SurvivalData) -> Likelihood:
-    """About as many failures as survivors, so that a few failures are all kept."""
-    failed = data.upper < np.inf
-    shares = np.minimum(MOST_TO_EXPLORE / 2 / np.bincount(failed, minlength=2).clip(1), 1.0)
-    chances = shares[failed.view(np.int8)]
-    kept = np.random.default_rng(0).random(failed.size, np.float32) < chances
-    return Likelihood(likelihood.layout, likelihood.sample.rows(kept, 1 / chances))
+def _judged(likelihood: RegressionLikelihood, peak: Optimum, tries: int = 3) -> Optimum:
+    point = peak.point
+    low, high = likelihood.box
+    if peak.direction.any():
+        return peak
+    free = (low < point) & (point < high)
+    if peak.converged and peak.largest_variance < flat_peaks.FLAT:
+        return (
+            replace(peak, status=NO_MAXIMUM) if peak.adjusted and peak.status == BOUNDARY else peak
+        )
+    direction, reach = np.zeros(point.size), 1 + np.abs(point[free]) / 4
+    bends = likelihood.hessian(peak)[np.ix_(free, free)] * np.outer(reach, reach)
+    direction[free] = np.linalg.eigh(bends)[1][:, -1] * reach
+    lead = int(np.abs(direction / (1 + np.abs(point) / 4) * (np.arange(point.size) > 0)).argmax())
+    if not (peak.converged and direction[lead]):
+        return replace(peak, status=NO_MAXIMUM, direction=direction * np.sign(direction @ point))
+    direction *= np.copysign(2 + abs(point[lead]) / 4, point[lead]) / direction[lead]
+
+    def held(start: np.ndarray) -> Optimum:
+        return likelihood.maximise([start], (lead, start[lead]))
+
+    outer, inner = held(point + direction), held(point - direction)
+    noise = 1e-7 + 1e-12 * abs(peak.value)
+    for probe in (inner, outer):
+        if tries and probe.height > peak.value + 1e-5:
+            further = replace(likelihood.maximise([probe.point]), adjusted=peak.adjusted)
+            return _judged(likelihood, further, tries - 1)
+    if outer.height < peak.value - noise:
+        return peak
+    plainest = held(point - direction * point[lead] / direction[lead])
+    is_level = min(inner.height, plainest.height) > peak.value - noise
+    return replace(peak, status=peak.status if is_level else NO_MAXIMUM, direction=direction)
 
 
-def _search(likelihood: Likelihood, data: SurvivalData, fixed: Mapping[str, float]) -> Peak:
+@np.errstate(all="ignore")
+def _global_maximum(
+    likelihood: RegressionLikelihood, data: SurvivalData, fixed: Mapping[str, float]
+) -> Optimum:
+    """Return the confirmed optimum. A long sample's is found on some rows, and refined on all."""
+    if likelihood.scaled_data.sources.size <= 2 * SUBSAMPLE_ROWS:
+        return confirmed(likelihood, _search(likelihood, data, fixed))
+    rough = _search(_subsampled(likelihood, data), data, fixed)
+    start = rough.point.copy()
+    # A coefficient of which the subsample knows next to nothing, as a rare level's, starts at 0.
+    is_unknown = np.ones(start.size, bool)
+    if rough.hessian is not None:
+        is_unknown = -rough.hessian.diagonal() < 1e-3 * data.n / SUBSAMPLE_ROWS
+    is_unknown[: likelihood.bounds.model.size] = False
+    start[is_unknown] = 0.0
+    refined = likelihood.maximise([start])
+    if rough.is_singular:
+        refined = replace(refined, adjusted=rough.adjusted, is_singular=True)
+    return confirmed(likelihood, refined)
+
+
+def _subsampled(likelihood: RegressionLikelihood, data: SurvivalData) -> RegressionLikelihood:
+    """Return the likelihood of a weighted random sample of the rows.
+
+    It has about as many failures as survivors, so that a few failures are all kept.
+    """
+    has_failed = data.upper < np.inf
+    shares = np.minimum(SUBSAMPLE_ROWS / 2 / np.bincount(has_failed, minlength=2).clip(1), 1.0)
+    chances = shares[has_failed.view(np.int8)]
+    kept = np.random.default_rng(0).random(has_failed.size, np.float32) < chances
+    return replace(likelihood, scaled_data=likelihood.scaled_data.reweighted(kept, 1 / chances))
+
+
+def _search(
+    likelihood: RegressionLikelihood, data: SurvivalData, fixed: Mapping[str, float]
+) -> Optimum:
+    """Return the best optimum from every start, before any test of whether it is a peak."""
     starts = list(_starts(likelihood, data, fixed))
-    peaks = [_in_turns(likelihood, data, fixed, start) for start in starts]
-    best = max(peaks, key=_height)
-    if best.loglik > -np.inf:
-        peaks += [climb(likelihood, start) for start in _with_other_counts(likelihood, best.point)]
-    if (other := max(peaks, key=_height)) is not best:
-        best = max([other, _in_turns(likelihood, data, fixed, other.point)], key=_height)
-    return best
-
-
-def _height(peak: Peak) -> float:
-    """A peak beats a climb that is no higher and has not ended, and any spike."""
-    return peak.loglik + 1e-6 * peak.is_settled - 1e9 * (ONLY_A_SPIKE in peak.limit)
+    best = max((_alternate(likelihood, data, fixed, start) for start in starts), key=preference)
+    if best.status == FAILED:
+        return best
+    others = [likelihood.maximise([start]) for start in _at_other_thetas(likelihood, best.point)]
+    rival = max([best, *others], key=preference)
+    if rival is best:
+        return best
+    return max([rival, _alternate(likelihood, data, fixed, rival.point)], key=preference)
 
 
 def _starts(
-    likelihood: Likelihood, data: SurvivalData, fixed: Mapping[str, float]
+    likelihood: RegressionLikelihood, data: SurvivalData, fixed: Mapping[str, float]
 ) -> Iterator[np.ndarray]:
-    """Only their coefficients matter: none, those of least squares, and the baseline's own."""
-    layout, sample, model = likelihood.layout, likelihood.sample, likelihood.layout.model
-    none = np.zeros(layout.box.shape[1])
-    if TIME not in layout.design.targets or sample.sources.size < MOST_TO_EXPLORE / 5:
-        yield none
-    if TIME not in layout.design.targets:
+    """Yield starts, of which only the coefficients matter.
+
+    They are 0; and those of the baseline alone, or else of least squares on the log times.
+    """
+    design, scaled_data, model = likelihood.design, likelihood.scaled_data, likelihood.bounds.model
+    no_effects = np.zeros(likelihood.box.shape[1])
+    if TIME not in design.targets or scaled_data.sources.size < SUBSAMPLE_ROWS / 5:
+        yield no_effects
+    if TIME not in design.targets:
         return
-    columns, own = layout.predictors[0].columns, sample.plain.rows
-    start = none.copy()
-    if model.count and "theta" not in (*fixed, *layout.design.targets):
-        alone = dataclasses.replace(model, count=None, parallel=False, k=1)
-        simpler = _search(likelihood_of(sample, layout.design, alone, fixed), data, fixed)
-        start[model.size :] = simpler.point[alone.size :]
+    start = no_effects.copy()
+    if model.count and "theta" not in (*fixed, *design.targets):
+        baseline = replace(model, count=None, parallel=False, k=1)
+        simpler = _search(regression_likelihood(scaled_data, design, baseline, fixed), data, fixed)
+        start[model.size :] = simpler.point[baseline.size :]
     else:
-        roots = np.sqrt(np.maximum(own.weight, 0) * (own.log_time[0] > -230))
-        matrix = np.vstack([sample.matrix[columns], np.ones(roots.size)]) * roots
-        start[model.size :][columns] = np.linalg.lstsq(matrix.T, own.log_time[0] * roots)[0][:-1]
+        columns, rows = likelihood.layout.predictors[0].columns, likelihood.sample.rows
+        roots = np.sqrt(observed_weights(rows))
+        matrix = np.vstack([scaled_data.matrix[columns], np.ones(roots.size)]) * roots
+        start[model.size :][columns] = np.linalg.lstsq(matrix.T, rows.log_time[0] * roots)[0][:-1]
     yield start
 
 
-def _in_turns(
-    likelihood: Likelihood, data: SurvivalData, fixed: Mapping[str, float], start: np.ndarray
-) -> Peak:
-    layout = likelihood.layout
-    best = Peak(start, -np.inf, np.zeros((start.size, start.size)), False)
+def _alternate(
+    likelihood: RegressionLikelihood,
+    data: SurvivalData,
+    fixed: Mapping[str, float],
+    start: np.ndarray,
+) -> Optimum:
+    """Return the optimum of turns between a plain fit to the adjusted times and a local search."""
+    model = likelihood.bounds.model
+    best = replace(Optimum.failed(start.size), point=start, converged=False)
     for _ in range(_MOST_TURNS):
-        plain = fit_record(
-            data, layout.model.holding(()), None, fixed, likelihood.adjusted(best.point)
-        )
+        plain = fit_record(data, model.holding(()), None, fixed, likelihood.adjusted(best.point))
         if plain.status == FAILED:
             break
-        limit = plain.message * (plain.status == NO_MAXIMUM)
-        own, slopes = _located(likelihood, plain), best.point[layout.model.size :]
-        found = max((climb(likelihood, np.append(one, slopes)) for one in own), key=_height)
-        if not found.loglik > best.loglik + 1e-6:
-            return best._replace(limit=limit)
-        best = found._replace(limit=limit)
+        coefficients = best.point[model.size :]
+        starts = [np.append(point, coefficients) for point in _located(likelihood, plain)]
+        local = likelihood.maximise(starts)
+        has_gained = local.height > best.height + 1e-6
+        best = replace(
+            local if has_gained else best,
+            adjusted=plain.diagnosis if plain.status == NO_MAXIMUM else None,
+            is_singular=plain.diagnosis.is_singular,
+        )
+        if not has_gained:
+            break
     return best
 
 
-def _located(likelihood: Likelihood, plain: Fit) -> Iterator[np.ndarray]:
-    """A plain fit in the regression's coordinates; and just inside any edge that a link has."""
-    layout, own = likelihood.layout, solution(plain)
-    point = own.point.copy()
-    if own.model.held != layout.model.held:
-        point[:THETA_COORDINATE] = layout.model.chart.locate(layout.frame, plain.parameters)
-    point = np.nan_to_num(point).clip(*layout.space.box)
-    inside = point.copy()
+def _located(likelihood: RegressionLikelihood, plain: Fit) -> Iterator[np.ndarray]:
+    """Yield a plain fit in the regression's coordinates; and again, off any edge of a link."""
+    layout, inside = likelihood.layout, solution(plain)
+    point = inside.point.copy()
+    if inside.model.held != layout.model.held:
+        transform = layout.model.transform
+        point[:THETA_COORDINATE] = transform.locate(layout.time_scale, plain.parameters)
+    point = np.nan_to_num(point).clip(*layout.bounds.box)
+    moderate = point.copy()
     for j, link in layout.links.items():
-        point[j] = np.clip(link.undo(point[j]), *link.ends)
-        inside[j] = link.moderate(point[j])
+        point[j] = np.clip(link.predictor_at(point[j]), *link.limits)
+        moderate[j] = link.moderate(point[j])
     yield point
-    if (inside != point).any():
-        yield inside
+    if (moderate != point).any():
+        yield moderate
 
 
-def _with_other_counts(likelihood: Likelihood, point: np.ndarray) -> Iterator[np.ndarray]:
-    """The time ratios and the count can make up for one another, which turns would not find."""
-    layout = likelihood.layout
-    last, adjusted = layout.model.size - 1, likelihood.adjusted(point)
-    for strength in _STRENGTHS if layout.space.free[THETA_COORDINATE] else ():
-        space = layout.space.holding(
-            THETA_COORDINATE, min(strength, layout.space.box[1, THETA_COORDINATE] / 2)
-        )
-        own = global_search.another(adjusted, space).point[0]
+def _at_other_thetas(likelihood: RegressionLikelihood, point: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield the best points with theta held at each of a few values, if it is free.
+
+    The time ratios and the count can make up for one another, which turns would not find.
+    """
+    layout, bounds = likelihood.layout, likelihood.bounds
+    if not bounds.free[THETA_COORDINATE]:
+        return
+    size = layout.model.size
+    adjusted = likelihood.adjusted(point)
+    for value in _THETA_COORDINATES:
+        held = bounds.holding(THETA_COORDINATE, min(value, bounds.box[1, THETA_COORDINATE] / 2))
+        start = np.append(global_search.quick_maximum(adjusted, held).point, point[size:])
         for j, link in layout.links.items():
-            own[j] = link.moderate(link.undo(own[j]))
-        start = np.append(own, point[last + 1 :])
-        for column in (one.columns for one in layout.predictors if one.target != TIME):
-            start[last + 1 :][column] = 0.0
+            start[j] = link.moderate(link.predictor_at(start[j]))
+        for predictor in layout.parameter_predictors:
+            start[size:][predictor.columns] = 0.0
         if np.isfinite(start).all():
-            yield climb(likelihood, start, held=last).point
-
-
-def judged(likelihood: Likelihood, peak: Peak, tries: int = 3) -> Outcome:
-    """A very flat peak stands only if the profile falls on both sides of it."""
-    layout, point = likelihood.layout, peak.point
-    (low, high), nowhere = layout.box, np.zeros(point.size)
-    if not peak.loglik > -np.inf:
-        return Outcome(peak, FAILED, nowhere)
-    beyond = (layout.walls[1] & (point >= high)) * 1.0 - (layout.walls[0] & (point <= low))
-    if beyond.any() or ONLY_A_SPIKE in peak.limit:
-        return Outcome(peak, NO_MAXIMUM, beyond)
-    free = (low < point) & (point < high)
-    status = BOUNDARY if (~free & (low < high)).any() else INTERIOR
-    root = covariance_root(-peak.hessian, free)
-    if peak.is_settled and root.size and (root**2).sum(axis=1).max() < LOOSE:
-        return Outcome(peak, NO_MAXIMUM if peak.limit and status == BOUNDARY else status, nowhere)
-    direction, reach = nowhere.copy(), 1 + np.abs(point[free]) / 4
-    with contextlib.suppress(np.linalg.LinAlgError):
-        bends = peak.hessian[np.ix_(free, free)] * np.outer(reach, reach)
-        direction[free] = np.linalg.eigh(bends)[1][:, -1] * reach
-    lead = int(np.abs(direction / (1 + np.abs(point) / 4) * (np.arange(point.size) > 0)).argmax())
-    if not (peak.is_settled and direction[lead]):
-        return Outcome(peak, NO_MAXIMUM, direction * np.sign(direction @ point))
-    direction *= np.copysign(2 + abs(point[lead]) / 4, point[lead]) / direction[lead]
-    outer, inner = (climb(likelihood, point + side * direction, held=lead) for side in (1, -1))
-    noise = 1e-7 + 1e-12 * abs(peak.loglik)
-    for probe in (inner, outer):
-        if tries and probe.loglik > peak.loglik + 1e-5:
-            further = climb(likelihood, probe.point)._replace(limit=peak.limit)
-            return judged(likelihood, further, tries - 1)
-    if outer.loglik < peak.loglik - noise:
-        return Outcome(peak, status, nowhere)
-    plainest = climb(likelihood, point - direction * point[lead] / direction[lead], held=lead)
-    is_level = min(inner.loglik, plainest.loglik) > peak.loglik - noise
-    return Outcome(peak, status if is_level else NO_MAXIMUM, direction)
+            yield likelihood.maximise([start], holding=(size - 1, start[size - 1])).point

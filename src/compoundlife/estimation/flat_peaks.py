@@ -1,0 +1,89 @@
+"""Whether a very flat peak is a maximum, or only a place where a search slowed down on a ridge."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from compoundlife.estimation.diagnosis import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
+from compoundlife.estimation.likelihood import Likelihood
+from compoundlife.estimation.optimum import Optima, Optimum
+from compoundlife.estimation.parameter_bounds import is_inside
+
+FLAT = 1e4  # a coordinate's variance, beyond which a peak is not taken on trust
+_LEVEL = 1e-5  # a change in the log-likelihood that counts as none
+
+
+def is_flat(optimum: Optimum) -> bool:
+    """Return whether a search ended at a peak that is too flat to take on trust."""
+    return optimum.largest_variance > FLAT and optimum.status in (INTERIOR, BOUNDARY)
+
+
+def are_flat(optima: Optima) -> np.ndarray:
+    """Return `is_flat` for each row."""
+    is_wide = optima.largest_variance > FLAT
+    return is_wide & np.isin(optima.status, (INTERIOR, BOUNDARY)) if is_wide.any() else is_wide
+
+
+def confirmed(likelihood: Likelihood, optimum: Optimum, tries: int = 3) -> Optimum:
+    """Return an optimum as it stands after a look along its flattest direction, if it is flat.
+
+    The profile likelihood is probed on each side. If it is higher there, the search goes on, up to
+    `tries` times. If it falls outwards, the peak stands. If it is level both ways, every point of
+    the ridge is a maximum. Otherwise it rises to a limit, and there is no maximum.
+    """
+    if not is_flat(optimum) or not (flattest := flattest_direction(likelihood, optimum)):
+        return optimum
+    lead, direction = flattest
+    point, top = optimum.point, optimum.value
+    low, high = likelihood.box[:, lead]
+
+    def profile_at(value: float) -> Optimum:
+        value = np.clip(value, low, high)
+        starts = [point + direction * (value - point[lead]), point]
+        return likelihood.maximise(starts, holding=(lead, value))
+
+    outwards = 1.0 if point[lead] > 0 else -1.0
+    step = outwards * (1 + _reach(point[lead]))
+    outer, inner = profile_at(point[lead] + step), profile_at(point[lead] - step)
+    for probe in (inner, outer):
+        margin = -1e-9 if probe.point[lead] in (low, high) else _LEVEL
+        if tries and probe.value > top + margin:
+            further = likelihood.maximise([probe.point])
+            if further.status != FAILED:
+                return confirmed(likelihood, further, tries - 1)
+
+    noise = 1e-13 * abs(top) + (2e-9 if optimum.largest_variance < 1e8 else _LEVEL)
+    if outer.value < top - noise - likelihood.tolerance:
+        return optimum
+    level = top - 1e-8 - likelihood.tolerance
+    if abs(point[lead]) < 3:  # so near the origin, it is not on its way to a limit
+        return replace(optimum, direction=direction) if inner.value > level else optimum
+    neutral = profile_at(0.0)
+    if min(neutral.value, inner.value) > level:
+        chosen = neutral if neutral.status == INTERIOR else optimum
+        return replace(chosen, status=optimum.status, direction=direction)
+    return replace(optimum, status=NO_MAXIMUM, direction=direction * outwards)
+
+
+def flattest_direction(likelihood: Likelihood, optimum: Optimum) -> tuple[int, np.ndarray] | None:
+    """Return the coordinate that leads the direction of least curvature, and that direction.
+
+    The direction moves that coordinate by 1. It is None if no curvature can be computed.
+    """
+    point = optimum.point
+    free = np.flatnonzero(is_inside(likelihood.box, point))
+    hessian = likelihood.hessian(optimum)[np.ix_(free, free)]
+    if not (free.size and np.isfinite(hessian).all()):
+        return None
+    reach = _reach(point[free])
+    axis = np.linalg.eigh(hessian * np.outer(reach, reach))[1][:, -1]
+    # The first coordinate, that of the scale, only follows the others.
+    lead = np.abs(axis * np.where(free == 0, 1e-3, 1.0)).argmax()
+    direction = np.zeros(point.size)
+    direction[free] = axis * reach / (axis * reach)[lead]
+    return int(free[lead]), direction
+
+
+def _reach(coordinates: np.ndarray) -> np.ndarray:
+    """Return the size of a moderate step in each coordinate, which grows with its distance."""
+    return 1 + np.abs(coordinates) / 4
