@@ -11,10 +11,10 @@ from scipy.interpolate import PchipInterpolator
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.competing import FirstOf
 from compoundlife.distributions.lifetime import LifetimeDistribution
+from compoundlife.estimation.likelihood import Unit
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference import nonparametric
 from compoundlife.inference.forecasts import Forecast
-from compoundlife.inference.uncertainty import Unit
 from compoundlife.report.figures import drawable, house_style
 from compoundlife.report.observed import observed_window, plotting_positions, thinned
 from compoundlife.report.panels import GREY, colour_of, new_figure, weibull_ordinate
@@ -208,12 +208,7 @@ def _add_units(plot: _SurvivalPlot, forecast: Forecast) -> None:
 
 def _distribution_of(fit: Fit, unit: Unit) -> LifetimeDistribution:
     """Return the fitted distribution of a unit with these covariates, if the fit has any."""
-    if unit is None:
-        return fit.distribution
-    from compoundlife.estimation.regression.results import regressed
-
-    likelihood, point, _ = regressed(fit)
-    return likelihood.layout.unit(unit).distribution(point)
+    return fit.distribution if unit is None else solution(fit).distribution(unit)
 
 
 def _times_to_draw(data: SurvivalData) -> np.ndarray:

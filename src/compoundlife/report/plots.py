@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
-from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.errors import InputError
+from compoundlife.estimation.diagnosis import FAILED
 from compoundlife.estimation.methods import ML
-from compoundlife.estimation.newton import FAILED
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference import nonparametric
 from compoundlife.inference.forecasts import Forecast, Request
@@ -93,7 +92,7 @@ def _plot_of_fit(fit: Fit, kind: str, time_label: str) -> Figure:
         )
     if kind == "profile" and fit.method != ML:
         raise InputError(f"a profile is of the likelihood, and this fit is by {fit.method}")
-    if kind == "profile" and not _has_free_theta(fit):
+    if kind == "profile" and not solution(fit).has_free_theta:
         raise InputError(f"{fit.model} has no free theta to profile")
     steps = nonparametric.estimate(solution(fit).data)
     return diagnostics.diagnostic_plot(fit, kind, time_label, steps)
@@ -112,13 +111,11 @@ def checks(ranking: Ranking, time_label: str) -> Iterator[tuple[Figure, str]]:
     if not best.failures:
         return
     fits_by_kind = dict.fromkeys(("hazard", "density", "qq", "ttt"), best)
-    compound = [fit for fit in ranking.fits if _has_free_theta(fit) and fit.status != FAILED]
+    compound = [
+        fit for fit in ranking.fits if solution(fit).has_free_theta and fit.status != FAILED
+    ]
     if compound and best.method == ML:
         fits_by_kind["profile"] = compound[0]
     steps = nonparametric.estimate(solution(best).data)
     for kind, fit in fits_by_kind.items():
         yield diagnostics.diagnostic_plot(fit, kind, time_label, steps), _CAPTIONS[kind]
-
-
-def _has_free_theta(fit: Fit) -> bool:
-    return bool(solution(fit).space.free[THETA_COORDINATE])

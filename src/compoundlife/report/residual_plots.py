@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from compoundlife.errors import InputError
-from compoundlife.estimation.fitting import fitted_design
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference import nonparametric, residuals
 from compoundlife.report.figures import drawable, house_style
@@ -49,7 +48,7 @@ def cox_snell_plot(fit: Fit) -> Figure:
 
 def martingale_plot(fit: Fit) -> Figure:
     """Return a figure of a regression's martingale residuals, with a panel for each covariate."""
-    design = fitted_design(fit)
+    design = solution(fit).design
     if not design:
         raise InputError(f"this {fit.model} fit has no covariates")
     martingale = residuals.martingale(fit)

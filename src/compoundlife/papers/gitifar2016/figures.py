@@ -5,7 +5,7 @@ from typing import Any
 
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
-from compoundlife.estimation.newton import NO_MAXIMUM
+from compoundlife.estimation.diagnosis import NO_MAXIMUM
 from compoundlife.papers.builders.figures import against, grid
 from compoundlife.papers.builders.fitted import fit_of
 from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED

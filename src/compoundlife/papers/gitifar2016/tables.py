@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from compoundlife.data.datasets import Dataset
-from compoundlife.estimation.newton import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
+from compoundlife.estimation.diagnosis import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
 from compoundlife.estimation.results import Fit
 from compoundlife.inference.likelihood_ratio import likelihood_ratio_test
 from compoundlife.papers.builders.fits import (

@@ -10,7 +10,7 @@ import numpy as np
 from compoundlife.distributions import validity
 from compoundlife.distributions.names import parse
 from compoundlife.errors import InputError
-from compoundlife.estimation.newton import FAILED, NO_MAXIMUM
+from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM
 from compoundlife.estimation.results import Fit
 from compoundlife.inference import nonparametric
 from compoundlife.papers.builders.figures import grid, lettered, listed_shapes

@@ -1,7 +1,7 @@
 """Table 6: EGTL at the first four failures, the gamma and the Weibull, fitted to two data sets."""
 
 from compoundlife.data.datasets import Dataset
-from compoundlife.estimation.newton import BOUNDARY
+from compoundlife.estimation.diagnosis import BOUNDARY
 from compoundlife.estimation.results import Fit
 from compoundlife.papers.builders.fits import criteria, distances, estimates, status_notes
 from compoundlife.papers.builders.fitted import fit_of
