@@ -109,7 +109,10 @@ def test_rewriting_keeps_the_value_and_the_derivative(text):
 @given(expressions(ELEMENTARY + SPECIAL))
 def test_compiling_keeps_them_too(text):
     assert_same_with_slope(
-        text, lambda node: programs.values(f"test {node.rank}", node, X, {A: 0.7, B: 1.6}, AT["x"])
+        text,
+        lambda node: programs.evaluate_compiled(
+            f"test {node.rank}", node, X, {A: 0.7, B: 1.6}, AT["x"]
+        ),
     )
 
 

@@ -9,7 +9,7 @@ from compoundlife.formulas.calculus import jet
 from compoundlife.formulas.functions import log, logistic, positive, select, softplus
 from compoundlife.formulas.graph import ZERO, Node, constant
 from compoundlife.kernels.block import LOG_ZERO
-from compoundlife.kernels.programs import Module, Place, Program, program
+from compoundlife.kernels.programs import ProgramWriter, Place, Program, load_program
 
 # What a block is for.
 VALUES = "values"  # log f, log h and the tails
@@ -56,13 +56,13 @@ def compose(transform: ParameterTransform) -> Component:
 
 
 def compiled(transform: ParameterTransform, use: str) -> Program:
-    return program(use + transform.key, lambda module: _write(module, transform, use))
+    return load_program(use + transform.key, lambda module: _write(module, transform, use))
 
 
-def _write(module: Module, transform: ParameterTransform, use: str) -> None:
+def _write(module: ProgramWriter, transform: ParameterTransform, use: str) -> None:
     one, size = compose(transform), len(transform.symbols)
     places: dict[Node, Place] = {own: ("point", j) for j, own in enumerate(transform.symbols)}
-    places |= {own: ("frame", j) for j, own in enumerate((UNIT, FIRST, LAST, log(UNIT)))}
+    places |= {own: ("time_scale", j) for j, own in enumerate((UNIT, FIRST, LAST, log(UNIT)))}
     places[transform.time] = "time", 0
     if transform.time.range.is_positive:
         places[log(transform.time)] = "log_time", 0

@@ -45,7 +45,9 @@ def log_density(part: Part, v: np.ndarray, parameters: Mapping[str, float]) -> n
         name: symbol(f"given {name}", coordinates.span(part.domains[name])) for name in part.domains
     }
     known = {given[name]: parameters[name] for name in given}
-    return programs.values(f"density{part.key}", _in_symbols(part, *given.values()), V, known, v)
+    return programs.evaluate_compiled(
+        f"density{part.key}", _in_symbols(part, *given.values()), V, known, v
+    )
 
 
 @functools.cache

@@ -212,11 +212,15 @@ class Model:
         record = blocks[0]
         count_pass = self.count.kernel if self.count else systems.single
         record["count_pass"] = compile_pass(count_pass, block.TYPE).address
-        record["k"], record["parallel"], record["last"] = self.k, self.parallel, self.size - 1
-        record["compound"], record["settles"] = self.count is not None, self.count is POISSON
+        record["k"], record["parallel"], record["theta_index"] = (
+            self.k,
+            self.parallel,
+            self.size - 1,
+        )
+        record["compound"], record["stays_level"] = self.count is not None, self.count is POISSON
         record["cure"] = self.cure_place
         if time_scale:
-            record["frame"] = *time_scale, np.log(time_scale.unit)
+            record["time_scale"] = *time_scale, np.log(time_scale.unit)
         if self.count and self.count.log_coefficients:
             logs = self.count.log_coefficients
             record["log_coefficient"][: len(logs)], record["degree"] = logs, len(logs) - 1

@@ -1,1 +1,1 @@
-"""Everything that numba compiles: the formulas, the likelihood and the maximiser."""
+"""Everything that is compiled: the formulas, the likelihood and the maximiser."""

@@ -1,4 +1,7 @@
-"""How kernels are compiled and called by address."""
+"""The decorators that compile kernels, and the means of calling one by its address.
+
+Python calls a function marked `entry`. Only compiled code can call those with the other decorators.
+"""
 
 import functools
 from collections.abc import Callable
@@ -6,17 +9,16 @@ from typing import Any, Protocol, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
 
-from compoundlife.kernels.caching import cache_for
+from compoundlife.kernels import caching, numba_internals
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without reference counts or checks for division by zero, LLVM can vectorise the loops.
-_PLAIN = {"error_model": "numpy", "_nrt": False}
-_INNER = {**_PLAIN, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_FUSED = {"contract"}
+_PLAIN = {"error_model": "numpy", **numba_internals.NO_REFERENCE_COUNTS}
+_INNER = {**_PLAIN, **numba_internals.NO_WRAPPERS}
+_FUSED = {"contract"}  # a product and a sum may become one fused instruction
 # Lets the compiler drop products with a derivative that is identically zero.
 ARITHMETIC = {**_INNER, "forceinline": True, "fastmath": {"contract", "nnan", "nsz"}}
 
@@ -29,8 +31,11 @@ def _decorator(**options: Any) -> _Decorator:
     return numba.njit(**options)
 
 
+# A small function, which LLVM copies into each caller.
 inlined = _decorator(**_INNER, forceinline=True, fastmath=_FUSED)
+# A larger one, which is compiled once and called.
 called = _decorator(**_INNER, fastmath=_FUSED)
+# An operation on jets.
 arithmetic = _decorator(**ARITHMETIC)
 # Reordering is allowed in sums over observations and nowhere else.
 summing = _decorator(**_INNER, forceinline=True, fastmath={"contract", "reassoc"})
@@ -39,28 +44,30 @@ expanded = _decorator(**_INNER, inline="always", fastmath=_FUSED)
 
 
 def entry(function: Function) -> Function:
-    """Compile a function that Python calls, on first use, and keep it on disk."""
+    """Return a function that Python can call, compiled on first use and kept on disk."""
     dispatcher = numba.njit(**_PLAIN, fastmath=_FUSED)(function)
-    dispatcher._cache = cache_for(function)
+    numba_internals.attach_cache(dispatcher, function, caching.kernel_folder(function))
     return cast(Function, dispatcher)
 
 
 @functools.cache
 def compile_pass(function: Callable[[Any], None], argument: Any) -> Any:
-    """Compile a pass over a block to a C function, whose address `run_pass` takes.
+    """Return a pass over a block as a C function, whose `address` is for `run_pass`.
 
-    Calling by address keeps the maximiser free of any one model, so N baselines and M count
-    laws cost N + M compilations.
+    Calling by address keeps the maximiser free of any one model, so N baselines and M count laws
+    cost N + M compilations.
     """
-    compiled: Any = CFunc(function, ((argument,), numba.void), {}, {**_PLAIN, "fastmath": _FUSED})
-    compiled._cache = cache_for(function)
-    compiled.compile()
-    return compiled
+    options = {**_PLAIN, "fastmath": _FUSED}
+    folder = caching.kernel_folder(function)
+    return numba_internals.compile_c_function(function, argument, options, folder)
 
 
 @intrinsic
 def run_pass(_context: Any, address: Any, block: Any) -> Any:
+    """Call the pass at an address on a block. Like any intrinsic, this returns a code generator."""
+
     def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        # llvmlite's builder reads the signature from the pointer's type, as numba's own code does.
         pointer = ir.FunctionType(ir.VoidType(), [arguments[1].type]).as_pointer()
         builder.call(builder.inttoptr(arguments[0], pointer), [arguments[1]])
 
@@ -69,6 +76,6 @@ def run_pass(_context: Any, address: Any, block: Any) -> Any:
 
 @intrinsic
 def choose(_context: Any, condition: Any, yes: Any, no: Any) -> Any:
-    """`yes if condition else no` on floats, with no branch to keep a loop from vectorising."""
+    """Return `yes if condition else no` for floats, with no branch to stop a loop vectorising."""
     signature = numba.float64(numba.boolean, numba.float64, numba.float64)
     return signature, lambda _target, builder, _signature, arguments: builder.select(*arguments)

@@ -1,6 +1,7 @@
 """exp and log as straight-line code, good to 2 ulps.
 
-A loop that calls the C library's versions is not vectorised, and runs ten times slower.
+A loop that calls the C library's versions is not vectorised, and runs ten times slower. A branch
+would stop vectorising too, so every condition here is a `choose`.
 """
 
 import math
@@ -31,7 +32,8 @@ def _reduced(x: float) -> tuple[float, float, float]:
     shifted = x * (1 / math.log(2)) + ROUNDER
     n = shifted - ROUNDER
     r = (x - n * LOG2_HEAD) - n * LOG2_TAIL
-    c, r2 = EXP_SERIES, r * r
+    c = EXP_SERIES
+    r2 = r * r
     r4 = r2 * r2
     low = (c[0] + c[1] * r) + (c[2] + c[3] * r) * r2
     middle = (c[4] + c[5] * r) + (c[6] + c[7] * r) * r2
@@ -44,18 +46,21 @@ def _reduced(x: float) -> tuple[float, float, float]:
 
 @inlined
 def exp(x: float) -> float:
+    """Return exp(x), by a Taylor series after taking out a power of two."""
     p, a, b = _reduced(x)
     return (p * a + a) * b
 
 
 @inlined
 def expm1(x: float) -> float:
+    """Return exp(x) - 1, with no cancellation near 0."""
     p, a, b = _reduced(x)
     return choose(x > 40.0, (p * a + a) * b, p * (a * b) + (a * b - 1.0))
 
 
 @inlined
 def log(x: float) -> float:
+    """Return log(x), by the series of atanh after taking out a power of two."""
     subnormal = x < 2.0**-1022
     bits = np.float64(choose(subnormal, x * 2.0**54, x)).view(np.int64)
     exponent = (bits - ROOT_HALF_BITS) >> 52
@@ -64,7 +69,8 @@ def log(x: float) -> float:
     n = choose(subnormal, n - 54.0, n)
     # log(1 + f) = 2 atanh(z), and 2 z = f - z f.
     z = f / (2.0 + f)
-    c, z2 = ATANH_SERIES, z * z
+    c = ATANH_SERIES
+    z2 = z * z
     z4 = z2 * z2
     z8 = z4 * z4
     low = (c[0] + c[1] * z2) + (c[2] + c[3] * z2) * z4
@@ -77,6 +83,7 @@ def log(x: float) -> float:
 
 @inlined
 def log1p(x: float) -> float:
+    """Return log(1 + x), corrected for what rounding takes from 1 + x."""
     y = 1.0 + x
     lost = (x - (y - 1.0)) / y
     return log(y) + choose((y > 0.0) & (y < 1e16), lost, 0.0)

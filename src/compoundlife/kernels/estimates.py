@@ -1,4 +1,4 @@
-"""What standard errors need of many samples, each at its own estimate."""
+"""The derivatives that standard errors need, for many samples, each at its own estimate."""
 
 import math
 
@@ -11,10 +11,11 @@ from compoundlife.kernels.likelihood import Rows, evaluate, load
 
 
 @inlined
-def _turn_to(block: Block, samples: Rows, frames: np.ndarray, i: int) -> Rows:
+def _select_sample(block: Block, samples: Rows, time_scales: np.ndarray, i: int) -> Rows:
+    """Give the block the i-th sample's time scale, and return that sample's rows."""
     block.is_loaded = False
-    for j in range(frames.shape[1]):
-        block.frame[j] = frames[i, j]
+    for j in range(time_scales.shape[1]):
+        block.time_scale[j] = time_scales[i, j]
     return Rows(samples.time[i], samples.log_time[i], samples.weight, samples.starts)
 
 
@@ -22,18 +23,18 @@ def _turn_to(block: Block, samples: Rows, frames: np.ndarray, i: int) -> Rows:
 def curvatures(
     blocks: np.ndarray,
     samples: Rows,
-    frames: np.ndarray,
+    time_scales: np.ndarray,
     points: np.ndarray,
     states: np.ndarray,
     values: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Each log-likelihood, and minus its Hessian."""
+    """Write each sample's log-likelihood to `values`, and its observed information to `out`."""
     state = states[0]
     for i in range(points.shape[0]):
         for j in range(points.shape[1]):
             state.point[j] = points[i, j]
-        evaluate(blocks[0], _turn_to(blocks[0], samples, frames, i), state)
+        evaluate(blocks[0], _select_sample(blocks[0], samples, time_scales, i), state)
         values[i] = state.value
         for k in range(points.shape[1]):
             for j in range(k + 1):
@@ -42,15 +43,17 @@ def curvatures(
 
 @entry
 def slopes(
-    blocks: np.ndarray, samples: Rows, frames: np.ndarray, points: np.ndarray, out: np.ndarray
+    blocks: np.ndarray, samples: Rows, time_scales: np.ndarray, points: np.ndarray, out: np.ndarray
 ) -> None:
-    """out[i, j] gets dF / d(coordinate j) at each time of sample i, and out[i, -1] the density.
+    """Write dF / d(coordinate j) at each time of sample i to out[i, j], and f to out[i, -1].
 
     If the block has the pass for quantiles, the times are the quantiles that it leaves.
     """
-    block, n = blocks[0], samples.weight.size
+    block = blocks[0]
+    n = samples.weight.size
     for i in range(points.shape[0]):
-        rows, block.ranked = _turn_to(block, samples, frames, i), 0.0
+        rows = _select_sample(block, samples, time_scales, i)
+        block.ranked = 0.0
         for j in range(points.shape[1]):
             block.point[j] = points[i, j]
         for start in range(0, n, WIDTH):
@@ -62,12 +65,14 @@ def slopes(
                 run_pass(block.count_pass, block)
                 if block.cure:
                     cure.apply(block)
-                for r in range(size if term == DENSITY else 0):
-                    out[i, -1, start + r] = math.exp(block.outer[0, r] + block.log_density[0, r])
+                if term == DENSITY:
+                    for r in range(size):
+                        log_density = block.outer[0, r] + block.log_density[0, r]
+                        out[i, -1, start + r] = math.exp(log_density)
             for r in range(size):
                 cdf = math.exp(block.outer[0, r])
-                for j in range(block.last):
+                for j in range(block.theta_index):
                     out[i, j, start + r] = cdf * block.outer[1, r] * block.logit[1 + j, r]
-                out[i, block.last, start + r] = cdf * block.outer[2, r]
+                out[i, block.theta_index, start + r] = cdf * block.outer[2, r]
                 if block.cure:
                     out[i, block.cure, start + r] = cdf * block.by_cure[0, r]

@@ -27,10 +27,11 @@ def evaluate(blocks: np.ndarray, time: np.ndarray, log_time: np.ndarray, out: np
                 out[0, start + i] += block.log_density[0, i]
             elif block.term == HAZARD:
                 out[0, start + i] += block.log_hazard[i]
-        for i in range(size if out.shape[0] > 1 else 0):
-            for j in range(1, 1 + block.last):
-                out[j, start + i] = block.outer[1, i] * block.logit[j, i]
-                out[j, start + i] += block.log_density[j, i] if block.term == DENSITY else 0.0
-            out[1 + block.last, start + i] = block.outer[2, i]
-            if block.cure:
-                out[1 + block.cure, start + i] = block.by_cure[0, i]
+        if out.shape[0] > 1:
+            for i in range(size):
+                for j in range(1, 1 + block.theta_index):
+                    out[j, start + i] = block.outer[1, i] * block.logit[j, i]
+                    out[j, start + i] += block.log_density[j, i] if block.term == DENSITY else 0.0
+                out[1 + block.theta_index, start + i] = block.outer[2, i]
+                if block.cure:
+                    out[1 + block.cure, start + i] = block.by_cure[0, i]

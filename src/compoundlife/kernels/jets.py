@@ -1,7 +1,7 @@
-"""Numbers that carry their first and second derivatives in two variables.
+"""Forward automatic differentiation: numbers that carry two derivatives in two variables.
 
-A formula written once on jets gives the value, the score and the information. The compiler
-removes whichever derivatives a caller does not read.
+A formula written once on jets gives the value, the score and the information. The compiler removes
+whichever derivatives a caller does not read.
 """
 
 import operator
@@ -15,6 +15,8 @@ from compoundlife.kernels.compilation import ARITHMETIC, arithmetic, inlined
 
 
 class Jet(NamedTuple):
+    """A value, with its first and second derivatives in the variables x and y."""
+
     value: float
     x: float
     y: float
@@ -39,17 +41,19 @@ class Jet(NamedTuple):
 
 @arithmetic
 def constant(value: float) -> Jet:
+    """Return the jet of a number that depends on neither variable."""
     return Jet(value, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @arithmetic
 def variables(x: float, y: float) -> tuple[Jet, Jet]:
+    """Return the jets of the two variables themselves, at these values."""
     return Jet(x, 1.0, 0.0, 0.0, 0.0, 0.0), Jet(y, 0.0, 1.0, 0.0, 0.0, 0.0)
 
 
 @arithmetic
 def chain(a: Jet, value: float, first: float, second: float) -> Jet:
-    """f(a), given f, f' and f'' at a's value."""
+    """Return f(a) by the chain rule, given f, f' and f'' at a's value."""
     x, y = second * a.x, second * a.y
     return Jet(
         value,
@@ -62,6 +66,7 @@ def chain(a: Jet, value: float, first: float, second: float) -> Jet:
 
 
 def _sum(a: Jet, b: Jet) -> Jet:
+    """Return a + b."""
     return Jet(
         a.value + b.value,
         a.x + b.x,
@@ -72,7 +77,12 @@ def _sum(a: Jet, b: Jet) -> Jet:
     )
 
 
+def _difference(a: Any, b: Any) -> Jet:
+    return a + (-b)
+
+
 def _product(a: Jet, b: Jet) -> Jet:
+    """Return a * b, by Leibniz's rule."""
     p, q = a.value, b.value
     return Jet(
         p * q,
@@ -89,15 +99,16 @@ def _is_jet(kind: Any) -> bool:
 
 
 def _define(symbol: Any, both: Any, jet_first: Any, jet_second: Any) -> None:
+    """Overload an operator for two jets, for a jet and a number, and for a number and a jet."""
     cases = {(True, True): both, (True, False): jet_first, (False, True): jet_second}
 
     @overload(symbol, jit_options=ARITHMETIC, strict=False)
-    def choose(a: Any, b: Any) -> Callable[..., Jet] | None:
+    def implementation(a: Any, b: Any) -> Callable[..., Jet] | None:
         return cases.get((_is_jet(a), _is_jet(b)))
 
 
 _define(operator.add, _sum, lambda a, b: chain(a, a.value + b, 1.0, 0.0), lambda a, b: b + a)
-_define(operator.sub, *[lambda a, b: a + (-b)] * 3)
+_define(operator.sub, _difference, _difference, _difference)
 _define(operator.mul, _product, lambda a, b: chain(a, a.value * b, b, 0.0), lambda a, b: b * a)
 
 
@@ -108,41 +119,47 @@ def _negative(a: Any) -> Callable[..., Jet] | None:
 
 @inlined
 def reciprocal(a: Jet) -> Jet:
+    """Return the jet of 1 / a."""
     r = 1.0 / a.value
     return chain(a, r, -r * r, 2.0 * r * r * r)
 
 
 @inlined
 def exp(a: Jet) -> Jet:
+    """Return the jet of exp(a)."""
     value = elementary.exp(a.value)
     return chain(a, value, value, value)
 
 
 @inlined
 def expm1(a: Jet) -> Jet:
+    """Return the jet of exp(a) - 1."""
     slope = elementary.exp(a.value)
     return chain(a, elementary.expm1(a.value), slope, slope)
 
 
 @inlined
 def log(a: Jet) -> Jet:
+    """Return the jet of log(a)."""
     # Dividing first keeps the square of a tiny argument out of the second derivative.
     return chain(a * (1.0 / a.value), elementary.log(a.value), 1.0, -1.0)
 
 
 @inlined
 def log1p(a: Jet) -> Jet:
+    """Return the jet of log(1 + a)."""
     r = 1.0 / (1.0 + a.value)
     return chain(a, elementary.log1p(a.value), r, -r * r)
 
 
 @inlined
 def logaddexp(a: Jet, b: Jet) -> Jet:
+    """Return the jet of log(exp(a) + exp(b)), without overflow."""
     larger, smaller = (a, b) if a.value > b.value else (b, a)
     return larger + log1p(exp(smaller - larger))
 
 
 @inlined
 def log_complement(a: Jet) -> Jet:
-    """log(1 - exp(a)), for exp(a) up to about a half."""
+    """Return the jet of log(1 - exp(a)), which is accurate for exp(a) up to about a half."""
     return log1p(-exp(a))

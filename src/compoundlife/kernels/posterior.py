@@ -1,7 +1,7 @@
 """The posterior of (theta, rate) on a grid, for a uniform prior on theta and a gamma on the rate.
 
-The grid is Gauss-Legendre in v = log(1 + strength) and a lattice in c = log rate. The lattice is
-the same at every v, and only its cells that hold mass are visited.
+The grid is Gauss-Legendre in v = log(1 + theta's coordinate) and a lattice in c = log rate. The
+lattice is the same at every v, and only its cells that hold mass are visited.
 """
 
 import math
@@ -13,11 +13,13 @@ from compoundlife.kernels.block import Block
 from compoundlife.kernels.compilation import called, entry
 from compoundlife.kernels.likelihood import Rows, State, evaluate
 
-_SCAN = 12
-_LAST = math.log1p(1e4)
+_SCAN_STEPS = 12
+_LARGEST_V = math.log1p(1e4)
 
 
 class Grid(NamedTuple):
+    """The quadrature rule in v, the lattice in c, and the shape of the rate's prior."""
+
     nodes: np.ndarray  # on [0, 1]
     weights: np.ndarray
     spacing: float
@@ -26,6 +28,8 @@ class Grid(NamedTuple):
 
 
 class PosteriorTarget(NamedTuple):
+    """One sample's posterior, with the room to evaluate it."""
+
     block: Block
     rows: Rows
     state: State
@@ -34,58 +38,71 @@ class PosteriorTarget(NamedTuple):
 
 
 @called
-def _height(target: PosteriorTarget, v: float, cell: int) -> float:
-    """The log posterior density of (v, c), up to a constant."""
-    c, strength = cell * target.grid.spacing, math.expm1(v)
-    target.state.point[0], target.state.point[1] = c, strength
+def _log_posterior(target: PosteriorTarget, v: float, cell: int) -> float:
+    """Return the log posterior density of (v, c), up to a constant."""
+    c = cell * target.grid.spacing
+    theta_coordinate = math.expm1(v)
+    target.state.point[0], target.state.point[1] = c, theta_coordinate
     evaluate(target.block, target.rows, target.state)
-    prior = target.grid.prior_shape * c - target.prior_rate * math.exp(c) + v - strength
+    prior = target.grid.prior_shape * c - target.prior_rate * math.exp(c) + v - theta_coordinate
     return target.state.value + prior
 
 
 @called
-def _ridge(target: PosteriorTarget, v: float, cell: int) -> tuple[int, float]:
-    """The highest cell at v and its height, climbing from `cell`."""
-    height, stride, turns = _height(target, v, cell), 1, 0
+def _conditional_mode(target: PosteriorTarget, v: float, cell: int) -> tuple[int, float]:
+    """Return the highest cell at v and its log density, searching uphill from `cell`."""
+    height = _log_posterior(target, v, cell)
+    stride = 1
+    turns = 0
     while turns < 2:
-        other = _height(target, v, cell + stride)
+        other = _log_posterior(target, v, cell + stride)
         if other > height:
-            cell, height, stride, turns = cell + stride, other, 2 * stride, 0
+            cell = cell + stride
+            height = other
+            stride = 2 * stride
+            turns = 0
         elif abs(stride) > 1:
             stride = 1 if stride > 0 else -1
         else:
-            stride, turns = -stride, turns + 1
+            stride = -stride
+            turns = turns + 1
     return cell, height
 
 
 @called
-def _support(
+def _range_with_mass(
     target: PosteriorTarget, heights: np.ndarray, cell: int
 ) -> tuple[float, float, int, float]:
-    """The range of v that holds the mass; and the top's cell and height."""
-    low, high, top, best = 0.0, _LAST, -math.inf, cell
+    """Return the ends of the range of v that holds the mass, and the mode's cell and height."""
+    low = 0.0
+    high = _LARGEST_V
+    top = -math.inf
+    best = cell
     for _ in range(30):
-        step = (high - low) / _SCAN
-        for i in range(_SCAN + 1):
-            cell, heights[i] = _ridge(target, low + i * step, cell if i else best)
+        step = (high - low) / _SCAN_STEPS
+        for i in range(_SCAN_STEPS + 1):
+            cell, heights[i] = _conditional_mode(target, low + i * step, cell if i else best)
             if heights[i] > top:
-                top, best = heights[i], cell
+                top = heights[i]
+                best = cell
             if heights[i] < top - 50 * target.grid.depth:
-                for later in range(i, _SCAN + 1):
+                for later in range(i, _SCAN_STEPS + 1):
                     heights[later] = -math.inf
                 break
-        first, last = _SCAN, 0
-        for i in range(_SCAN + 1):
+        first = _SCAN_STEPS
+        last = 0
+        for i in range(_SCAN_STEPS + 1):
             if heights[i] > top - target.grid.depth:
-                first, last = min(first, max(i - 1, 0)), min(i + 1, _SCAN)
+                first = min(first, max(i - 1, 0))
+                last = min(i + 1, _SCAN_STEPS)
         low, high = low + first * step, low + last * step
-        if last - first > _SCAN // 2:
+        if last - first > _SCAN_STEPS // 2:
             break
     return low, high, best, top
 
 
 @called
-def _spread(
+def _add_masses(
     target: PosteriorTarget,
     v: float,
     peak: int,
@@ -94,11 +111,11 @@ def _spread(
     weight: float,
     cells: np.ndarray,
 ) -> float:
-    """Walk down both sides of the ridge at v, adding to `cells`. Return the sum; nan on overrun."""
+    """Add the masses on both sides of the mode to `cells`. Return their sum; nan on overrun."""
     total = 0.0
     for side in (1, -1):
         for cell in range(peak + min(side, 0), peak + side * cells.size, side):
-            height = _height(target, v, cell) - top
+            height = _log_posterior(target, v, cell) - top
             if not height > -target.grid.depth:
                 break
             if not 0 <= cell - origin < cells.size:
@@ -115,15 +132,15 @@ def integrate(
     states: np.ndarray,
     grid: Grid,
     prior_rates: np.ndarray,
-    frames: np.ndarray,
+    extents: np.ndarray,
     by_node: np.ndarray,
     by_cell: np.ndarray,
 ) -> None:
-    """Add each sample's marginal masses to by_node and by_cell, which start at zero.
+    """Add each sample's marginal masses to `by_node` and `by_cell`, which start at zero.
 
-    frames[i] gets the range of v and the number of the first cell.
+    extents[i] gets the ends of sample i's range of v, and the number of its first cell.
     """
-    for row in range(frames.shape[0]):
+    for row in range(extents.shape[0]):
         rows = Rows(samples.time[row], samples.log_time[row], samples.weight, samples.starts)
         blocks[0].is_loaded = False
         target = PosteriorTarget(blocks[0], rows, states[0], grid, prior_rates[row])
@@ -131,12 +148,12 @@ def integrate(
         for i in range(rows.time.size):
             total += rows.time[i]
         guess = math.log((rows.time.size + grid.prior_shape) / total) / grid.spacing
-        low, high, cell, top = _support(target, by_node[row], int(guess))
+        low, high, cell, top = _range_with_mass(target, by_node[row], int(guess))
         origin = cell - by_cell.shape[1] // 2
-        frames[row, 0], frames[row, 1], frames[row, 2] = low, high, origin
+        extents[row, 0], extents[row, 1], extents[row, 2] = low, high, origin
         for node in range(grid.nodes.size):
             v = low + (high - low) * grid.nodes[node]
-            cell, _ = _ridge(target, v, cell)
-            by_node[row, node] = _spread(
+            cell, _ = _conditional_mode(target, v, cell)
+            by_node[row, node] = _add_masses(
                 target, v, cell, origin, top, grid.weights[node], by_cell[row]
             )

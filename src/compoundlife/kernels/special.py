@@ -19,6 +19,7 @@ _NODES += 0.5
 
 @called
 def _is_negligible(term: Jet, total: Jet) -> bool:
+    """Return whether a series' latest term, with its derivatives, no longer changes the total."""
     size = abs(term.value) + 1e-4 * (abs(term.x) + abs(term.y))
     size += 1e-4 * (abs(term.xx) + abs(term.yy))
     return not size > 1e-17 * abs(total.value)
@@ -26,7 +27,7 @@ def _is_negligible(term: Jet, total: Jet) -> bool:
 
 @called
 def normal_hazard(z: float) -> tuple[float, float, float]:
-    """The standard normal's survival function, its log, and the log hazard, for z >= 0."""
+    """Return the standard normal's survival function, its log, and the log hazard, for z >= 0."""
     log_density = -0.5 * z * z - 0.5 * math.log(2 * math.pi)
     if z < 20.0:
         survival = 0.5 * math.erfc(z / math.sqrt(2.0))
@@ -40,7 +41,7 @@ def normal_hazard(z: float) -> tuple[float, float, float]:
 
 @called
 def stirling_error(a: Jet) -> Jet:
-    """log Gamma(a) - (a - 1/2) log a + a - log(2 pi) / 2."""
+    """Return Stirling's error, log Gamma(a) - (a - 1/2) log a + a - log(2 pi) / 2."""
     total = constant(0.0)
     for _ in range(16):
         if a.value < 16.0:
@@ -55,7 +56,7 @@ def stirling_error(a: Jet) -> Jet:
 
 @inlined
 def _changes(w: float, u: float, s: float) -> tuple[float, float]:
-    """The factors of a and of b in the change of a log density, when v moves by w.
+    """Return the factors of a and of b in the change of a log density, when v moves by w.
 
     For a gamma, s is negative and b stands for z. For a beta, v is the logit of u = 1 - s.
     """
@@ -67,17 +68,26 @@ def _changes(w: float, u: float, s: float) -> tuple[float, float]:
 
 @called
 def _log_tail_by_quadrature(a: Jet, b: Jet, v: float, is_beta: np.bool_) -> Jet:
-    """The smaller tail over the density at v. With large shapes it is near a normal one."""
-    u, s = (1.0 / (1.0 + math.exp(-v)), 1.0 / (1.0 + math.exp(v))) if is_beta else (0.0, -1.0)
+    """Return the log of the smaller tail over the density at v, by Gauss-Legendre quadrature.
+
+    This is for large shapes, with which the density is nearly normal and a series is slow.
+    """
+    if is_beta:
+        u, s = 1.0 / (1.0 + math.exp(-v)), 1.0 / (1.0 + math.exp(v))
+    else:
+        u = 0.0
+        s = -1.0
     slope = a.value * s - b.value * u if is_beta else a.value - b.value
-    bend = (a.value + b.value) * u * s if is_beta else b.value
-    width = 80.0 / (abs(slope) + math.hypot(slope, math.sqrt(80.0 * bend)))  # to exp(-40)
+    curvature = (a.value + b.value) * u * s if is_beta else b.value
+    width = 80.0 / (abs(slope) + math.hypot(slope, math.sqrt(80.0 * curvature)))  # to exp(-40)
     width *= -1.3 if slope > 0.0 else 1.3
     total = first = second = firsts = both = seconds = 0.0
     for k in range(_NODES.size):
         by_a, by_b = _changes(width * _NODES[k], u, s)
         weight = _WEIGHTS[k] * elementary.exp(a.value * by_a + b.value * by_b)
-        total, first, second = total + weight, first + weight * by_a, second + weight * by_b
+        total = total + weight
+        first = first + weight * by_a
+        second = second + weight * by_b
         firsts, both = firsts + weight * by_a * by_a, both + weight * by_a * by_b
         seconds += weight * by_b * by_b
     da, db = a - a.value, b - b.value
@@ -90,7 +100,7 @@ def _log_tail_by_quadrature(a: Jet, b: Jet, v: float, is_beta: np.bool_) -> Jet:
 
 @called
 def log_gamma_tail(a: Jet, z: Jet) -> tuple[bool, Jet]:
-    """Whether z is in the lower tail, and log(that tail's integral / (z^a exp(-z)))."""
+    """Return whether z is in the lower tail, and log(that tail's integral / (z^a exp(-z)))."""
     if a.value > _LARGE_SHAPE:
         return z.value < a.value, _log_tail_by_quadrature(a, z, 0.0, np.False_)
     if z.value < a.value + 1.0:
@@ -115,21 +125,27 @@ def log_gamma_tail(a: Jet, z: Jet) -> tuple[bool, Jet]:
 
 @called
 def log_beta_tail(a: Jet, b: Jet, v: float) -> tuple[bool, Jet]:
-    """Whether z is in the lower tail, and log(that tail's integral / (z^a (1 - z)^b)); v = logit z.
+    """Return whether z is in the lower tail, and log(that tail's integral / (z^a (1 - z)^b)).
 
-    The continued fraction is DLMF 8.17.22, summed as the differences between its convergents.
+    v is the logit of z. The continued fraction is DLMF 8.17.22, summed as the differences between
+    its convergents.
     """
     if min(a.value, b.value) > _LARGE_SHAPE:
         return v < math.log(a.value / b.value), _log_tail_by_quadrature(a, b, v, np.True_)
     is_lower = v < math.log((a.value + 1.0) / (b.value + 1.0))
-    a, b, z = (a, b, 1.0 / (1.0 + math.exp(-v))) if is_lower else (b, a, 1.0 / (1.0 + math.exp(v)))
+    if is_lower:
+        z = 1.0 / (1.0 + math.exp(-v))
+    else:  # the upper tail is the lower one of the mirror image
+        a, b = b, a
+        z = 1.0 / (1.0 + math.exp(v))
     ratio = term = total = constant(1.0)
     for n in range(1, _MOST_TERMS):
         m = float(n // 2)
         above = -((a + m) * (a + b + m)) if n % 2 else (b - m) * m
         carried = above * reciprocal((a + (n - 1.0)) * (a + float(n))) * ratio * z
         ratio = reciprocal(carried + 1.0)
-        before, term = term, -(term * carried * ratio)
+        before = term
+        term = -(term * carried * ratio)
         total = total + term
         if _is_negligible(term, total) and _is_negligible(before, total):
             break
@@ -138,7 +154,7 @@ def log_beta_tail(a: Jet, b: Jet, v: float) -> tuple[bool, Jet]:
 
 @inlined
 def log_poisson_tail(k: int, z: Jet) -> Jet:
-    """log(k! P(N >= k) / z^k) for N Poisson with mean z; 0 at z = 0."""
+    """Return log(k! P(N >= k) / z^k) for N Poisson with mean z. It is 0 at z = 0."""
     if k == 1 and 0.01 < z.value < 1e50:  # beyond that, the derivatives of 1 / z underflow
         return log(-expm1(-z) * reciprocal(z))
     if z.value < k - 0.5:
@@ -160,7 +176,7 @@ def log_poisson_tail(k: int, z: Jet) -> Jet:
 
 @called
 def log_logarithmic_tail(k: int, z: Jet, whole: Jet) -> Jet:
-    """log(k z^-k sum of z^n / n over n >= k), given whole = -log(1 - z); 0 at z = 0."""
+    """Return log(k z^-k sum of z^n / n over n >= k), given whole = -log(1 - z); 0 at z = 0."""
     power = total = constant(1.0)
     if z.value**k < 0.01:
         for n in range(k + 1, _MOST_TERMS):

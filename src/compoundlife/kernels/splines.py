@@ -8,15 +8,22 @@ from compoundlife.kernels.compilation import entry
 
 @entry
 def interpolate(
-    coefficients: np.ndarray, reach: float, shares: np.ndarray, out: np.ndarray
+    coefficients: np.ndarray, reach: float, probabilities: np.ndarray, out: np.ndarray
 ) -> None:
-    """A row of coefficients is a cell. The first and the last stand for all beyond ±reach."""
+    """Write to `out` the quantile at each probability.
+
+    Each row of `coefficients` is the cubic of one cell of the grid, which runs from -reach to
+    reach. The first and the last row stand for all logits beyond that.
+    """
     cells = coefficients.shape[0] - 2
-    for i in range(shares.size):  # three loops, since the second cannot be vectorised
-        out[i] = (elementary.log(shares[i] / (1.0 - shares[i])) + reach) * (cells / reach / 2) + 1
-    for i in range(shares.size):
+    for i in range(probabilities.size):  # three loops, since the second cannot be vectorised
+        out[i] = (elementary.log(probabilities[i] / (1.0 - probabilities[i])) + reach) * (
+            cells / reach / 2
+        ) + 1
+    for i in range(probabilities.size):
         cell = np.uint64(min(max(out[i], 0.0), cells + 1.0))
-        c, t = coefficients[cell], out[i] - cell
+        c = coefficients[cell]
+        t = out[i] - cell
         out[i] = ((c[0] * t + c[1]) * t + c[2]) * t + c[3]
-    for i in range(shares.size):
+    for i in range(probabilities.size):
         out[i] = elementary.exp(out[i])

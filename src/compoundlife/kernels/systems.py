@@ -31,16 +31,19 @@ class ComponentTails(NamedTuple):
 
 
 @inlined
-def strength(block: Block) -> Jet:
-    """The count law's coordinate: 0 where N is always k, and rising with the mean of N."""
+def theta_coordinate(block: Block) -> Jet:
+    """Return theta's coordinate as a jet. It is 0 where N is always k, and rises with E N."""
     return variables(0.0, block.point[block.last])[1]
 
 
 @inlined
 def _component(block: Block, i: int, parallel: bool, shared: float) -> ComponentTails:
+    """Return the component's tails at the i-th time, exchanged if the system is parallel."""
     t = variables(0.0, 0.0)[0]
     u, s, log_u, log_s = block.u[i], block.s[i], block.log_u[i], block.log_s[i]
-    u, s, sign = choose(parallel, s, u), choose(parallel, u, s), choose(parallel, -1.0, 1.0)
+    # `choose` is no branch, so the density's loop over the times can be vectorised.
+    u, s = choose(parallel, s, u), choose(parallel, u, s)
+    sign = choose(parallel, -1.0, 1.0)
     log_u, log_s = choose(parallel, log_s, log_u), choose(parallel, log_u, log_s)
     spread = u * s
     return ComponentTails(
@@ -60,13 +63,15 @@ def fill(
     lower: Callable[[Law, ComponentTails], Jet],
     upper: Callable[[Law, ComponentTails], Jet],
 ) -> None:
-    """Write the block's term for every time in it."""
+    """Write the block's term to `outer` at each of its times, from a law's three formulas."""
     parallel, term = block.parallel, block.term
     shared = 0.0 if term == HAZARD and not parallel else 1.0
     if term in (DENSITY, HAZARD):
         for i in each(block):
             store(block.outer, i, weight(law, _component(block, i, parallel, shared)))
-    for i in range(0 if term == DENSITY else block.size):
+    if term == DENSITY:
+        return
+    for i in range(block.size):
         c = _component(block, i, parallel, shared)
         if term == HAZARD:
             block.outer[0, i] -= (lower(law, c) if parallel else upper(law, c)).value
@@ -81,7 +86,7 @@ def fill(
 
 
 def single(block: Block) -> None:
-    """The pass of a system with one component."""
+    """Write the block's term for a single component: the count pass of a model with no count."""
     term = block.term
     for i in each(block):
         c = _component(block, i, False, 1.0)
