@@ -109,7 +109,7 @@ def _link(part: Part) -> Link:
     else:
         log_density = log(calculus.derivatives([sides[sign]], V)[0] * sign)
     shapes = [own for own, _ in _symbols(part).values()]
-    family = tails.Family("density", (V, *shapes), log_density)
+    family = tails.DensityFamily("density", (V, *shapes), log_density)
     if not sign:
         return Link(family.at((V, *shapes)), family.at((V, *shapes), tails.SLOPE), log_density)
     known = logs[sign]

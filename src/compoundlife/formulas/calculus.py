@@ -1,4 +1,4 @@
-"""Substitution and differentiation."""
+"""Substitution into nodes, and their symbolic derivatives."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -7,46 +7,66 @@ from compoundlife.formulas.functions import exp, logistic, select
 from compoundlife.formulas.graph import ONE, ZERO, Node, add, constant, make, multiply, total, walk
 from compoundlife.formulas.tails import LOGIT, SLOPE
 
+# The operations that have a rewriting function, which new arguments may allow to simplify.
+_REWRITES: dict[str, Callable[..., Node]] = {
+    "exp": functions.exp,
+    "expm1": functions.expm1,
+    "log": functions.log,
+    "softplus": functions.softplus,
+    "log_softplus": functions.log_softplus,
+    "log_softplus_slope": functions.log_softplus_slope,
+    "logit_at": functions.logit_at,
+    "logit_at_slope": functions.logit_at_slope,
+    "logaddexp": functions.logaddexp,
+    "positive": functions.positive,
+    "select": functions.select,
+}
+
 
 def substitute(roots: Sequence[Node], values: Mapping[Node, Node]) -> list[Node]:
-    found = dict(values)
+    """Return the roots with some of their nodes replaced by others, simplified again."""
+    replaced = dict(values)
     for node in walk(roots, values):
-        args = tuple(found[arg] for arg in node.args)
+        args = tuple(replaced[arg] for arg in node.args)
         if args == node.args:
-            found[node] = node
+            replaced[node] = node
         elif node.op == "sum":
-            found[node] = add(zip(node.data, (ONE, *args), strict=True))
+            replaced[node] = add(zip(node.data, (ONE, *args), strict=True))
         elif node.op == "product":
-            found[node] = multiply(zip(args, node.data, strict=True))
-        elif rewrite := getattr(functions, node.op, None):
-            found[node] = rewrite(*args)
+            replaced[node] = multiply(zip(args, node.data, strict=True))
+        elif node.op in _REWRITES:
+            replaced[node] = _REWRITES[node.op](*args)
         else:
-            found[node] = make(node.op, args, node.data, node.range)
-    return [found[root] for root in roots]
+            replaced[node] = make(node.op, args, node.data, node.range)
+    return [replaced[root] for root in roots]
 
 
 def derivatives(roots: Sequence[Node], variable: Node) -> list[Node]:
-    found = {variable: ONE}
+    """Return the derivative of each root with respect to a symbol."""
+    derivative_of = {variable: ONE}
     for node in walk(roots, {variable}):
-        slopes = [found[arg] for arg in node.args]
+        slopes = [derivative_of[arg] for arg in node.args]
         moving = [(i, slope) for i, slope in enumerate(slopes) if slope is not ZERO]
         if node.op == "select":
-            found[node] = select(node.args[0], *slopes[1:])
+            derivative_of[node] = select(node.args[0], *slopes[1:])
         elif node.op == "sum":
-            found[node] = add((node.data[i + 1], slope) for i, slope in moving)
+            derivative_of[node] = add((node.data[i + 1], slope) for i, slope in moving)
         else:
-            found[node] = total(_partial(node, i) * slope for i, slope in moving)
-    return [found[root] for root in roots]
+            derivative_of[node] = total(_partial(node, i) * slope for i, slope in moving)
+    return [derivative_of[root] for root in roots]
 
 
 def jet(root: Node, variables: Sequence[Node]) -> list[Node]:
-    """The value, the gradient, and the Hessian's upper triangle column by column."""
+    """Return a node, its gradient, and its Hessian's upper triangle column by column."""
     gradient = [derivatives([root], variable)[0] for variable in variables]
-    columns = (derivatives(gradient[: k + 1], variable) for k, variable in enumerate(variables))
-    return [root, *gradient, *(entry for column in columns for entry in column)]
+    hessian = []
+    for k, variable in enumerate(variables):
+        hessian += derivatives(gradient[: k + 1], variable)
+    return [root, *gradient, *hessian]
 
 
-_SLOPES: dict[str, Callable[[Node, Node], Node]] = {  # from f(z) and z
+# The derivative of each function of one argument, from the node f = f(z) and its argument z.
+_DERIVATIVES: dict[str, Callable[[Node, Node], Node]] = {
     "exp": lambda f, z: f,
     "positive": lambda f, z: ONE,
     "expm1": lambda f, z: exp(z),
@@ -66,7 +86,7 @@ _SLOPES: dict[str, Callable[[Node, Node], Node]] = {  # from f(z) and z
 
 
 def _partial(node: Node, i: int) -> Node:
-    """In the i-th argument."""
+    """Return a node's partial derivative in its i-th argument."""
     match node.op:
         case "product":
             return node / node.args[i] * node.data[i]
@@ -74,16 +94,21 @@ def _partial(node: Node, i: int) -> Node:
             return logistic(node.args[i] - node.args[1 - i])
         case "tail":
             return _tail_partial(node, i)
-    return _SLOPES[node.op](node, *node.args)
+    return _DERIVATIVES[node.op](node, *node.args)
 
 
 def _tail_partial(node: Node, i: int) -> Node:
-    (family, row), args = node.data, node.args
+    """Return the partial derivative of a node of `tails`. Argument 0 is v, and the rest shapes."""
+    family, row = node.data
+    args = node.args
     if row == SLOPE:  # it is the log density, less log u and log s
-        t, own = family.at(args), derivatives([family.log_density], family.symbols[i])
-        (density,) = substitute(own, dict(zip(family.symbols, args, strict=True)))
+        t = family.at(args)
+        in_symbols = derivatives([family.log_density], family.symbols[i])
+        (density,) = substitute(in_symbols, dict(zip(family.symbols, args, strict=True)))
         return density + (logistic(t) - logistic(-t)) * _tail_partial(t, i)
     if i:
         return family.at(args, tuple(sorted((*row, i - 1))))
     slope = family.at(args, SLOPE)
-    return exp(slope) if row == LOGIT else exp(slope) * _tail_partial(slope, row[0] + 1)
+    if row == LOGIT:
+        return exp(slope)
+    return exp(slope) * _tail_partial(slope, row[0] + 1)

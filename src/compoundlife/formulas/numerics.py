@@ -1,4 +1,4 @@
-"""A node's value, from a few operations that NumPy has and that a compiler can be given."""
+"""The value of a node, from a few operations that NumPy has and that a compiler can be given."""
 
 import functools
 import math
@@ -16,20 +16,32 @@ Factors = tuple[tuple[Node, bool], ...]  # each with whether it divides
 
 
 class Machine(Protocol):
-    """Its numbers also take + - * / and the comparisons."""
+    """The operations that `NodeEvaluator` needs. Its numbers also take + - * / < and >."""
 
-    def number(self, value: float) -> Any: ...
-    def exp(self, z: Any) -> Any: ...
-    def expm1(self, z: Any) -> Any: ...
-    def log(self, z: Any) -> Any: ...
-    def log1p(self, z: Any) -> Any: ...
-    def where(self, condition: Any, yes: Any, no: Any) -> Any: ...
+    def number(self, value: float) -> Any:
+        """Return a constant as one of the machine's numbers."""
+
+    def exp(self, z: Any) -> Any:
+        """Return e to the power z."""
+
+    def expm1(self, z: Any) -> Any:
+        """Return exp(z) - 1, accurately near 0."""
+
+    def log(self, z: Any) -> Any:
+        """Return the natural logarithm of z."""
+
+    def log1p(self, z: Any) -> Any:
+        """Return log(1 + z), accurately near 0."""
+
+    def where(self, condition: Any, yes: Any, no: Any) -> Any:
+        """Return `yes` where the condition holds, and `no` elsewhere."""
+
     def special(self, node: Node, args: list[Any]) -> Any:
-        """A tail, Stirling's error or a circular function."""
+        """Return the value of a node of `tails`, or of a circular function, at its arguments."""
 
 
-class _Tails(NamedTuple):
-    """Of a logit. Each is computed if it is called."""
+class _LogitTails(NamedTuple):
+    """The probability u of a logit, s = 1 - u, and their logs. Each is computed when called."""
 
     u: Callable[[], Any]
     s: Callable[[], Any]
@@ -38,8 +50,11 @@ class _Tails(NamedTuple):
 
 
 class NodeEvaluator:
+    """Computes nodes on a machine, each once. `known` starts with the values of the symbols."""
+
     def __init__(self, machine: Machine, known: Mapping[Node, Any]) -> None:
-        self.machine, self.known = machine, dict(known)
+        self.machine = machine
+        self.known = dict(known)
         self._products: dict[Factors, Any] = {}
 
     def __call__(self, node: Node) -> Any:
@@ -48,7 +63,9 @@ class NodeEvaluator:
         return self.known[node]
 
     def _compute(self, node: Node) -> Any:
-        m, z = self.machine, node.args[0] if node.args else node
+        """Return a node's value, by a route that neither overflows nor cancels."""
+        m = self.machine
+        z = node.args[0] if node.args else node
         match node.op:
             case "constant":
                 return m.number(node.data)
@@ -90,61 +107,69 @@ class NodeEvaluator:
 
     def _sum(self, parts: list[tuple[float, Node]]) -> Any:
         (c, term), *rest = parts
-        found = self(term) if c == 1 else self(term) * c
+        running = self(term) if c == 1 else self(term) * c
         for c, term in rest:
             value = self(term) if abs(c) == 1 else self(term) * abs(c)
-            found = found + value if c > 0 else found - value
-        return found
+            running = running + value if c > 0 else running - value
+        return running
 
     def _product(self, factors: Factors) -> Any:
-        """From one already made that lacks a factor or two, if there is one: derivatives share."""
+        """Return a product, built on one that lacks a factor or two if that is already computed.
+
+        A formula's derivatives share most of their factors, so this saves most multiplications.
+        """
         if factors not in self._products:
-            (factor, is_divisor), size = factors[0], len(factors)
+            factor, is_divisor = factors[0]
+            size = len(factors)
             if size == 1:
                 self._products[factors] = 1.0 / self(factor) if is_divisor else self(factor)
             else:
                 fewer = [factors[:at] + factors[at + 1 :] for at in range(size)]
                 at = max(reversed(range(size)), key=lambda at: self._nearness(fewer[at]))
-                self._products[factors] = self._product(fewer[at]) * self._product(
-                    factors[at : at + 1]
-                )
+                rest = self._product(fewer[at])
+                self._products[factors] = rest * self._product(factors[at : at + 1])
         return self._products[factors]
 
     def _nearness(self, factors: Factors) -> int:
+        """Return 2 if this product is computed, 1 if one with a factor fewer is, and else 0."""
+        if factors in self._products:
+            return 2
         fewer = (factors[:at] + factors[at + 1 :] for at in range(len(factors)))
-        return 2 if factors in self._products else any(one in self._products for one in fewer)
+        return 1 if any(smaller in self._products for smaller in fewer) else 0
 
     def _exp(self, z: Node) -> Any:
-        """Where z is the log of something simple, that is computed as it stands."""
+        """Return exp(z). Where z is the log of something simple, that is computed directly."""
         m = self.machine
         match terms(z):
             case [(-1.0, term)] if term.op == "softplus":
                 return self._tails(*term.args).s()
             case [(1.0, term)] if term.op == "logit_at_slope":
-                total, tails = self(functions.exp(*term.args)), functions.logit_at(*term.args)
+                total = self(functions.exp(*term.args))
+                tails = functions.logit_at(*term.args)
                 return m.where(total > 1e-300, total * (1.0 / self._tails(tails).u()), 1.0)
             case [(1.0, term)] if term.op == "log_softplus_slope":
                 tails_of = self._tails(*term.args)
                 return m.where(self(*term.args) < -40.0, 1.0, -tails_of.u() / tails_of.log_s())
         return m.exp(self(z))
 
-    def _tails(self, t: Node) -> _Tails:
+    def _tails(self, t: Node) -> _LogitTails:
+        """Return the two probabilities of a logit and their logs, each accurate in both tails."""
         m = self.machine
         if (parts := terms(t)) and parts[-1][0] < 0:
             u, s, log_u, log_s = self._tails(-t)
-            return _Tails(s, u, log_s, log_u)
+            return _LogitTails(s, u, log_s, log_u)
         if t.op == "logit_at":
             total = self(functions.exp(*t.args))
             early, late = -m.expm1(-total), m.exp(-total)
 
             def log_early() -> Any:  # near 1, add what rounding took from it
-                found = m.log(early) + m.where(late < 0.5, (1.0 - early) - late, 0.0)
-                return m.where(early > 1e-290, found, self(*t.args))
+                corrected = m.log(early) + m.where(late < 0.5, (1.0 - early) - late, 0.0)
+                return m.where(early > 1e-290, corrected, self(*t.args))
 
-            return _Tails(lambda: early, lambda: late, log_early, lambda: -total)
+            return _LogitTails(lambda: early, lambda: late, log_early, lambda: -total)
         z = self(t)
         small = m.exp(m.where(z > 0.0, -z, z))
-        return _Tails(
+        return _LogitTails(
             lambda: m.where(z > 0.0, 1.0, small) * (1.0 / (1.0 + small)),
             lambda: m.where(z > 0.0, small, 1.0) * (1.0 / (1.0 + small)),
             lambda: m.where(z > 0.0, 0.0, z) - m.log1p(small),
@@ -152,12 +177,14 @@ class NodeEvaluator:
         )
 
     def _log_exprel(self, z: Any, order: int) -> Any:
-        """A derivative of log(expm1(z) / z): by its series near 0, where the formula cancels."""
-        m, series = self.machine, 0.0
+        """Return a derivative of log(expm1(z) / z), by its series near 0, where it would cancel."""
+        m = self.machine
+        series = 0.0
         for coefficient in _exprel_series(order)[::-1]:
             series = z * series + coefficient
         size = m.where(z > 0.0, z, -z)
-        r, p = 1.0 / z, -1.0 / m.expm1(-z)
+        r = 1.0 / z
+        p = -1.0 / m.expm1(-z)
         closed = (
             m.where(z > 0.0, z, 0.0) + m.log(-m.expm1(-size) / size),
             p - r,
@@ -169,30 +196,33 @@ class NodeEvaluator:
 
 @functools.cache
 def _exprel_series(order: int) -> list[float]:
+    """Return the Taylor coefficients at 0 of a derivative of log(expm1(z) / z)."""
     bernoulli: list[Any] = [Fraction(1)]  # with B_1 = +1/2
     for n in range(1, 17):
-        bernoulli.append(
-            1 - sum(math.comb(n, k) * b / (n - k + 1) for k, b in enumerate(bernoulli))
-        )
-    own = [0, *(bernoulli[n] / n for n in range(1, 17))]  # the derivatives at 0
-    return [float(value / math.factorial(n)) for n, value in enumerate(own[order:])]
+        earlier = sum(math.comb(n, k) * b / (n - k + 1) for k, b in enumerate(bernoulli))
+        bernoulli.append(1 - earlier)
+    at_zero = [0, *(bernoulli[n] / n for n in range(1, 17))]  # the derivatives at 0
+    return [float(value / math.factorial(n)) for n, value in enumerate(at_zero[order:])]
 
 
 class _NumPy:
-    """It takes complex numbers too, for derivatives by the complex step."""
+    """The machine of NumPy's arrays, which may be complex for the complex step."""
 
-    number, exp, expm1, log, log1p = np.float64, np.exp, np.expm1, np.log, np.log1p
+    number = np.float64
+    exp, expm1, log, log1p = np.exp, np.expm1, np.log, np.log1p
     where = staticmethod(np.where)
 
     def special(self, node: Node, args: list[Any]) -> Any:
+        """Refuse: only compiled code has the special functions."""
         raise InputError("an exponent of time cannot use a special function")
 
 
 @np.errstate(all="ignore")
 def evaluate(roots: Sequence[Node], known: Mapping[Node, Any]) -> list[Any]:
-    """Without special functions, which only the compiled route has."""
+    """Return each root's value with NumPy, given its symbols'. It has no special functions."""
     return list(map(NodeEvaluator(_NumPy(), known), roots))
 
 
 def symbols(roots: Sequence[Node]) -> set[Node]:
+    """Return the symbols that any of the roots depends on."""
     return {node for node in walk(roots) if node.op == "symbol"}

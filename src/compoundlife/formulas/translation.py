@@ -1,4 +1,4 @@
-"""A tree becomes a node. `1 - exp(-z)` and its like are rewritten on the way."""
+"""The translation of a tree into a node, which rewrites `1 - exp(-z)` and its like on the way."""
 
 import ast
 from collections.abc import Callable, Mapping
@@ -10,33 +10,38 @@ from compoundlife.formulas.graph import ONE, Node, Range, constant, factors, mak
 
 
 def translate(tree: ast.expr, names: Mapping[str, Node]) -> Node:
+    """Return the node of a tree, given the node that each of its names stands for."""
     return _Translator(names).value(tree)
 
 
-def _tidy(node: Node) -> Node:
-    """c (1 - p), for a positive p."""
+def _as_complement(node: Node) -> Node:
+    """Return c (1 - p) by way of `complement`, if the node has that form, and else the node."""
     match terms(node):
-        case [(c, one), (other, term)] if one is ONE and c * other < 0:
+        case [(c, first), (other, term)] if first is ONE and c * other < 0:
             return complement(term * (-other / c)) * c
     return node
 
 
 def _power(base: Node, exponent: Node) -> Node:
+    """Return base^exponent, refusing a root of a square, which would not be smooth."""
     powers = factors(base)[1].items()
-    is_folded = any(f.varies and not f.range.sign and own % 2 == 0 for f, own in powers)
+    is_folded = any(
+        f.varies and not f.range.sign and whole_power % 2 == 0 for f, whole_power in powers
+    )
     if is_folded and not (exponent.op == "constant" and exponent.data.is_integer()):
         raise InputError(f"a root of a square is an absolute value. {syntax.NO_KINKS}")
     return power(base, exponent)
 
 
 def _log_shape(a: Node) -> Node:
+    """Return the log of a special function's shape, which must be the same at every time."""
     if a.varies:
         raise InputError("gamma's argument, and the shapes of gammainc and betainc, cannot vary")
     return log(a)
 
 
 def _gamma(a: Node) -> Node:
-    _log_shape(a)
+    _log_shape(a)  # for its checks
     return exp(tails.log_gamma(a))
 
 
@@ -45,12 +50,15 @@ def _gammainc(a: Node, z: Node) -> Node:
 
 
 def _erf(z: Node) -> Node:
+    """Return erf(z), as an incomplete gamma function where z's sign is known, to keep small z."""
     if z.range.is_positive or (-z).range.is_positive:
         return _gammainc(constant(0.5), z * z) * z.range.sign
     return logistic(tails.NORMAL.at((z * 2**0.5,))) * 2 - 1
 
 
 def _circular(name: str) -> Callable[[Node], Node]:
+    """Return the function that makes nodes of sin, cos, asin or atan."""
+
     def apply(z: Node) -> Node:
         keeps_sign = name in ("asin", "atan") and z.range.is_positive
         return make(name, (z,), span=Range(0.0, 1.6, True) if keeps_sign else Range(-1.6, 1.6))
@@ -62,15 +70,17 @@ _sin, _cos = _circular("sin"), _circular("cos")
 
 
 class _Translator(arithmetic.Evaluator):
+    """The evaluator whose numbers are nodes."""
+
     operators = arithmetic.OPERATORS | {
-        ast.Add: lambda a, b: _tidy(a + b),
-        ast.Sub: lambda a, b: _tidy(a - b),
+        ast.Add: lambda a, b: _as_complement(a + b),
+        ast.Sub: lambda a, b: _as_complement(a - b),
         ast.Pow: _power,
     }
     functions = {  # noqa: RUF012
         **{"exp": exp, "log": log, "expm1": expm1, "gamma": _gamma, "erf": _erf},
         **{name: _circular(name) for name in ("sin", "cos", "asin", "atan")},
-        "log1p": lambda z: log(_tidy(z + 1)),
+        "log1p": lambda z: log(_as_complement(z + 1)),
         "sqrt": lambda z: _power(z, constant(0.5)),
         "tan": lambda z: _sin(z) / _cos(z),
         "sinh": lambda z: -expm1(z * -2) * exp(z) / 2,
@@ -82,4 +92,5 @@ class _Translator(arithmetic.Evaluator):
     }
 
     def number(self, value: float) -> Node:
+        """Return a formula's constant as a node."""
         return constant(float(value))

@@ -5,19 +5,18 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from compoundlife.errors import InputError
 from compoundlife.formulas import syntax
 
-Notation = Mapping[
-    str, str
-]  # LaTeX for a name, or for any part of an expression as Python writes it
-_GREEK = ("alpha", "beta", "gamma", "theta", "Gamma", "Phi", "pi")
+# LaTeX for a name, or for any part of an expression as Python writes it.
+Notation = Mapping[str, str]
+_NAMES_WITH_COMMANDS = ("alpha", "beta", "gamma", "theta", "Gamma", "Phi", "pi")
+# Each Greek letter, with the name of its LaTeX command.
 GREEK = {
     letter: name.capitalize() if letter.isupper() else name
     for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
     for name in [unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")]
 }
-_FUNCTIONS = {"gamma": "Gamma"}
+_PRINTED_FUNCTIONS = {"gamma": "Gamma"}
 # LaTeX has no commands for the Greek letters that look Latin.
 _LIKE_LATIN = dict(
     zip(
@@ -31,44 +30,50 @@ _RELATIONS = {ast.Lt: "<", ast.Gt: ">"}
 
 
 class TypesetExpression(str):
-    """Python source, which a table shows as mathematics."""
+    """Text that is a Python expression, and that a table shows as mathematics."""
 
     @property
     def latex(self) -> str:
+        """Return the expression as LaTeX."""
         return to_latex(self)
 
 
 class TypesetFormula(TypesetExpression):
-    """The same in the language of `syntax`, whose names may be a user's."""
+    """Text in the language of `syntax`, whose names may be a user's, shown as mathematics."""
 
     def renamed(self, names: Mapping[str, str]) -> "TypesetFormula":
-        """A name before a bracket is a function's."""
+        """Return the formula with some names replaced, but none before a bracket: a function's."""
         return TypesetFormula(
             re.sub(r"\b\w+\b(?!\s*[(\[{])", lambda name: names.get(name[0], name[0]), self)
         )
 
     @property
     def latex(self) -> str:
+        """Return the formula as LaTeX, with upright functions and Greek names as letters."""
         tree = syntax.parse(self)
         for call in (node for node in syntax.walk(tree) if isinstance(node, ast.Call)):
-            call.func = ast.Name(_FUNCTIONS.get(name := ast.unparse(call.func), name))
+            name = ast.unparse(call.func)
+            call.func = ast.Name(_PRINTED_FUNCTIONS.get(name, name))
         notation = {name: rf"\mathrm{{{name}}}" for name in syntax.FUNCTIONS if name != "Phi"}
         return typeset(tree, notation | {name: _symbol(name) for name in syntax.names(tree)})
 
 
 def _symbol(name: str) -> str:
+    """Return the LaTeX for a parameter's name."""
     if name in (*GREEK, *GREEK.values()):
         return rf"{{\{GREEK.get(name, name)}}}"
-    letters = (rf"\{GREEK[one]} " if one in GREEK else _LIKE_LATIN.get(one, one) for one in name)
-    return (
-        name
-        if len(name) == 1 and name.isascii()
-        else rf"\mathit{{{''.join(letters).encode('ascii', 'replace').decode()}}}"
+    if len(name) == 1 and name.isascii():
+        return name
+    letters = "".join(
+        rf"\{GREEK[letter]} " if letter in GREEK else _LIKE_LATIN.get(letter, letter)
+        for letter in name
     )
+    return rf"\mathit{{{letters.encode('ascii', 'replace').decode()}}}"
 
 
 def to_latex(expression: str, notation: Notation | None = None) -> str:
-    r"""
+    r"""Return the LaTeX for a Python expression. `notation` overrides that of any part of it.
+
     >>> print(to_latex("-p*exp(-theta*x)/(1 - p)**2"))
     \frac{-p \, e^{-\theta \, x}}{\left(1 - p\right)^{2}}
     """
@@ -76,14 +81,18 @@ def to_latex(expression: str, notation: Notation | None = None) -> str:
 
 
 def typeset(tree: ast.expr, notation: Notation | None = None) -> str:
+    """Return the LaTeX for a tree. `notation` overrides that of any part of it."""
     return _Typesetter(notation or {}).whole(tree)
 
 
 class _Typesetter:
+    """Writes a tree as LaTeX, with only the brackets that it needs."""
+
     def __init__(self, notation: Notation) -> None:
         self.notation = notation
 
     def whole(self, node: ast.expr) -> str:
+        """Return the LaTeX for any tree, with no brackets round it."""
         if (source := ast.unparse(node)) in self.notation:
             return self.notation[source]
         match node:
@@ -98,12 +107,13 @@ class _Typesetter:
                 rest = (f" {_RELATIONS[type(op)]} {self.whole(other)}" for op, other in pairs)
                 return self.whole(left) + "".join(rest)
             case ast.Name(id=name):
-                return f"\\{name}" if name in _GREEK else name
+                return f"\\{name}" if name in _NAMES_WITH_COMMANDS else name
             case ast.Constant(value=int(value) | float(value)):
                 return str(value)
-        raise InputError(f"cannot typeset {source}")
+        raise NotImplementedError(f"cannot typeset {source}")
 
     def operation(self, node: ast.BinOp) -> str:
+        """Return the LaTeX for a sum, difference, product, fraction or power."""
         left, right = node.left, node.right
         match node.op:
             case ast.Div():
@@ -115,18 +125,18 @@ class _Typesetter:
                 base = f"{{{self.whole(left)}}}" if is_atom else self.bracketed(left)
                 return f"{base}^{{{self.whole(right)}}}"
             case ast.Mult():
-                second = (
-                    self.bracketed(right) if isinstance(right, ast.UnaryOp) else self.factor(right)
-                )
+                is_negated = isinstance(right, ast.UnaryOp)
+                second = self.bracketed(right) if is_negated else self.factor(right)
                 gap = r"\cdot" if second[0].isdigit() else r"\,"
                 return f"{self.factor(left)} {gap} {second}"
             case ast.Add():
                 return f"{self.whole(left)} + {self.whole(right)}"
             case ast.Sub():
                 return f"{self.whole(left)} - {self.factor(right)}"
-        raise InputError(f"cannot typeset {ast.unparse(node)}")
+        raise NotImplementedError(f"cannot typeset {ast.unparse(node)}")
 
     def call(self, node: ast.Call) -> str:
+        """Return the LaTeX for a function, a sum over an index, or an integral."""
         match ast.unparse(node.func), node.args:
             case "exp", [power]:
                 text = self.whole(power)
@@ -148,9 +158,11 @@ class _Typesetter:
         return rf"{self.whole(node.func)}\left({arguments}\right)"
 
     def factor(self, node: ast.expr) -> str:
+        """Return the LaTeX for a factor of a product, which is in brackets if it is a sum."""
         is_sum = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
         is_named = ast.unparse(node) in self.notation
         return self.bracketed(node) if is_sum and not is_named else self.whole(node)
 
     def bracketed(self, node: ast.expr) -> str:
+        """Return the LaTeX for a tree, in brackets."""
         return rf"\left({self.whole(node)}\right)"

@@ -150,7 +150,7 @@ class ProgramWriter:
             code.add_to_total(_jet_row(theta_index + 1, *index), term)
         self.functions["outer_pass"] = code.function("outer_pass")
 
-    def integrand(self, family: tails.Family) -> str:
+    def integrand(self, family: tails.DensityFamily) -> str:
         """Return the name of the pass for a family's log density, adding the pass if it is new.
 
         It writes the jet in the shapes, and in the last two rows the derivatives in v.
