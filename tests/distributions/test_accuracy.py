@@ -28,9 +28,11 @@ def assert_close(got, expected, what):
 def assert_accurate(model, parameters, digits=260):
     d = distribution(model, **parameters)
     # The baseline's quantiles reach where the system's tails underflow and only their logs remain.
-    own = distribution(model.split("-")[0], **{k: v for k, v in parameters.items() if k != "theta"})
+    baseline = distribution(
+        model.split("-")[0], **{k: v for k, v in parameters.items() if k != "theta"}
+    )
     points = [("cdf", q, d.ppf(q)) for q in TAILS] + [("sf", q, d.isf(q)) for q in TAILS]
-    points += [("", 0, own.ppf(1e-20)), ("", 0, own.isf(1e-20))]
+    points += [("", 0, baseline.ppf(1e-20)), ("", 0, baseline.isf(1e-20))]
     with mp.workdps(digits):
         for tail, q, x in points:
             if x < 1e-300:

@@ -53,15 +53,15 @@ class Exact(arithmetic.Evaluator):
 def exact_cdf(model, parameters, x, depth=None):
     depth = len(model.parts) - 1 if depth is None else depth
     part = model.parts[depth]
-    own = {name: mp.mpf(parameters[full]) for name, full in model.names[depth].items()}
+    values_of_part = {name: mp.mpf(parameters[full]) for name, full in model.names[depth].items()}
     if part.changes_time:
         inner = exact_cdf(
-            model, parameters, Exact(own | {"x": x}).value(part.trees["time"]), depth - 1
+            model, parameters, Exact(values_of_part | {"x": x}).value(part.trees["time"]), depth - 1
         )
         return 1 - inner if part.reverses else inner
     given = {"G": exact_cdf(model, parameters, x, depth - 1)} if depth else {"x": x}
     kind = next(kind for kind in part.trees if kind != "pdf")
-    value = Exact(own | given).value(part.trees[kind])
+    value = Exact(values_of_part | given).value(part.trees[kind])
     return {"cdf": value, "sf": 1 - value, "cumhazard": -mp.expm1(-value)}[kind]
 
 

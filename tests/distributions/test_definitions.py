@@ -41,17 +41,17 @@ def forget():
     ],
 )
 def test_a_formula_fits_as_its_built_in_twin_does(text, twin):
-    name = "mine" + "-weibull" * define_from_text(f"mine: {text}").is_generator
+    name = "mine-weibull" if define_from_text(f"mine: {text}").is_generator else "mine"
     ours, theirs = (cl.fit(TIMES, model, event=EVENT) for model in (name, twin))
     assert (ours.status, ours.loglik) == (theirs.status, pytest.approx(theirs.loglik, abs=1e-7))
     for tail in ("ppf", "isf"):
         x = getattr(theirs.distribution, tail)(np.array([1e-30, 1e-6, 0.3]))
         x = x[x - theirs.distribution.support()[0] > 1e-3 * np.abs(x)]
         for function in ("logcdf", "logsf", "loghazard"):
-            found = [getattr(one.distribution, function)(x) for one in (ours, theirs)]
-            np.testing.assert_allclose(*found, rtol=2e-3)
+            values = [getattr(result.distribution, function)(x) for result in (ours, theirs)]
+            np.testing.assert_allclose(*values, rtol=2e-3)
     for quantity, at in (("quantile", 0.3), ("mean", None)):
-        first, second = (cl.predict(one, quantity, at) for one in (ours, theirs))
+        first, second = (cl.predict(result, quantity, at) for result in (ours, theirs))
         assert (first.lower, first.upper) == pytest.approx((second.lower, second.upper), rel=2e-3)
 
 
@@ -134,7 +134,7 @@ def test_a_support_with_two_ends():
     ],
 )
 def test_a_bad_definition_gets_one_message(text, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(cl.InputError, match=message):
         define_from_text(f"mine: {text}")
     assert not names.DEFINED
 
@@ -225,5 +225,5 @@ def test_both_ends_of_a_uniform_are_estimated():
 def test_an_entropy_that_floats_cannot_give_is_refused():
     cl.define("unit", sf="(1 - x)^b", domains={"x": (0, 1)})
     assert cl.distribution("unit", b=0.7).entropy() == pytest.approx(stats.beta(1, 0.7).entropy())
-    with pytest.raises(ValueError, match="nearer to an end"):
+    with pytest.raises(cl.FitError, match="nearer to an end"):
         cl.distribution("unit", b=0.1).entropy()

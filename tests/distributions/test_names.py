@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 
-from compoundlife import distribution, fit, power_series
+from compoundlife import InputError, distribution, fit, power_series
 from compoundlife.distributions.names import parse
 
 
@@ -37,7 +37,7 @@ def test_acronyms_and_letter_case(given, meant):
     ],
 )
 def test_a_bad_name_says_what_is_wrong(name, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(InputError, match=cause):
         parse(name)
 
 
@@ -54,7 +54,7 @@ def test_a_bad_name_says_what_is_wrong(name, cause):
     ],
 )
 def test_a_bad_parameter_is_named_with_its_domain(model, parameters, cause):
-    with pytest.raises(ValueError, match=re.escape(cause)):
+    with pytest.raises(InputError, match=re.escape(cause)):
         distribution(model, **parameters)
 
 
@@ -79,11 +79,11 @@ def test_an_endless_series_matches_its_closed_form_and_refuses_what_it_cannot_su
     np.testing.assert_allclose(
         mine.logsf([1e-5, 0.1, 30]), theirs.logsf([1e-5, 0.1, 30]), rtol=1e-11
     )
-    with pytest.raises(ValueError, match="theta must be in"):
+    with pytest.raises(InputError, match="theta must be in"):
         distribution("exponential-mine", rate=1, theta=theta * 100)
     x, start = theirs.rvs(400, 3), theirs.parameters
-    found = [fit(x, d.model, start=start).loglik for d in (mine, theirs)]
-    assert found[0] == pytest.approx(found[1], abs=1e-8)
+    logliks = [fit(x, d.model, start=start).loglik for d in (mine, theirs)]
+    assert logliks[0] == pytest.approx(logliks[1], abs=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -97,5 +97,5 @@ def test_an_endless_series_matches_its_closed_form_and_refuses_what_it_cannot_su
     ],
 )
 def test_a_bad_power_series_is_refused(name, coefficients, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(InputError, match=cause):
         power_series(name, coefficients)

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from compoundlife.errors import InputError
 from compoundlife.formulas import arithmetic, calculus, dimensions, numerics, syntax
 from compoundlife.formulas.graph import POSITIVE, symbol
 from compoundlife.formulas.translation import translate
@@ -51,7 +52,7 @@ def test_precedence_is_that_of_mathematics(text, value):
     ids=lambda value: value[:20],
 )
 def test_bad_text_gets_one_message(text, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         syntax.parse(text)
 
 
@@ -63,7 +64,7 @@ PIECES = [*"xab012.e+-*/^(),[]  ", "**", "exp(", "log(", "betainc(", "pi", "'", 
 def test_any_text_is_refused_or_reads_back(text):
     try:
         tree = syntax.parse(text)
-    except ValueError:
+    except InputError:
         return
     assert ast.dump(syntax.parse(ast.unparse(tree))) == ast.dump(tree)
 
@@ -126,8 +127,8 @@ def test_compiling_keeps_them_too(text):
     ],
 )
 def test_the_units_of_parameters_are_inferred(text, powers):
-    found = dimensions.infer([(syntax.parse(text), 0)], "x", {"a": A, "b": B})
+    inferred = dimensions.infer([(syntax.parse(text), 0)], "x", {"a": A, "b": B})
     if powers is None:
-        assert found is None
+        assert inferred is None
     else:
-        assert {n: numerics.evaluate([found[n].power], {B: 1.6})[0] for n in found} == powers
+        assert {n: numerics.evaluate([inferred[n].power], {B: 1.6})[0] for n in inferred} == powers

@@ -1,1 +1,1 @@
-"""Baselines, count laws, their composition into systems, and the properties of those."""
+"""Baselines, generators and count laws; the models made of them; and their distributions."""

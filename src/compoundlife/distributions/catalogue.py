@@ -142,9 +142,9 @@ GENERATORS = (
     ),
 )
 
-# What covariates do to time. A regression adds it to its model, and no name has it.
+# The accelerated failure time model. A regression adds it to a chain; no model's name has it.
 ACCELERATED = part("accelerated", "factor", time="x/factor", back="x*factor")
-# It acts after the count law, in the kernels. As a link of the chain it only holds its parameter.
+# It acts after the count law, in the kernels. As a part of the chain it only holds its parameter.
 CURE = part("cure", {"cured": Domain(0.0, 1.0, includes_lower=True)}, cdf="G")
 
 # Every part that a model's name may use without a definition.

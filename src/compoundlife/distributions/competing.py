@@ -1,4 +1,4 @@
-"""The first of several independent lifetimes."""
+"""Competing risks: the first of several independent lifetimes."""
 
 import math
 from collections.abc import Sequence
@@ -7,12 +7,15 @@ import numpy as np
 from scipy import special
 
 from compoundlife.distributions.lifetime import LifetimeDistribution
-from compoundlife.kernels.block import DENSITY, HAZARD, LOG_ZERO, SURVIVAL
+from compoundlife.kernels.block import DENSITY, DISTRIBUTION, LOG_ZERO, SURVIVAL
 
 
 class FirstOf(LifetimeDistribution):
+    """The distribution of the shortest of independent lifetimes, whose hazards add up."""
+
     def __init__(self, lives: Sequence[LifetimeDistribution]) -> None:
-        self._lives, self._unit = lives, min(life._unit for life in lives)
+        self._lives = lives
+        self._unit = min(life._unit for life in lives)
 
     @property
     def _onset(self) -> float:
@@ -24,12 +27,15 @@ class FirstOf(LifetimeDistribution):
 
     @np.errstate(all="ignore")
     def _term(self, term: int, time: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Return a term from the sums of the lifetimes' hazards and cumulative hazards."""
         x = (time * self._unit).clip(5e-324, 1e308)
         log_cumhazard = special.logsumexp([life.logcumhazard(x) for life in self._lives], axis=0)
-        found = -np.exp(log_cumhazard)
-        if term in (DENSITY, HAZARD):
+        log_sf = -np.exp(log_cumhazard)
+        if term == SURVIVAL:
+            values = log_sf
+        elif term == DISTRIBUTION:
+            values = np.where(log_cumhazard < -40, log_cumhazard, np.log(-np.expm1(log_sf)))
+        else:
             log_hazard = special.logsumexp([life.loghazard(x) for life in self._lives], axis=0)
-            found = log_hazard + math.log(self._unit) + (found if term == DENSITY else 0.0)
-        elif term != SURVIVAL:
-            found = np.where(log_cumhazard < -40, log_cumhazard, np.log(-np.expm1(found)))
-        return np.fmax(found, LOG_ZERO)
+            values = log_hazard + math.log(self._unit) + (log_sf if term == DENSITY else 0.0)
+        return np.fmax(values, LOG_ZERO)

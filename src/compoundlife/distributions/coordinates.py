@@ -1,4 +1,4 @@
-"""How a parameter's domain is laid out for a search: one coordinate, and how far it goes."""
+"""The reparameterisation of one parameter: the coordinate that a search moves in its place."""
 
 import math
 from collections.abc import Callable
@@ -8,20 +8,27 @@ from compoundlife.distributions.domains import Domain
 from compoundlife.formulas.functions import exp, log, logistic, logit
 from compoundlife.formulas.graph import Node, Range, make
 
+# The kinds of coordinate.
 SCALE = "scale"  # sets the scale of time, and has one best value for any shape
 SHAPE = "shape"  # ranges over the whole line
-SHARE = "share"  # runs between two edges of the domain
-GROWTH = "growth"  # starts on an edge
+SHARE = "share"  # runs between two limits of the domain
+GROWTH = "growth"  # starts on a limit of the domain, and has none above
 END = "end"  # brings an end of the support up to the data
-HUGGING = 25.0  # an END at which the gap to the data is about 1e-11
+
+HUGGING = 25.0  # the upper limit of an END, where the gap to the data is about 1e-11
 
 
 class Coordinate(NamedTuple):
-    """0 is its plainest value, at which a generator usually vanishes."""
+    """A coordinate's kind and its search limits.
+
+    0 is its neutral value, at which a generator usually leaves its baseline unchanged.
+    """
 
     kind: str
     lower: float
     upper: float
+    # Whether each limit belongs to the parameter's domain, so that a maximum can lie on it. Any
+    # other limit only ends the search.
     is_domain_limit: tuple[bool, bool] = (False, False)
 
     @property
@@ -29,59 +36,74 @@ class Coordinate(NamedTuple):
         return self.is_domain_limit
 
 
-class Axis(NamedTuple):
+# The log of a parameter's distance from the one finite end of an open domain.
+LOG_DISTANCE = Coordinate(SHAPE, -20.0, 700.0)
+
+
+class CoordinateMap(NamedTuple):
+    """A coordinate, with the functions that lead from it to its parameter and back."""
+
     coordinate: Coordinate
-    value: Callable[[Node], Node]
-    locate: Callable[[Node], Node]
+    to_parameter: Callable[[Node], Node]
+    to_coordinate: Callable[[Node], Node]
 
 
-def span(domain: Domain) -> Range:
-    return Range(
-        domain.lower, domain.upper, domain.lower > 0 or not (domain.lower or domain.includes_lower)
-    )
+def value_range(domain: Domain) -> Range:
+    """Return a domain as the range of a node."""
+    is_positive = domain.lower > 0 or (domain.lower == 0 and not domain.includes_lower)
+    return Range(domain.lower, domain.upper, is_positive)
 
 
-def along(domain: Domain) -> Axis:
-    low, high, edges = domain.lower, domain.upper, (domain.includes_lower, domain.includes_upper)
+def for_domain(domain: Domain) -> CoordinateMap:
+    """Return the coordinate for a domain, which reaches exactly those ends that it includes."""
+    low, high = domain.lower, domain.upper
+    includes = domain.includes_lower, domain.includes_upper
     if math.isinf(low) and math.isinf(high):
-        return Axis(Coordinate(SHAPE, -1e7, 1e7), lambda z: z, lambda p: p)
+        return CoordinateMap(Coordinate(SHAPE, -1e7, 1e7), lambda z: z, lambda p: p)
     if math.isinf(low) or math.isinf(high):
         end, sign = (low, 1) if math.isinf(high) else (high, -1)
-        if not any(edges):
-            wide = Coordinate(SHAPE, -20.0, 700.0)
-            return Axis(wide, lambda z: exp(z) * sign + end, lambda p: log((p - end) * sign))
-        return Axis(
+        if not any(includes):
+            return CoordinateMap(
+                LOG_DISTANCE, lambda z: exp(z) * sign + end, lambda p: log((p - end) * sign)
+            )
+        return CoordinateMap(
             Coordinate(GROWTH, 0.0, 700.0, (True, False)),
             lambda z: make("expm1", (z,), span=Range(0.0, math.inf)) * sign + end,
             lambda p: log((p - end) * sign + 1),
         )
-    if any(edges):
+    if any(includes):
         inset = 1e-12 * (high - low)
-        bounds = low + inset * (not edges[0]), high - inset * (not edges[1])
-        return Axis(Coordinate(SHARE, *bounds, edges), lambda z: z, lambda p: p)
-    return Axis(
+        lower = low + (0.0 if domain.includes_lower else inset)
+        upper = high - (0.0 if domain.includes_upper else inset)
+        return CoordinateMap(Coordinate(SHARE, lower, upper, includes), lambda z: z, lambda p: p)
+    return CoordinateMap(
         Coordinate(SHAPE, -30.0, 30.0),
         lambda z: logistic(z) * (high - low) + low,
         lambda p: logit((p - low) / (high - low)),
     )
 
 
-def towards(datum: Node, domain: Domain, sign: int) -> Axis:
-    """For the lower end of the support (sign 1) or the upper (-1), which cannot pass a datum."""
-    far = domain.lower if sign > 0 else domain.upper
+def for_support_end(datum: Node, domain: Domain, is_lower: bool) -> CoordinateMap:
+    """Return the coordinate for the lower or upper end of the support, which cannot pass a datum.
+
+    The end nears the datum as the coordinate grows.
+    """
+    sign = 1 if is_lower else -1
+    far = domain.lower if is_lower else domain.upper
+    includes_far = domain.includes_lower if is_lower else domain.includes_upper
     if math.isinf(far):
-        return Axis(
+        return CoordinateMap(
             Coordinate(END, -20.0, HUGGING, (False, True)),
             lambda z: datum * (1 - exp(-z) * sign),
             lambda p: -log((1 - p / datum) * sign),
         )
-    if domain.includes_lower if sign > 0 else domain.includes_upper:
-        return Axis(
+    if includes_far:
+        return CoordinateMap(
             Coordinate(END, 0.0, HUGGING, (True, True)),
             lambda z: (datum - far) * (1 - exp(-z)) + far,
             lambda p: -log(1 - (p - far) / (datum - far)),
         )
-    return Axis(
+    return CoordinateMap(
         Coordinate(END, -30.0, HUGGING, (False, True)),
         lambda z: (datum - far) * logistic(z) + far,
         lambda p: log((p - far) / (datum - p)),

@@ -1,7 +1,8 @@
-"""A model is a baseline, any generators, a count law and a system."""
+"""A model: a baseline, any generators, a count law and a kind of system."""
 
 import dataclasses
 import functools
+import itertools
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,7 @@ from compoundlife.distributions.catalogue import CURE, canonical
 from compoundlife.distributions.counts import LINDLEY, POISSON, CountLaw
 from compoundlife.distributions.domains import Domain
 from compoundlife.distributions.parts import Part
+from compoundlife.distributions.refusals import ModelRefusal
 from compoundlife.distributions.transforms import ParameterTransform, TimeScale
 from compoundlife.distributions.tuning import TUNINGS
 from compoundlife.errors import InputError
@@ -21,18 +23,22 @@ from compoundlife.formulas.complex_step import complex_step
 from compoundlife.kernels import block, systems
 from compoundlife.kernels.compilation import compile_pass
 
-THETA_COORDINATE = (
-    -1
-)  # the count law's place in a point. It is there, as 0, in a model that has none
+# The index of theta's coordinate in a point. A model with no count law has it too, as 0.
+THETA_COORDINATE = -1
 MOST_PARAMETERS = block.MOST_COORDINATES - 1  # besides theta
 
 
 @dataclass(frozen=True)
 class Model:
+    """A family of lifetime distributions. `names.parse` makes one from its name.
+
+    A search moves a point, which holds the coordinates of `transform` and then theta's.
+    """
+
     baseline: Part
-    count: CountLaw | None = None
-    parallel: bool = False
-    k: int = 1
+    count: CountLaw | None = None  # of the components; None is a single one
+    parallel: bool = False  # whether the system fails with its last component
+    k: int = 1  # otherwise it fails with its k-th
     generators: tuple[Part, ...] = ()  # from the baseline outwards; then CURE, if it has that
     held: frozenset[str] = frozenset()  # see `ParameterTransform`; it changes the coordinates alone
 
@@ -42,51 +48,69 @@ class Model:
 
     @property
     def parts(self) -> tuple[Part, ...]:
+        """Return the chain that makes a component's lifetime, from the baseline outwards."""
         return self.baseline, *self.generators
 
     @property
     def component_name(self) -> str:
+        """Return the name of one component's model, such as "kumaraswamy-weibull"."""
         return "-".join(part.name for part in reversed(self.parts) if part is not CURE)
 
     @property
     def has_cure(self) -> bool:
+        """Return whether a fraction of the systems never fails."""
         return self.parts[-1] is CURE
 
     @property
     def cure_place(self) -> int:
-        """In a point. It is 0 if there is no cured fraction."""
-        return (self.size - 2) * self.has_cure
+        """Return the index of the cured fraction in a point, or 0 if there is none."""
+        return self.size - 2 if self.has_cure else 0
 
     @property
     def name(self) -> str:
-        system = "-parallel" if self.parallel else f"-k{self.k}" if self.k > 1 else ""
-        count = f"-{self.count.name}{system}" if self.count else ""
-        return self.component_name + count + "-cure" * self.has_cure
+        """Return the model's full name, with no acronym, as `names.parse` reads it."""
+        words = [self.component_name]
+        if self.count:
+            words.append(self.count.name)
+            if self.parallel:
+                words.append("parallel")
+            elif self.k > 1:
+                words.append(f"k{self.k}")
+        if self.has_cure:
+            words.append("cure")
+        return "-".join(words)
 
     @functools.cached_property
     def names(self) -> list[dict[str, str]]:
-        """Each part's parameters. A name that is taken already gets the part's before it."""
+        """Return, for each part, the model's name for each parameter of the part's formulas.
+
+        A name that an inner part or theta has taken gets the part's name before it.
+        """
         taken = {"theta"} if self.count else set()
-        found: list[dict[str, str]] = []
+        by_part = []
         for part in self.parts:
-            found.append({})
+            full_names = {}
             for name in part.domains:
-                more = (f"{part.name}{i}_{name}" for i in ("", *range(2, 99)))
-                found[-1][name] = next(one for one in (name, *more) if one not in taken)
-                taken.add(found[-1][name])
-        return found
+                full_names[name] = _unused_name(name, part.name, taken)
+                taken.add(full_names[name])
+            by_part.append(full_names)
+        return by_part
 
     @functools.cached_property
     def domains(self) -> dict[str, Domain]:
-        pairs = zip(self.parts, self.names, strict=True)
-        own = {full: part.domains[name] for part, names in pairs for name, full in names.items()}
-        return own | ({"theta": self.count.domain} if self.count else {})
+        """Return the domain of each parameter, in the model's order, which ends with theta."""
+        domains: dict[str, Domain] = {}
+        for part, names in zip(self.parts, self.names, strict=True):
+            domains |= {full: part.domains[name] for name, full in names.items()}
+        if self.count:
+            domains["theta"] = self.count.domain
+        return domains
 
     @functools.cached_property
     def transform(self) -> ParameterTransform:
-        return _shared_transform(
-            self.parts, tuple(tuple(names.items()) for names in self.names), self.held
-        )
+        """Return the map between the coordinates and all the parameters but theta."""
+        names = tuple(tuple(names.items()) for names in self.names)
+        return _shared_transform(self.parts, names, self.held)
 
     @property
     def chart(self) -> ParameterTransform:  # temporary alias
@@ -94,12 +118,12 @@ class Model:
 
     @functools.cached_property
     def size(self) -> int:
-        """Of a point."""
-        return len(self.domains) + (self.count is None)
+        """Return the length of a point, which has theta's coordinate even with no count law."""
+        return len(self.domains) if self.count else len(self.domains) + 1
 
     @property
     def first_failures(self) -> int:
-        """How few failures of components can stop the system."""
+        """Return the fewest failures of components that can stop the system."""
         return self.count.least(1) if self.count and self.parallel else self.k
 
     @property
@@ -111,72 +135,79 @@ class Model:
         return self.count in tuning.one_ridge_counts
 
     def holding(self, names: Iterable[str]) -> "Model":
+        """Return the same model, in coordinates that let a search keep these parameters fixed."""
         held = frozenset(names) - ({"theta"} if self.count else set())
         return self if held == self.held else self._variant(held)
 
     @functools.cached_property
     def _variant(self) -> Callable[[frozenset[str]], "Model"]:
+        """Return a function that makes this model with other parameters held, once for each set."""
         return functools.cache(lambda held: dataclasses.replace(self, held=held))
 
     def check(self, parameters: Mapping[str, object], partial: bool = False) -> dict[str, float]:
-        """The parameters as floats, in the model's order."""
+        """Return a caller's parameters as floats in the model's order, or raise an InputError.
+
+        If `partial`, some may be left out.
+        """
         parameters = by_name(parameters)
-        unknown = [f"{name!r} is not one" for name in parameters if name not in self.domains]
-        missing = [f"{name} is missing" for name in self.domains if name not in parameters]
-        if unknown or (missing and not partial):
-            wanted = ", ".join(self.domains)
-            raise InputError(
-                f"{self.name} takes {wanted}: {'; '.join(unknown + missing * (not partial))}"
-            )
-        checked = {}
-        for name, domain in self.domains.items():
-            if name not in parameters:
-                continue
-            try:
-                checked[name] = domain.check(name, parameters[name])
-            except ValueError as error:
-                value = parameters[name]
-                negative = name == "theta" and isinstance(value, int | float) and value < 0
-                hint = ""
-                is_series = self.count not in (None, LINDLEY) and not self.parallel and self.k == 1
-                if negative and is_series:
-                    hint = f". Papers that allow a negative theta mean {self.name}-parallel"
-                raise InputError(f"{self.name}: {error}{hint}") from None
+        unknown = [name for name in parameters if name not in self.domains]
+        missing = [] if partial else [name for name in self.domains if name not in parameters]
+        if unknown or missing:
+            faults = [f"{name!r} is not one" for name in unknown]
+            faults += [f"{name} is missing" for name in missing]
+            raise InputError(f"{self.name} takes {', '.join(self.domains)}: {'; '.join(faults)}")
+        checked = {
+            name: self._check_value(name, parameters[name])
+            for name in self.domains
+            if name in parameters
+        }
         if self.baseline.name in ("lfr", "glfr") and checked.get("a") == checked.get("b") == 0:
             raise InputError("a and b must each be in [0, inf), and cannot both be 0")
         return checked
 
+    def _check_value(self, name: str, value: object) -> float:
+        """Return one parameter as a float, or raise an error that names the model too."""
+        try:
+            return self.domains[name].check(name, value)
+        except InputError as error:
+            reason = str(error)
+        is_negative_theta = name == "theta" and isinstance(value, int | float) and value < 0
+        is_series = self.count not in (None, LINDLEY) and not self.parallel and self.k == 1
+        if is_negative_theta and is_series:
+            reason += f". Papers that allow a negative theta mean {self.name}-parallel"
+        raise ModelRefusal(self.name, lambda model_name: f"{model_name}: {reason}")
+
     def parameters(self, time_scale: TimeScale, point: np.ndarray) -> dict[str, Any]:
-        """The named parameters at a point, whose first axis is the coordinates."""
-        named = self.transform.parameters(time_scale, point)
-        with np.errstate(all="ignore"):  # a limit is 0 or inf
-            return named | (
-                {"theta": self.count.theta(point[THETA_COORDINATE])} if self.count else {}
-            )
+        """Return the named parameters at a point, or at an array of points.
+
+        The first axis is the coordinates, which may be complex.
+        """
+        parameters = self.transform.parameters(time_scale, point)
+        if self.count:
+            with np.errstate(all="ignore"):  # a limit is 0 or inf
+                parameters["theta"] = self.count.theta(point[THETA_COORDINATE])
+        return parameters
 
     def values(self, time_scale: TimeScale, point: np.ndarray) -> dict[str, float]:
-        """The parameters at one point, from which the model can be built again."""
-        named = {
-            name: float(value)
-            for name, value in self.transform.parameters(time_scale, point).items()
-        }
-        return named | (
-            {"theta": self.count.theta_at(point[THETA_COORDINATE])} if self.count else {}
-        )
+        """Return the parameters at one point as floats, with nothing lost of a theta near 1."""
+        parameters = self.transform.parameters(time_scale, point)
+        values = {name: float(value) for name, value in parameters.items()}
+        if self.count:
+            values["theta"] = self.count.theta_at(point[THETA_COORDINATE])
+        return values
 
     def locate(self, time_scale: TimeScale, parameters: Mapping[str, float]) -> list[Any]:
-        """The point with these parameters; nan for any coordinate that they leave open."""
-        strength = 0.0
-        if self.count:
-            strength = (
-                self.count.theta_coordinate(parameters["theta"])
-                if "theta" in parameters
-                else np.nan
-            )
-        return [*self.transform.locate(time_scale, parameters), strength]
+        """Return the point with these parameters; nan for any coordinate that they leave open."""
+        if self.count is None:
+            theta_coordinate = 0.0
+        elif "theta" in parameters:
+            theta_coordinate = self.count.theta_coordinate(parameters["theta"])
+        else:
+            theta_coordinate = np.nan
+        return [*self.transform.locate(time_scale, parameters), theta_coordinate]
 
     def jacobian(self, time_scale: TimeScale, point: np.ndarray) -> np.ndarray:
-        """d parameter (row) / d coordinate (column), by the complex step."""
+        """Return the matrix of d parameter (row) / d coordinate (column) at a point."""
 
         def parameters_at(points: np.ndarray) -> list[np.ndarray]:
             return list(self.parameters(time_scale, points).values())
@@ -185,9 +216,10 @@ class Model:
         return slopes.reshape(-1, self.size)
 
     def support(self, parameters: Mapping[str, float]) -> tuple[float, float]:
-        own = [{name: parameters[full] for name, full in names.items()} for names in self.names]
-        ends = [own[0][end] if isinstance(end, str) else end for end in self.baseline.support]
-        for part, values in zip(self.parts, own, strict=True):
+        """Return the least and the greatest possible lifetime at these parameters."""
+        by_part = [{name: parameters[full] for name, full in names.items()} for names in self.names]
+        ends = [by_part[0][end] if isinstance(end, str) else end for end in self.baseline.support]
+        for part, values in zip(self.parts, by_part, strict=True):
             if part.changes_time:
                 ends = arithmetic.evaluate(part.trees["back"], values | {"x": ends})
                 ends = ends[::-1] if part.reverses else ends
@@ -199,32 +231,45 @@ class Model:
         time_scale: TimeScale | None = None,
         frame: TimeScale | None = None,  # temporary alias
     ) -> np.ndarray:
-        """A new block for the kernels: for the likelihood, or for a use in `components`."""
+        """Return a new block for the kernels, set up for this model.
+
+        It is for the likelihood, unless `use` is `components.VALUES` or `components.JETS`.
+        """
         time_scale = time_scale or frame
-        if not use and self.count is None:
-            use = components.ALONE
-        elif not use:
-            use = (
-                components.WITH_U if self.count is POISSON and self.k == 1 else components.WITH_LOGS
-            )
         blocks = block.allocate()
-        components.compiled(self.transform, use).install(blocks)
+        components.compiled(self.transform, use or self._likelihood_use).install(blocks)
         record = blocks[0]
         count_pass = self.count.kernel if self.count else systems.single
         record["count_pass"] = compile_pass(count_pass, block.TYPE).address
-        record["k"], record["parallel"], record["theta_index"] = (
-            self.k,
-            self.parallel,
-            self.size - 1,
-        )
-        record["compound"], record["stays_level"] = self.count is not None, self.count is POISSON
+        record["k"] = self.k
+        record["parallel"] = self.parallel
+        record["theta_index"] = self.size - 1
+        record["compound"] = self.count is not None
+        record["stays_level"] = self.count is POISSON
         record["cure"] = self.cure_place
         if time_scale:
             record["time_scale"] = *time_scale, np.log(time_scale.unit)
         if self.count and self.count.log_coefficients:
             logs = self.count.log_coefficients
-            record["log_coefficient"][: len(logs)], record["degree"] = logs, len(logs) - 1
+            record["log_coefficient"][: len(logs)] = logs
+            record["degree"] = len(logs) - 1
         return blocks
+
+    @property
+    def _likelihood_use(self) -> str:
+        """Return the use in `components` whose passes give this model's likelihood quickest."""
+        if self.count is None:
+            return components.ALONE
+        if self.count is POISSON and self.k == 1:
+            return components.WITH_U
+        return components.WITH_LOGS
+
+
+def _unused_name(name: str, part_name: str, taken: set[str]) -> str:
+    """Return the first of `a`, `beta_a`, `beta2_a`, ... that is not taken."""
+    numbered = (f"{part_name}{number}_{name}" for number in itertools.count(2))
+    candidates = itertools.chain([name, f"{part_name}_{name}"], numbered)
+    return next(candidate for candidate in candidates if candidate not in taken)
 
 
 @functools.cache
@@ -242,12 +287,12 @@ def _unpickle_model(fields: dict[str, Any]) -> Model:
 
 
 def by_name(parameters: Any) -> dict[str, Any]:
-    """A caller's parameters, from a mapping or a pandas Series. None stands for no parameters."""
+    """Return a caller's parameters as a dict, from a mapping, a pandas Series or None."""
     if parameters is None:
         return {}
     if not hasattr(parameters, "items"):
         raise InputError(f"parameters are given by name, as in {{'shape': 2}}; got {parameters!r}")
-    found = dict(parameters.items())
-    if len(found) < len(parameters):
+    named = dict(parameters.items())
+    if len(named) < len(parameters):
         raise InputError("a parameter is given twice")
-    return found
+    return named

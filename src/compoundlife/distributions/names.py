@@ -1,84 +1,122 @@
-"""Model names: `[generator-]...baseline[-count][-parallel | -kK][-cure]`."""
+"""The reading of model names: `[generator-]...baseline[-count][-parallel | -kK][-cure]`."""
 
 import difflib
 import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from compoundlife.distributions import catalogue
 from compoundlife.distributions.catalogue import BUILT_IN
-from compoundlife.distributions.counts import count_law, count_names
+from compoundlife.distributions.counts import CountLaw, count_law, count_names
 from compoundlife.distributions.domains import whole_number
 from compoundlife.distributions.models import MOST_PARAMETERS, Model
 from compoundlife.distributions.parts import Part
 from compoundlife.errors import InputError
 
-LARGEST_K, MOST_GENERATORS = 100, 6
+LARGEST_K = 100
+MOST_GENERATORS = 6
+# What each acronym, in lower case, stands for: one part, or a whole chain.
 ACRONYMS = {
     **{short.lower(): part.name for part in BUILT_IN.values() for short in part.acronyms},
     **{short.lower(): name for short, name in catalogue.ACRONYMS.items()},
 }
-DEFINED: dict[str, Part] = {}
-_model = functools.lru_cache(1000)(Model)  # each works out its names and its transform once
+DEFINED: dict[str, Part] = {}  # the parts that a user has defined in this process
+
+_shared_model = functools.lru_cache(1000)(Model)  # so that each derives its transform only once
 
 
 def parse(name: str, also: Mapping[str, Part] | None = None) -> Model:
-    """An acronym may stand for any parts up to the baseline. `also` has parts for this call."""
+    """Return the model that a name stands for, in any letter case.
+
+    An acronym may stand for any parts up to the baseline. `also` has further parts that the name
+    may use, in this call alone.
+    """
     if not isinstance(name, str):
         raise TypeError(f"a model is given by its name, such as 'lfr-poisson'; got {name!r}")
-    known, words = (
-        BUILT_IN | DEFINED | {**also} if also else BUILT_IN | DEFINED,
-        name.strip().lower().split("-"),
-    )
-    cure = [known[words.pop()]] if words[1:] and words[-1] == "cure" else []
+    known = {**BUILT_IN, **DEFINED, **(also or {})}
+    words = name.strip().lower().split("-")
+    has_cure = len(words) > 1 and words[-1] == "cure"
+    if has_cure:
+        words.pop()
     if "cure" in words:
         raise InputError(f"model {name!r}: cure comes once, at the end, as in weibull-cure")
-    parts: list[Part] = []
-    while not parts or parts[0].is_generator:
-        if not words:
-            raise InputError(f"model {name!r}: a generator needs a baseline, as in {name}-weibull")
-        word = words.pop(0)
-        if word not in known:
-            word, *rest = re.sub(r"^lfrb(\d+)$", r"lfr-binomial\1", ACRONYMS.get(word, word)).split(
-                "-"
-            )
-            words = rest + words
-        if word not in known:
-            raise InputError(_unknown(name, "baseline or generator", word, [*known], [*ACRONYMS]))
-        parts.insert(0, known[word])
-    _check_chain(name, parts := parts + cure)
-    if cure and not parts[0].domains and not any(part.domains for part in parts[1:-1]):
+
+    chain, words = _read_chain(name, words, known)
+    parts = [*chain, known["cure"]] if has_cure else chain
+    _check_chain(name, parts)
+    if has_cure and not any(part.domains for part in chain):
         raise InputError(f"model {name!r}: -cure needs a model with a parameter of its own")
-    baseline, generators = parts[0], tuple(parts[1:])
+    baseline = parts[0]
+    generators = tuple(parts[1:])
     if not words:
-        return _model(baseline, generators=generators)
-    count = count_law(words[0])
-    if count is None:
-        is_late = words[0] in known and known[words[0]].is_generator
-        raise InputError(
-            _unknown(name, "count law", words[0], count_names(), [])
-            + ". A generator comes before the baseline" * is_late
-        )
+        return _shared_model(baseline, generators=generators)
+
+    count = _read_count(name, words[0], known)
     system = "-".join(words[1:])
     if len(words) == 1 or system == "parallel":
-        return _model(baseline, count, system == "parallel", generators=generators)
+        return _shared_model(baseline, count, system == "parallel", generators=generators)
     if not re.fullmatch(r"k\d+", system):
         raise InputError(
             f"model {name!r}: the count law may be followed by -parallel or by -kK, "
             f"as in -k3; got -{system}"
         )
     k = whole_number(f"model {name!r}: k", int(system[1:]), 1, LARGEST_K)
-    count.least(k)
-    return _model(baseline, count, k=k, generators=generators)
+    count.least(k)  # refuses a count that never reaches k
+    return _shared_model(baseline, count, k=k, generators=generators)
 
 
-def _check_chain(name: str, parts: list[Part]) -> None:
-    if len(parts) > 1 + MOST_GENERATORS or sum(len(p.domains) for p in parts) > MOST_PARAMETERS:
+def _read_chain(
+    name: str, words: list[str], known: Mapping[str, Part]
+) -> tuple[list[Part], list[str]]:
+    """Return the parts that the first words name, baseline first, and the words that are left."""
+    parts: list[Part] = []
+    while not parts or parts[0].is_generator:
+        if not words:
+            raise InputError(f"model {name!r}: a generator needs a baseline, as in {name}-weibull")
+        if words[0] not in known:
+            words = _expand_acronym(words[0]) + words[1:]
+        word, *words = words
+        if word not in known:
+            raise InputError(
+                f"model {name!r}: {word!r} is not a baseline or generator."
+                f"{_suggestion(word, [*known, *ACRONYMS])} `compoundlife models` lists them"
+            )
+        parts.insert(0, known[word])
+    return parts, words
+
+
+def _expand_acronym(word: str) -> list[str]:
+    """Return the words that an acronym stands for. Any other word stands for itself."""
+    if binomial := re.fullmatch(r"lfrb(\d+)", word):
+        return ["lfr", f"binomial{binomial[1]}"]
+    return ACRONYMS.get(word, word).split("-")
+
+
+def _read_count(name: str, word: str, known: Mapping[str, Part]) -> CountLaw:
+    """Return the count law that the word after the baseline names."""
+    if count := count_law(word):
+        return count
+    choices = count_names()
+    message = (
+        f"model {name!r}: {word!r} is not a count law."
+        f"{_suggestion(word, choices)} Choose from {', '.join(choices)}"
+    )
+    if word in known and known[word].is_generator:
+        message += ". A generator comes before the baseline"
+    raise InputError(message)
+
+
+def _check_chain(name: str, parts: Sequence[Part]) -> None:
+    """Raise an InputError if a chain is too long, or changes a time that may be negative."""
+    parameters = sum(len(part.domains) for part in parts)
+    if len(parts) > 1 + MOST_GENERATORS or parameters > MOST_PARAMETERS:
         raise InputError(
             f"model {name!r}: a chain has at most {MOST_GENERATORS} generators, and "
             f"{MOST_PARAMETERS} parameters besides theta"
         )
-    for part in parts if parts[0].takes_negatives else ():
+    if not parts[0].takes_negatives:
+        return
+    for part in parts:
         if part.changes_time and not part.support[0]:
             raise InputError(
                 f"model {name!r}: {part.name} needs positive times, and {parts[0].name} also "
@@ -86,8 +124,7 @@ def _check_chain(name: str, parts: list[Part]) -> None:
             )
 
 
-def _unknown(name: str, kind: str, word: str, known: list[str], also: list[str]) -> str:
-    close = difflib.get_close_matches(word, known + also, n=1)
-    guess = f" Did you mean {close[0]!r}?" if close else ""
-    choices = f"Choose from {', '.join(known)}" if not also else "`compoundlife models` lists them"
-    return f"model {name!r}: {word!r} is not a {kind}.{guess} {choices}"
+def _suggestion(word: str, choices: Sequence[str]) -> str:
+    """Return a question that offers the nearest choice, after a space, or "" if none is near."""
+    close = difflib.get_close_matches(word, choices, n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""

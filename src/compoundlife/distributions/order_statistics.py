@@ -6,13 +6,17 @@ import numpy as np
 from scipy import special
 
 from compoundlife.distributions.lifetime import LifetimeDistribution
-from compoundlife.distributions.supports import OtherSupport
+from compoundlife.distributions.supports import GeneralSupport
 from compoundlife.kernels.block import DENSITY, DISTRIBUTION, HAZARD, SURVIVAL
 
 
 class OrderStatistic(LifetimeDistribution):
+    """The distribution of the i-th shortest of n independent lifetimes from a parent."""
+
     def __init__(self, parent: LifetimeDistribution, i: int, n: int) -> None:
-        self._parent, self._i, self._n, self._unit = parent, i, n, parent._unit
+        self._parent = parent
+        self._i, self._n = i, n
+        self._unit = parent._unit
 
     def __repr__(self) -> str:
         return f"{self._parent!r}.order_statistic({self._i}, {self._n})"
@@ -26,7 +30,9 @@ class OrderStatistic(LifetimeDistribution):
         return self._parent._final_hazard * (self._n - self._i + 1)
 
     def _term(self, term: int, time: np.ndarray, y: np.ndarray) -> np.ndarray:
-        a, b = self._i, self._n - self._i + 1
+        """Return a term, given that the parent's F at this lifetime is beta(i, n - i + 1)."""
+        a = self._i
+        b = self._n - self._i + 1
         log_cdf, log_sf = (
             np.maximum(self._parent._term(tail, time, y), -1e290)
             for tail in (DISTRIBUTION, SURVIVAL)
@@ -42,25 +48,30 @@ class OrderStatistic(LifetimeDistribution):
         return self._parent._term(HAZARD, time, y) - log_cdf - log_ratio
 
 
-class _OnOtherSupport(OtherSupport, OrderStatistic):
+class _OnGeneralSupport(GeneralSupport, OrderStatistic):
     def support(self) -> tuple[float, float]:
+        """Return the parent's least and greatest possible lifetime."""
         return self._parent.support()
 
 
 def order_statistic(parent: LifetimeDistribution, i: int, n: int) -> LifetimeDistribution:
-    return (_OnOtherSupport if isinstance(parent, OtherSupport) else OrderStatistic)(parent, i, n)
+    """Return the distribution of the i-th shortest of n lifetimes, on the parent's support."""
+    if isinstance(parent, GeneralSupport):
+        return _OnGeneralSupport(parent, i, n)
+    return OrderStatistic(parent, i, n)
 
 
 def _log_beta_tail(
     a: int, b: int, log_p: np.ndarray, log_q: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """log I_p(a, b), and the log of its ratio to p^a q^b / B(a, b). Here q = 1 - p."""
+    """Return log I_p(a, b), and the log of its ratio to p^a q^b / B(a, b). Here q = 1 - p."""
     p, q = np.exp(log_p), np.exp(log_q)
     tail = np.where(p < q, special.betainc(a, b, p), special.betaincc(b, a, q))
     rest = np.where(p < q, special.betaincc(a, b, p), special.betainc(b, a, q))
     leading = a * log_p + b * log_q - special.betaln(a, b)
     with np.errstate(divide="ignore"):
         log_tail = np.where(tail < rest, np.log(tail), np.log1p(-rest))
-    log_ratio, tiny = log_tail - leading, tail < 1e-280
+    log_ratio = log_tail - leading
+    tiny = tail < 1e-280
     log_ratio[tiny] = np.log(special.hyp2f1(a + b, 1, a + 1, p[tiny])) - math.log(a)
     return np.where(tiny, leading + log_ratio, log_tail), log_ratio

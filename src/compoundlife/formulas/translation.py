@@ -29,7 +29,7 @@ def _power(base: Node, exponent: Node) -> Node:
         f.varies and not f.range.sign and whole_power % 2 == 0 for f, whole_power in powers
     )
     if is_folded and not (exponent.op == "constant" and exponent.data.is_integer()):
-        raise InputError(f"a root of a square is an absolute value. {syntax.NO_KINKS}")
+        raise InputError(f"a root of a square is an absolute value. {syntax.MUST_BE_SMOOTH}")
     return power(base, exponent)
 
 

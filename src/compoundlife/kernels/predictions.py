@@ -57,8 +57,8 @@ def _add_derivatives(
     for k in range(n):
         gradient[k] = outer[2, i]
         if k < last:
-            of_component = log_density[1 + k, i] if is_density else 0.0
-            gradient[k] = outer[1, i] * logit[1 + k, i] + of_component
+            slope = outer[1, i] * logit[1 + k, i]
+            gradient[k] = slope + (log_density[1 + k, i] if is_density else 0.0)
         if block.cure and k == block.cure:
             gradient[k] = block.by_cure[0, i]
         row[1 + k] += weight * gradient[k]
@@ -71,8 +71,8 @@ def _add_derivatives(
                 curve = outer[4, i] * logit[1 + j, i] if j < last else outer[5, i]
             if block.cure and block.cure in (j, k):
                 curve = cure.curvature(block, i, j + k - block.cure)
-            product = weight * gradient[j] * gradient[k] if is_exponentiated else 0.0
-            curve = weight * curve + product
+            curve = weight * curve
+            curve += weight * gradient[j] * gradient[k] if is_exponentiated else 0.0
             row[1 + n + n * j + k] += curve
             row[1 + n + n * k + j] += curve if j < k else 0.0
 

@@ -33,7 +33,7 @@ class ComponentTails(NamedTuple):
 @inlined
 def theta_coordinate(block: Block) -> Jet:
     """Return theta's coordinate as a jet. It is 0 where N is always k, and rises with E N."""
-    return variables(0.0, block.point[block.last])[1]
+    return variables(0.0, block.point[block.theta_index])[1]
 
 
 @inlined
