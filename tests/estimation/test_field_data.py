@@ -8,7 +8,7 @@ from scipy import integrate, optimize, stats
 import compoundlife as cl
 from compoundlife.data.survival_data import as_survival_data
 from compoundlife.inference import nonparametric
-from compoundlife.inference.averaging import members
+from compoundlife.inference.averaging import plausible_models
 from compoundlife.inference.predictions import uncertainty
 
 RNG = np.random.default_rng(8)
@@ -146,7 +146,7 @@ def ranking():
 
 @pytest.mark.parametrize(("quantity", "at"), [("quantile", 0.01), ("mean", None), ("hazard", 3)])
 def test_an_average_spans_each_plausible_models_own_profile(ranking, quantity, at):
-    found, plausible = cl.predict(ranking, quantity, at), members(ranking.fits, 0.95)
+    found, plausible = cl.predict(ranking, quantity, at), plausible_models(ranking.fits, 0.95)
     each = [
         uncertainty(one.fit, "profile", one.level, 0, 0).predict(quantity, at) for one in plausible
     ]
@@ -174,7 +174,7 @@ def test_a_quantile_that_a_cure_may_put_out_of_reach_still_has_a_lower_limit():
 
 
 def test_flexibility_alone_earns_no_place(ranking):
-    sizes = [len(one.fit.parameters) for one in members(ranking.fits, 0.95)]
+    sizes = [len(one.fit.parameters) for one in plausible_models(ranking.fits, 0.95)]
     assert (len(ranking.fits[0].parameters), len(sizes) > 3, max(sizes)) == (2, True, 2)
 
 

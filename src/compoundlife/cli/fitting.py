@@ -1,4 +1,4 @@
-"""`compoundlife fit`."""
+"""The command `compoundlife fit`: its flags, and the analysis that they ask for."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,13 +7,14 @@ import typer
 from typer import Option
 
 from compoundlife.cli import options, predicting, terminal
-from compoundlife.cli.predicting import At, For, Level, Method, Quantile, Replicates, Seed
+from compoundlife.cli.predicting import At, For, IntervalMethod, Level, Quantile, Replicates, Seed
+from compoundlife.data.read_options import ReadOptions
 from compoundlife.errors import InputError
 from compoundlife.estimation import methods
 
 
+@options.with_read_options
 def fit(
-    context: typer.Context,
     file: Annotated[
         str, typer.Argument(help="CSV, TSV, a workbook or bare numbers; - reads standard input.")
     ],
@@ -48,12 +49,12 @@ def fit(
     ] = None,
     at: At = None,
     quantile: Quantile = None,
-    units: Annotated[
+    units_file: Annotated[
         str | None,
         Option("--predict", metavar="FILE", help="Predict for each row of covariates in a file."),
     ] = None,
-    one: For = None,
-    interval: Method = "profile",
+    unit_values: For = None,
+    interval: IntervalMethod = "profile",
     level: Level = 0.95,
     gof: Annotated[
         bool, Option("--gof", help="Test the best model's fit by a parametric bootstrap.")
@@ -67,64 +68,61 @@ def fit(
     save: Annotated[
         Path | None, Option(metavar="FILE.json", help="Save the best fit, with its data.")
     ] = None,
-    time: options.Time = None,
-    event: options.Event = None,
-    censored: options.Censored = None,
-    count: options.Count = None,
-    lower: options.Lower = None,
-    upper: options.Upper = None,
-    entry: options.Entry = None,
-    weights: options.Weights = None,
-    cutoff: options.Cutoff = None,
-    start_date: options.StartDate = None,
-    end_date: options.EndDate = None,
-    as_of: options.AsOf = None,
-    unit: options.Unit = None,
-    date_order: options.DateOrder = None,
-    failed: options.Failed = None,
-    running: options.Running = None,
-    ignore: options.Ignore = None,
-    decimal: options.Decimal = None,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
+    *,
+    read_options: ReadOptions,
 ) -> None:
     """Fit models to failure times, rank them, and predict."""
-    terminal.check_outputs([report, save], [file, units])
-    fixed = {name: _number(name, text) for name, text in terminal.pairs("--fix", fix).items()}
-    predicting.check(level, quantile, at)
-    if (units or one) and not covariates:
+    terminal.check_outputs([report, save], [file, units_file])
+    fixed = {name: _fixed_value(name, text) for name, text in terminal.pairs("--fix", fix).items()}
+    predicting.check_ranges(level, quantile, at)
+    if (units_file or unit_values) and not covariates:
         raise InputError("--predict and --for need --covariates")
     defined = options.define(define)
 
-    from compoundlife.estimation.storage import save_fit
+    from compoundlife.data.files import read_survival_file
     from compoundlife.inference.analysis import Analysis, columns_for
     from compoundlife.inference.forecasts import Request
+    from compoundlife.inference.saving import save_fit
     from compoundlife.report import reports
 
-    reading = options.read(file, context.params, columns_for(covariates))
-    levels = {name: column.dtype == object for name, column in reading.covariates.items()}
-    request = Request(
-        *(model or (), fixed, interval, level, at or (), quantile or Request.quantiles),
-        *(gof, replicates, seed, defined, covariates, predicting.new_units(units, one, levels)),
-        method=method,
+    survival_file = read_survival_file(
+        file, read_options, covariates=columns_for(covariates), by=by, modes=modes
     )
-    analysis = Analysis(reading, request)
+    is_text = {name: column.dtype == object for name, column in survival_file.covariates.items()}
+    request = Request(
+        models=model or (),
+        extra_models=defined,
+        fixed=fixed,
+        method=method,
+        formula=covariates,
+        units=predicting.units_to_predict(units_file, unit_values, is_text),
+        at=at or (),
+        quantiles=quantile or Request.quantiles,
+        interval=interval,
+        level=level,
+        tests_fit=gof,
+        replicates=replicates,
+        seed=seed,
+    )
+    analysis = Analysis(survival_file, request)
     if report:
         report.write_text(reports.page(analysis), encoding="utf-8")
     if save:
-        save_fit(analysis.parts or analysis.whole.best, save)
+        save_fit(analysis.strata or analysis.pooled.best, save)
     if as_json:
-        for line in (reading.describe(), *reading.notes):
+        for line in (survival_file.describe(), *survival_file.notes):
             terminal.warn(line)
         terminal.print_json(reports.record(analysis))
     else:
-        predicting.show(reports.text(analysis))
+        terminal.print_tables(reports.text(analysis))
 
 
-def _number(name: str, text: str) -> float:
+def _fixed_value(name: str, text: str) -> float:
+    """Return the number that --fix gives a parameter. It may be written as 1 less a gap."""
     from compoundlife.distributions.domains import from_gap_text
 
     try:
-        return float(text) if (value := from_gap_text(text)) is text else value
+        value = from_gap_text(text)
+        return float(text) if value is text else value
     except ValueError:
         raise InputError(f"--fix {name}: {text!r} is not a number") from None

@@ -1,16 +1,14 @@
-"""`compoundlife predict`, and the options for predictions that it shares with `fit`."""
+"""The command `compoundlife predict`, and the flags that it shares with `fit`."""
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
 import typer
 from typer import Option
 
 from compoundlife.cli import options, terminal
-from compoundlife.errors import InputError
-
-if TYPE_CHECKING:
-    from compoundlife.report.sections import Section
+from compoundlife.errors import FitError, InputError
 
 At = Annotated[
     list[float] | None,
@@ -26,7 +24,9 @@ For = Annotated[
     list[str] | None,
     Option("--for", metavar="NAME=VALUE", help="Predict for one unit; repeat for each covariate."),
 ]
-Method = Annotated[Literal["profile", "wald", "bootstrap"], Option(help="The kind of interval.")]
+IntervalMethod = Annotated[
+    Literal["profile", "wald", "bootstrap"], Option(help="The kind of interval.")
+]
 Level = Annotated[float, Option(help="The confidence level.")]
 Replicates = Annotated[int, Option(min=20, help="For a bootstrap.")]
 Seed = Annotated[int, Option(min=0, help="For a bootstrap.")]
@@ -38,93 +38,93 @@ def predict(
         str | None,
         typer.Argument(metavar="[UNITS]", help="A file with a row of covariates for each unit."),
     ] = None,
-    one: For = None,
+    unit_values: For = None,
     group: Annotated[
         str | None, Option(metavar="NAME", help="A group or mode, in place of the whole.")
     ] = None,
     at: At = None,
     quantile: Quantile = None,
-    interval: Method = "profile",
+    interval: IntervalMethod = "profile",
     level: Level = 0.95,
     replicates: Replicates = 999,
     seed: Seed = 0,
     as_json: options.Json = False,
 ) -> None:
     """Predict from a saved fit."""
-    check(level, quantile, at)
+    check_ranges(level, quantile, at)
 
     from compoundlife.estimation import storage
-    from compoundlife.estimation.fitting import fitted_design
+    from compoundlife.estimation.results import solution
     from compoundlife.inference.forecasts import Forecast, Request
     from compoundlife.inference.ranking import ranked
     from compoundlife.report import reports, sections
+    from compoundlife.report.tables import Table
 
     fit = storage.load_fit(saved, group)
-    if not (design := fitted_design(fit)) and (units or one):
+    design = solution(fit).design
+    if not design and (units or unit_values):
         raise InputError(f"{saved} has no covariates")
-    levels = (
-        {name: own.dtype == "category" for name, own in design.covariates.items()} if design else {}
+    covariates = design.covariates if design else {}
+    is_text = {name: column.dtype == "category" for name, column in covariates.items()}
+    request = Request(
+        units=units_to_predict(units, unit_values, is_text),
+        at=at or (),
+        quantiles=quantile or Request.quantiles,
+        interval=interval,
+        level=level,
+        replicates=replicates,
+        seed=seed,
     )
-    asked: dict[str, Any] = {
-        "interval": interval,
-        "level": level,
-        "replicates": replicates,
-        "seed": seed,
-    }
-    asked |= {"at": at or (), "quantiles": quantile or Request.quantiles}
-    forecast = Forecast(ranked([fit]), Request(**asked, units=new_units(units, one, levels)))
-    if not forecast.predictions:
-        raise InputError(f"there are no estimates to predict from: {fit.message}")
+    predictor = Forecast(ranked([fit]), request)
+    if not predictor.from_best:
+        raise FitError(f"there are no estimates to predict from: {fit.message}")
     if as_json:
-        terminal.print_json(
-            storage.plain({"model": fit.model, "predictions": reports.listed(forecast.predictions)})
-        )
+        predictions = reports.prediction_records(predictor.from_best)
+        terminal.print_json(storage.plain({"model": fit.model, "predictions": predictions}))
     else:
-        whose = f"the fit of {group!r}" if group else "the fit to all the data"
-        remark = f"This is {whose} in {saved}. It takes the model as known, with no averaging."
-        show([*sections.predictions(forecast), sections.Section("", remarks=[remark])])
+        source = f"the fit of {group!r}" if group else "the fit to all the data"
+        note = f"This is {source} in {saved}. It takes the model as known, with no averaging."
+        terminal.print_tables([sections.best_model_table(predictor), Table("", notes=[note])])
 
 
-def check(level: float, quantiles: list[float] | None, times: list[float] | None) -> None:
-    for name, values, top in (
-        ("--level", [level], 1.0),
-        ("--quantile", quantiles, 1.0),
-        ("--at", times, float("inf")),
-    ):
-        for value in values or ():
-            if not (0 < value < top or (name == "--at" and value == 0)):
-                raise InputError(f"{name} must be between 0 and {top:g}; got {value:g}")
+def check_ranges(level: float, quantiles: list[float] | None, times: list[float] | None) -> None:
+    """Refuse a --level, --quantile or --at that is out of range, before any work is done."""
+    for option, probabilities in (("--level", [level]), ("--quantile", quantiles or [])):
+        for probability in probabilities:
+            if not 0 < probability < 1:
+                raise InputError(f"{option} must be between 0 and 1; got {probability:g}")
+    for time in times or []:
+        if not 0 <= time < math.inf:
+            raise InputError(f"--at must be between 0 and inf; got {time:g}")
 
 
-def new_units(path: str | None, pairs: list[str] | None, levels: Mapping[str, bool]) -> Any:
-    """`levels` has each covariate, with whether it is text."""
-    if path and pairs:
+def units_to_predict(
+    path: str | None, unit_values: list[str] | None, is_text: Mapping[str, bool]
+) -> dict[str, Any] | None:
+    """Return the covariates of the units in a file or of the one in --for; None if neither.
+
+    `is_text` has each covariate of the fit, with whether its values are text.
+    """
+    if path and unit_values:
         raise InputError("give a file of units or --for, not both")
     if path:
         from compoundlife.data.descriptions import read_units
 
-        return read_units(path, levels, [name for name, is_text in levels.items() if is_text])
-    given: dict[str, Any] = terminal.pairs("--for", pairs)
-    if len(given) < len(pairs or ()):
+        return read_units(path, is_text, [name for name in is_text if is_text[name]])
+    if not unit_values:
+        return None
+    texts = terminal.pairs("--for", unit_values)
+    if len(texts) < len(unit_values):
         raise InputError("--for gives a covariate twice. For several units, give a file of them")
-    if given and given.keys() != levels.keys():
+    if texts.keys() != is_text.keys():
         raise InputError(
-            f"--for needs a value for each of {', '.join(levels)}; got {', '.join(given)}"
+            f"--for needs a value for each of {', '.join(is_text)}; got {', '.join(texts)}"
         )
-    for name in (name for name in given if not levels[name]):
-        try:
-            given[name] = float(given[name])
-        except ValueError:
-            raise InputError(f"--for {name}: {given[name]!r} is not a number") from None
-    return given or None
+    return {name: text if is_text[name] else _number(name, text) for name, text in texts.items()}
 
 
-def show(sections: Iterable["Section"]) -> None:
-    for at, section in enumerate(sections):
-        if section.title:
-            print(end="\n" * bool(at))
-            terminal.say(section.title)
-        if section.rows:
-            terminal.table(section.header, section.rows, left=range(section.words))
-        for remark in section.remarks:
-            terminal.say(remark)
+def _number(covariate: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"--for {covariate}: {text!r} is not a number") from None

@@ -1,4 +1,7 @@
-"""Plain text for a terminal, in which a user's text cannot act as a control code."""
+"""What the commands share at the terminal: printing, NAME=VALUE flags and output paths.
+
+Whatever is printed is escaped first, so that a user's text cannot act as a control code.
+"""
 
 import json
 import os
@@ -7,55 +10,69 @@ import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from compoundlife.errors import InputError
+from compoundlife.prose import printable
 
+if TYPE_CHECKING:
+    from compoundlife.report.tables import Table
 
-def inert(text: str) -> str:
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+_MAX_WIDTH = 100
+_UNWRAPPED = 10_000  # the width for a pipe or a file
 
 
 def warn(text: str) -> None:
-    print(inert(text), file=sys.stderr)
+    """Print a line to standard error."""
+    print(printable(text), file=sys.stderr)
 
 
 def say(text: str) -> None:
-    width = min(shutil.get_terminal_size().columns, 100) if sys.stdout.isatty() else 10_000
-    print(textwrap.fill(inert(text), width, break_on_hyphens=False))
+    """Print a paragraph, which is wrapped only if it goes to a terminal."""
+    width = _UNWRAPPED
+    if sys.stdout.isatty():
+        width = min(shutil.get_terminal_size().columns, _MAX_WIDTH)
+    print(textwrap.fill(printable(text), width, break_on_hyphens=False))
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = (0,)) -> None:
-    from rich.cells import cell_len
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print cells in columns, of which the first is aligned to the left."""
+    from compoundlife.report.tables import Table
 
-    lines = [[inert(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    for line in lines:
-        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
-        cells = (
-            cell + gap if i in left else gap + cell
-            for i, (cell, gap) in enumerate(zip(line, gaps, strict=True))
-        )
-        print("  ".join(cells).rstrip())
+    print(Table.of_text("", header, rows, left=1).to_terminal())
+
+
+def print_tables(tables: Iterable["Table"]) -> None:
+    """Print each table between its caption and its notes. A blank line precedes a later caption."""
+    for index, each in enumerate(tables):
+        if each.caption:
+            if index:
+                print()
+            say(each.caption)
+        if each.rows:
+            print(each.to_terminal())
+        for note in each.notes:
+            say(note)
 
 
 def print_json(record: Any) -> None:
+    """Print data as strict JSON, which has no nan or infinity."""
     print(json.dumps(record, indent=2, allow_nan=False))
 
 
 def pairs(option: str, given: Iterable[str] | None, needs_name: bool = True) -> dict[str, str]:
-    found = {}
+    """Return the values of a repeated NAME=VALUE flag by name. A bare value has an empty name."""
+    values = {}
     for text in given or ():
         name, _, value = text.rpartition("=")
         if (needs_name and not name) or not value:
             raise InputError(f"{option} takes NAME=VALUE; got {text!r}")
-        found[name.strip()] = value.strip()
-    return found
+        values[name.strip()] = value.strip()
+    return values
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | None]) -> None:
-    """Before any work: each output's folder exists, and no output is another file in use."""
+    """Refuse an output that has no folder, or would overwrite another of the command's files."""
     taken = [os.path.realpath(path) for path in inputs if path]
     for path in filter(None, outputs):
         if os.path.realpath(path) in taken:

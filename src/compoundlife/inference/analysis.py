@@ -1,27 +1,31 @@
-"""The whole analysis of one file of failure times."""
+"""The whole analysis of one file of failure times: what `compoundlife fit` computes."""
 
 import contextlib
 import functools
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from compoundlife.data.files import SurvivalFile
 from compoundlife.data.survival_data import SurvivalData
-from compoundlife.errors import InputError
+from compoundlife.errors import FitError, InputError
 from compoundlife.estimation import methods
+from compoundlife.estimation.diagnosis import FAILED
 from compoundlife.estimation.fitting import design_for
-from compoundlife.estimation.methods import ML
-from compoundlife.estimation.newton import FAILED
 from compoundlife.inference.bootstrap_tests import BootstrapTest, bootstrap_goodness_of_fit
 from compoundlife.inference.competing import Competing
 from compoundlife.inference.forecasts import Forecast, Prediction, Request
 from compoundlife.inference.groups import Groups, Modes, rank_groups, rank_modes
 from compoundlife.inference.likelihood_ratio import LikelihoodRatio
-from compoundlife.inference.ranking import Ranking, defaults, rank
+from compoundlife.inference.ranking import Ranking, default_models, rank
+from compoundlife.inference.terms import term_tests
+
+if TYPE_CHECKING:
+    from compoundlife.estimation.regression.design import Design
 
 
-def columns_for(formula: Any) -> dict[str, bool]:
-    """Those that the reader must keep, each with whether it is taken as levels."""
+def columns_for(formula: str | Sequence[str] | Mapping[str, str] | None) -> dict[str, bool]:
+    """Return the columns that a formula needs, each with whether it is taken as levels."""
     if not formula:
         return {}
     from compoundlife.estimation.regression.terms import columns_in
@@ -29,74 +33,91 @@ def columns_for(formula: Any) -> dict[str, bool]:
     return columns_in(formula)
 
 
-class Analysis:
-    """The tests and predictions are computed on first use."""
+@dataclass(frozen=True)
+class Unavailable:
+    """Stands for a part of an analysis that could not be computed, while the rest could."""
 
-    def __init__(self, reading: SurvivalFile, request: Request) -> None:
-        self.reading, self.request, data = reading, request, reading.data
-        design = (
-            design_for(data, None, reading.covariates, request.formula)
-            if reading.covariates
-            else None
-        )
+    error: InputError | FitError
+
+
+class Analysis:
+    """The models fitted to a file. Tests and predictions are computed when they are first used.
+
+    Attributes
+    ----------
+    file
+        The data, as they were read.
+    request
+        What was asked for.
+    pooled
+        The ranking and predictions for all the data together.
+    strata
+        The rankings of the groups or of the modes of failure, or None if the file has neither.
+    by_stratum
+        The ranking and predictions for each group or mode that could be fitted.
+    """
+
+    def __init__(self, file: SurvivalFile, request: Request) -> None:
+        self.file = file
+        self.request = request
+        design = None
+        if file.covariates:
+            design = design_for(file.data, None, file.covariates, request.formula)
         if request.units is not None and design is None:
             raise InputError("there are units to predict for, but no covariates")
-        self.parts: Groups | Modes | None = None
-        if labels := reading.labels:
-            if request.method != ML:
-                raise methods.refusal(request.method, "groups or modes of failure")
-            self.parts = (rank_modes if labels.are_modes else rank_groups)(
-                data, design, labels.values, self._rank
-            )
-        ranking = self.parts.whole if self.parts else self._rank(data, design)
+        self.strata = self._rank_strata(design)
+        ranking = self.strata.whole if self.strata else self._rank(file.data, design)
         if ranking.fits[0].status == FAILED:
-            raise InputError("; ".join(dict.fromkeys(fit.message for fit in ranking.fits)))
-        self.whole = Forecast(ranking, request)
-        rankings = self.parts.rankings if self.parts else {}
-        self.each = {name: self._part(own) for name, own in rankings.items()}
+            raise FitError("; ".join(dict.fromkeys(fit.message for fit in ranking.fits)))
+        self.pooled = Forecast(ranking, request)
+        rankings = self.strata.rankings if self.strata else {}
+        self.by_stratum = {name: self._predictor_of(each) for name, each in rankings.items()}
 
-    def _part(self, ranking: Ranking) -> Forecast:
-        """For the same units as the whole, if it has their levels."""
-        if self.whole.design and self.request.units is None:
-            with contextlib.suppress(ValueError):
-                return Forecast(ranking, replace(self.request, units=self.whole.design.examples()))
-        return Forecast(ranking, self.request)
+    def _rank(self, data: SurvivalData, design: "Design | None") -> Ranking:
+        request = self.request
+        models = request.models
+        if not models:
+            models = [*default_models(data, request.fixed, design), *request.extra_models]
+        return rank(data, models, request.fixed, design, request.method)
 
-    def _rank(self, data: SurvivalData, design: Any) -> Ranking:
-        asked = self.request
-        return rank(
-            data,
-            asked.models or [*defaults(data, asked.fixed, design), *asked.besides],
-            asked.fixed,
-            design,
-            asked.method,
-        )
+    def _rank_strata(self, design: "Design | None") -> Groups | Modes | None:
+        labels = self.file.labels
+        if not labels:
+            return None
+        if self.request.method != methods.ML:
+            raise methods.refusal(self.request.method, "groups or modes of failure")
+        rank_strata = rank_modes if labels.are_modes else rank_groups
+        return rank_strata(self.file.data, design, labels.values, self._rank)
+
+    def _predictor_of(self, stratum: Ranking) -> Forecast:
+        """Return a stratum's predictions, for the pooled fit's units if it has their levels."""
+        if self.pooled.design and self.request.units is None:
+            same_units = replace(self.request, units=self.pooled.design.examples())
+            with contextlib.suppress(InputError, FitError):
+                return Forecast(stratum, same_units)
+        return Forecast(stratum, self.request)
 
     @functools.cached_property
-    def combined(self) -> list[Prediction] | str:
-        """For a unit that fails by its first mode; or why there are none."""
-        if not isinstance(self.parts, Modes):
+    def modes_combined(self) -> list[Prediction] | Unavailable:
+        """Return the predictions for a unit that fails by its first mode; none without modes."""
+        if not isinstance(self.strata, Modes):
             return []
         try:
-            return self.whole.each(Competing(self.parts, self.request.level).predict)
-        except ValueError as error:
-            return f"The modes were not combined: {error}."
+            return self.pooled.predictions_by(Competing(self.strata, self.request.level).predict)
+        except (InputError, FitError) as error:
+            return Unavailable(error)
 
     @functools.cached_property
     def term_tests(self) -> dict[str, LikelihoodRatio]:
-        if not self.whole.design:
-            return {}
-        from compoundlife.inference.terms import term_tests
-
-        return term_tests(self.whole.best)
+        """Return the test of each term in the best model; none without covariates."""
+        return term_tests(self.pooled.best) if self.pooled.design else {}
 
     @functools.cached_property
-    def test(self) -> BootstrapTest | str:
-        """Of the best model's fit; or why there is none."""
-        asked = self.request
+    def goodness_of_fit(self) -> BootstrapTest | Unavailable:
+        """Return the parametric bootstrap test of the best model's fit."""
         try:
             return bootstrap_goodness_of_fit(
-                self.whole.best, replicates=asked.replicates, seed=asked.seed
+                self.pooled.best, replicates=self.request.replicates, seed=self.request.seed
             )
-        except ValueError as error:
-            return f"Not tested: {error}."
+        except (InputError, FitError) as error:
+            return Unavailable(error)

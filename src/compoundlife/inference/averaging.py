@@ -1,4 +1,4 @@
-"""Predictions that allow for the choice of a model.
+"""Model averaging: predictions that allow for the choice of a model.
 
 The estimate is a mean by Akaike weights. The interval is an envelope: the model is
 one more parameter to profile over, with a penalty for its size.
@@ -6,131 +6,166 @@ one more parameter to profile over, with a penalty for its size.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from compoundlife.estimation.fitting import fitted_design
+from compoundlife.estimation.diagnosis import BOUNDARY, FAILED, NO_MAXIMUM
 from compoundlife.estimation.methods import ML
-from compoundlife.estimation.newton import BOUNDARY, FAILED, NO_MAXIMUM
-from compoundlife.estimation.results import Fit, estimated, solution
-from compoundlife.inference.interval import End, Interval, interval, remarks
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.inference.extrapolation import Extrapolation, extrapolations
+from compoundlife.inference.interval import (
+    End,
+    Interval,
+    Remark,
+    RemarkKind,
+    WhyMissing,
+    interval,
+    remarks_of,
+    with_remarks,
+)
 from compoundlife.inference.uncertainty import PROBABILITY, Uncertainty, Unit
 
-_LEAST_ROOM = 0.02  # in log-likelihood
-_SAME = 1e-5
-BEYOND = "this lies beyond the data"
+_MIN_DROP = 0.02  # in log-likelihood; a model whose intervals would be narrower is left out
+_SAME_LOGLIK = 1e-5
 
 
-class Member(NamedTuple):
+class PlausibleModel(NamedTuple):
+    """A fit that the data do not rule out, and its part in an average."""
+
     fit: Fit
-    weight: float
-    level: float  # of its own intervals, which is the lower the worse it fits
+    weight: float  # Akaike's, among the plausible models
+    level: float  # of its intervals in the envelope, which is the lower the worse it fits
 
 
-def _size(fit: Fit) -> int:
-    """A model of one parameter gets no credit for its guess at the shape."""
-    return max(estimated(fit) - len(fit.coefficients), 2 - len(fit.fixed)) + len(fit.coefficients)
-
-
-def members(fits: Sequence[Fit], level: float) -> list[Member]:
-    """The plausible ones among fits in order of AIC. A larger model must beat all smaller ones."""
-    usable: list[Fit] = []
-    for fit in (fit for fit in fits if fit.status not in (FAILED, NO_MAXIMUM)):
-        is_repeat = (
-            any(abs(fit.loglik - one.loglik) < _SAME for one in usable) and fit.status == BOUNDARY
-        )
-        usable += [fit] * (not is_repeat and all(_size(fit) <= _size(one) for one in usable))
-    if len(fits) == 1 or not usable or fits[0].method != ML:  # the envelope is of likelihoods
-        return [Member(fits[0], 1.0, level)]
-    scores = np.array([fit.loglik - _size(fit) for fit in usable])
-    rooms = _drop(usable[0], level) + scores - scores.max()
+def plausible_models(fits: Sequence[Fit], level: float) -> list[PlausibleModel]:
+    """Return the fits that enter an average at a confidence level. `fits` is in order of AIC."""
+    candidates = _candidates(fits)
+    if len(fits) == 1 or not candidates or fits[0].method != ML:  # the envelope is of likelihoods
+        return [PlausibleModel(fits[0], 1.0, level)]
+    best = candidates[0]
+    penalised = np.array([fit.loglik - _penalty(fit) for fit in candidates])
+    # How far each model's log-likelihood may fall before it leaves the common confidence region.
+    drops = _critical_drop(best, level) + penalised - penalised.max()
     kept = [
-        (fit, room)
-        for fit, room in zip(usable, rooms, strict=True)
-        if room > _LEAST_ROOM or fit is usable[0]
+        (fit, drop)
+        for fit, drop in zip(candidates, drops, strict=True)
+        if drop > _MIN_DROP or fit is best
     ]
-    odds = np.exp([(usable[0].aic - fit.aic) / 2 for fit, _ in kept])
+    odds = np.exp([(best.aic - fit.aic) / 2 for fit, _ in kept])
     return [
-        Member(fit, float(share), min(math.erf(math.sqrt(max(room, _LEAST_ROOM))), 1 - 1e-12))
-        for (fit, room), share in zip(kept, odds / odds.sum(), strict=True)
+        PlausibleModel(fit, float(weight), _level_of(drop))
+        for (fit, drop), weight in zip(kept, odds / odds.sum(), strict=True)
     ]
 
 
-def _drop(best: Fit, level: float) -> float:
-    """In log-likelihood. It is exact for a normal linear model, and tends to half a chi-square."""
-    used = _size(best) + 1  # the choice of model counts as a parameter
-    df = max(best.failures - used, 3)
-    return (df + used) / 2 * math.log1p(special.stdtrit(df, (1 + level) / 2) ** 2 / df)
+def _candidates(fits: Sequence[Fit]) -> list[Fit]:
+    """Return the fits with a maximum that beat every smaller model, and repeat no better one."""
+    candidates: list[Fit] = []
+    for fit in fits:
+        if fit.status in (FAILED, NO_MAXIMUM):
+            continue
+        is_repeat = fit.status == BOUNDARY and any(
+            abs(fit.loglik - better.loglik) < _SAME_LOGLIK for better in candidates
+        )
+        if not is_repeat and all(_penalty(fit) <= _penalty(better) for better in candidates):
+            candidates.append(fit)
+    return candidates
+
+
+def _penalty(fit: Fit) -> int:
+    """Return a fit's size. A model of one parameter gets no credit for its guess at the shape."""
+    coefficients = len(fit.coefficients)
+    return max(solution(fit).n_estimated - coefficients, 2 - len(fit.fixed)) + coefficients
+
+
+def _critical_drop(best: Fit, level: float) -> float:
+    """Return the fall in log-likelihood that bounds a confidence interval.
+
+    It is exact for a normal linear model, and tends to half a chi-square quantile.
+    """
+    parameters = _penalty(best) + 1  # the choice of model counts as one
+    df = max(best.failures - parameters, 3)
+    return (df + parameters) / 2 * math.log1p(special.stdtrit(df, (1 + level) / 2) ** 2 / df)
+
+
+def _level_of(drop: float) -> float:
+    """Return the confidence level of a profile interval whose log-likelihood falls by `drop`."""
+    return min(math.erf(math.sqrt(max(drop, _MIN_DROP))), 1 - 1e-12)
 
 
 class Average:
-    """`uncertainty` gives a fit's at a level."""
+    """Predictions averaged over the plausible ones among fits in order of AIC.
+
+    `uncertainty` is a function that gives a fit's `Uncertainty` at a confidence level.
+    """
 
     def __init__(
         self, fits: Sequence[Fit], level: float, uncertainty: Callable[[Fit, float], Uncertainty]
     ) -> None:
         self.level = PROBABILITY.check("level", level)
-        self.members = members(fits, self.level)
-        self._each = [uncertainty(member.fit, member.level).quick() for member in self.members]
+        self.members = plausible_models(fits, self.level)
+        self._uncertainties = [
+            uncertainty(member.fit, member.level).quick() for member in self.members
+        ]
+
+    def predict(self, quantity: str, at: object, unit: Unit = None) -> Interval:
+        """Return the averaged estimate of a quantity, and the envelope of the models' intervals."""
+        return self.predict_with_extrapolations(quantity, at, unit)[0]
 
     @np.errstate(all="ignore")
-    def predict(self, quantity: str, at: object, unit: Unit = None) -> Interval:
-        each = [known.predict(quantity, at, unit) for known in self._each]
-        found = each[0] if len(each) == 1 else self._envelope(each, quantity)
-        reasons = beyond_the_data(self.members[0].fit, quantity, at, found.estimate, unit)
-        return replace(
-            found, level=self.level, message="; ".join(filter(None, [*reasons, found.message]))
-        )
-
-    def _envelope(self, each: list[Interval], quantity: str) -> Interval:
-        ends = [self._outermost(each, side) for side in ("lower", "upper")]
-        doubts = [text for text in remarks(each) if " missing: " not in text]
-        doubts += [
-            f"{member.fit.model} has a limit missing, so the interval may be too narrow"
-            for member, one in zip(self.members, each, strict=True)
-            if math.isnan(one.lower) or math.isnan(one.upper)
+    def predict_with_extrapolations(
+        self, quantity: str, at: object, unit: Unit = None
+    ) -> tuple[Interval, list[Extrapolation]]:
+        """Return what `predict` does, and the extrapolations that its message starts with."""
+        intervals = [each.predict(quantity, at, unit) for each in self._uncertainties]
+        averaged = intervals[0] if len(intervals) == 1 else self._envelope(intervals, quantity)
+        reasons = extrapolations(self.members[0].fit, quantity, at, averaged.estimate, unit)
+        remarks = [
+            Remark(RemarkKind.EXTRAPOLATION, f"this lies beyond the data: {reason.describe()}")
+            for reason in reasons
         ]
-        return interval(self._mean(each, quantity), ends, each[0].method, self.level, doubts)
+        remarks += remarks_of(averaged)
+        return with_remarks(averaged, remarks, level=self.level), reasons
 
-    def _mean(self, each: list[Interval], quantity: str) -> float:
-        """Of the logs of times and rates. An infinite one has no mean, so then the median."""
-        values, weights = (
-            np.array([one.estimate for one in each]),
-            np.array([one.weight for one in self.members]),
-        )
+    def _envelope(self, intervals: Sequence[Interval], quantity: str) -> Interval:
+        """Return the narrowest interval that holds each member's, around their mean."""
+        lower = _outermost([End(each.lower, each.lower_open) for each in intervals], min)
+        upper = _outermost([End(each.upper, each.upper_open) for each in intervals], max)
+        doubts = [
+            remark
+            for remark in remarks_of(*intervals)
+            if remark.kind is not RemarkKind.MISSING_LIMIT
+        ]
+        for member, each in zip(self.members, intervals, strict=True):
+            if math.isnan(each.lower) or math.isnan(each.upper):
+                text = f"{member.fit.model} has a limit missing, so the interval may be too narrow"
+                doubts.append(Remark(RemarkKind.DOUBT, text))
+        estimate = self._mean(intervals, quantity)
+        return interval(estimate, [lower, upper], intervals[0].method, self.level, doubts)
+
+    def _mean(self, intervals: Sequence[Interval], quantity: str) -> float:
+        """Return the weighted mean of the estimates, which is geometric for times and rates.
+
+        If an estimate is 0 or infinite, it is their weighted median instead.
+        """
+        estimates = np.array([each.estimate for each in intervals])
+        weights = np.array([member.weight for member in self.members])
         if quantity == "survival":
-            return each[0].estimate if values.min() > 1 - 1e-12 else float(weights @ values)
-        if np.isfinite(logs := np.log(values)).all():
+            if estimates.min() > 1 - 1e-12:
+                return intervals[0].estimate  # which keeps its exact distance from 1
+            return float(weights @ estimates)
+        logs = np.log(estimates)
+        if np.isfinite(logs).all():
             return float(np.exp(weights @ logs))
-        order = values.argsort()
-        return float(values[order][weights[order].cumsum().searchsorted(0.5)])
-
-    @staticmethod
-    def _outermost(each: list[Interval], side: str) -> End:
-        ends = [End(getattr(one, side), getattr(one, f"{side}_open")) for one in each]
-        if not (known := [end for end in ends if not math.isnan(end.value)]):
-            return End(reason="no model gives one")
-        return (min if side == "lower" else max)(known, key=lambda end: end.value)
+        order = estimates.argsort()
+        return float(estimates[order][weights[order].cumsum().searchsorted(0.5)])
 
 
-def beyond_the_data(
-    fit: Fit, quantity: str, at: object, estimate: float, unit: Unit = None
-) -> list[str]:
-    """Why a prediction rests on the model alone; empty if it does not."""
-    data, found = solution(fit).data, []
-    if unit is not None and (design := fitted_design(fit)):
-        outside = design.outside(unit)
-        found += [f"{BEYOND}: no unit had such a value of {name}" for name in outside]
-    last, failed = data.last_seen, (data.upper < np.inf) & (data.count > 0)
-    time = estimate if quantity == "quantile" else float(at or 0.0)  # type: ignore[arg-type]
-    is_cut_short = data.cutoff is not None or data.lower[~failed].max(initial=0.0) >= 0.999 * last
-    if time > last or (quantity in ("mean", "mean_residual_life") and is_cut_short):
-        found.append(f"{BEYOND}: nothing was seen after {last:.4g}")
-    elif (
-        quantity == "quantile" and time < (first := data.upper[failed].min(initial=np.inf)) < np.inf
-    ):
-        found.append(f"{BEYOND}: no unit was seen to fail before {first:.4g}")
-    return found
+def _outermost(ends: Sequence[End], extreme: Callable[..., End]) -> End:
+    """Return the `min` or the `max` of those ends that are not missing."""
+    known = [end for end in ends if not math.isnan(end.value)]
+    if not known:
+        return End(reason=WhyMissing.NO_MODEL_GIVES_ONE)
+    return extreme(known, key=lambda end: end.value)

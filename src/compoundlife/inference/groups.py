@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,68 +14,130 @@ from compoundlife.data.descriptions import one_spelling
 from compoundlife.data.survival_data import SurvivalData, as_survival_data, is_censored_data
 from compoundlife.distributions.models import by_name
 from compoundlife.documents.quoting import clipped
-from compoundlife.errors import InputError
+from compoundlife.errors import FitError, InputError
+from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM
 from compoundlife.estimation.fitting import Formula, design_for
-from compoundlife.estimation.newton import FAILED, NO_MAXIMUM
-from compoundlife.estimation.results import Fit, FrozenDict, estimated, solution
+from compoundlife.estimation.read_only import FrozenDict
+from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference.ranking import Ranking, rank
 
 if TYPE_CHECKING:
     from compoundlife.estimation.regression.design import Design
 
-MOST_GROUPS = 50
-NOT_STATED = "(not stated)"
+MAX_GROUPS = 50
+NOT_STATED = "(not stated)"  # the mode of a failure that was given none
+_SIGNIFICANCE = 0.05
+_FEW_FAILURES = 10  # in a group; with fewer, the likelihood ratio is not near its chi-square
+
+# Fits the chosen models to some of the data, with their part of the design.
 Ranker = Callable[[SurvivalData, "Design | None"], Ranking]
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Parts:
+class _Strata:
+    """The rankings for data that are divided by a label."""
+
     whole: Ranking  # of all the units together
-    rankings: dict[str, Ranking]
-    unfitted: dict[str, str]  # why, for each that has no ranking
+    rankings: dict[str, Ranking]  # by label
+    unfitted: dict[str, str]  # for each label that has no ranking, a message that says why
     remarks: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Groups(_Parts):
-    """`p_values` test that all have one distribution: `likelihood_ratio`, and `log_rank`."""
+class Groups(_Strata):
+    """A ranking of models for each group, with tests of whether all have one distribution."""
 
-    p_values: dict[str, float]
+    p_values: dict[str, float]  # of those tests that apply: `likelihood_ratio` and `log_rank`
     common_model: str  # of the likelihood-ratio test; empty if there is none
 
 
 @dataclass(frozen=True, kw_only=True)
-class Modes(_Parts):
-    """`predict` takes it for the unit that fails by whichever mode comes first."""
+class Modes(_Strata):
+    """A ranking of models for each mode of failure, as independent competing risks.
+
+    `predict` takes it for the unit that fails by whichever mode comes first.
+    """
 
 
 def compare_groups(
     times: ArrayLike, groups: ArrayLike, models: Sequence[str] | None = None, **options: Any
 ) -> Groups:
-    """`compare` for each group, with tests of whether they differ. The options are `compare`'s."""
-    data, design, ranker = _given(times, models, **options)
-    labels = _labels("groups", groups, data)
-    if (labels == "").any():
-        raise InputError(f"groups[{(labels == '').argmax()}] is missing")
+    """Return a ranking of models for each group, with tests of whether the groups differ.
+
+    Parameters
+    ----------
+    times : array_like
+        The age at which each unit failed, or was last seen running.
+    groups : array_like
+        The group of each row. There may be from 2 to 50 groups.
+    models : sequence of str, optional
+        The models' names. Without it, a default set is fitted.
+    **options
+        The other arguments of `compare`.
+
+    Returns
+    -------
+    Groups
+        `rankings` has each group's `Ranking`, and `whole` that of all the units. `unfitted` says
+        why any group has none. `p_values` has the `likelihood_ratio` test, made with
+        `common_model`, and the `log_rank` test, where they apply. `remarks` puts them in words.
+
+    Examples
+    --------
+    >>> import compoundlife
+    >>> times, sites = [3, 5, 6, 8, 21, 25, 30, 38], ["north"] * 4 + ["south"] * 4
+    >>> groups = compoundlife.compare_groups(times, sites, ["weibull"])
+    >>> list(groups.rankings), groups.p_values["likelihood_ratio"] < 0.05
+    (['north', 'south'], True)
+    """
+    data, design, ranker = _prepare(times, models, **options)
+    labels = _as_labels("groups", groups, data)
+    is_missing = labels == ""
+    if is_missing.any():
+        raise InputError(f"groups[{is_missing.argmax()}] is missing")
     return rank_groups(data, design, labels, ranker)
 
 
 def compare_modes(
     times: ArrayLike, modes: ArrayLike, models: Sequence[str] | None = None, **options: Any
 ) -> Modes:
-    """`compare` for each mode of failure, with the other failures as censored.
+    """Return a ranking of models for each mode of failure, with the other failures as censored.
 
-    Without `event` or `upper`, a unit is still running if its mode is missing, 0, or a word such as
-    Suspended. The options are `compare`'s.
+    Parameters
+    ----------
+    times : array_like
+        The age at which each unit failed, or was last seen running.
+    modes : array_like
+        The mode by which each row failed. Without `event` or `upper`, a unit is still running if
+        its mode is missing, 0, or a word such as Suspended.
+    models : sequence of str, optional
+        The models' names. Without it, a default set is fitted.
+    **options
+        The other arguments of `compare`, except `cutoff`.
+
+    Returns
+    -------
+    Modes
+        `rankings` has each mode's `Ranking`, and `whole` that of all failures together.
+        `unfitted` says why any mode has none. Give the result to `predict` for a unit that fails
+        by whichever mode comes first.
+
+    Examples
+    --------
+    >>> import compoundlife
+    >>> times, causes = [3, 5, 6, 8, 9, 12], ["seal", "shaft", "seal", "shaft", "seal", None]
+    >>> modes = compoundlife.compare_modes(times, causes, ["exponential"])
+    >>> {mode: ranking.fits[0].failures for mode, ranking in modes.rankings.items()}
+    {'seal': 3, 'shaft': 2}
     """
-    data, design, ranker = _given(times, models, **options)
-    labels = one_spelling(_labels("modes", modes, data))
+    data, design, ranker = _prepare(times, models, **options)
+    labels = one_spelling(_as_labels("modes", modes, data))
     if options.get("event") is None and options.get("upper") is None:
-        data, design, ranker = _given(times, models, **options | {"event": labels != ""})
+        data, design, ranker = _prepare(times, models, **options | {"event": labels != ""})
     return rank_modes(data, design, labels, ranker)
 
 
-def _given(
+def _prepare(
     times: ArrayLike,
     models: Sequence[str] | None,
     *,
@@ -84,28 +146,35 @@ def _given(
     formula: Formula = None,
     **columns: Any,
 ) -> tuple[SurvivalData, "Design | None", Ranker]:
+    """Return a caller's data and design, checked, and the function that ranks their models."""
     if is_censored_data(times):
         raise InputError("a CensoredData reorders its rows, so it cannot go with groups or modes")
     data = as_survival_data(times, **columns)
-    design = design_for(data, times, covariates, formula)
-    return data, design, lambda own, terms: rank(own, models, by_name(fixed), terms)
+
+    def ranker(stratum: SurvivalData, design: "Design | None") -> Ranking:
+        return rank(stratum, models, by_name(fixed), design)
+
+    return data, design_for(data, times, covariates, formula), ranker
 
 
-def _labels(name: str, given: ArrayLike, data: SurvivalData) -> np.ndarray:
-    """As text, which is empty where one is missing."""
+def _as_labels(argument: str, given: ArrayLike, data: SurvivalData) -> np.ndarray:
+    """Return each row's label as text, which is empty where it is missing."""
     import pandas as pd
 
     values = np.asarray(given, object)
     if values.shape != data.lower.shape:
-        raise InputError(f"{name} has shape {values.shape}, but times has {data.lower.size} values")
+        raise InputError(
+            f"{argument} has shape {values.shape}, but times has {data.lower.size} values"
+        )
     return np.where(pd.isna(values), "", values.astype(str))
 
 
-def _names(labels: np.ndarray, what: str) -> list[str]:
+def _distinct(labels: np.ndarray, plural: str) -> list[str]:
+    """Return the distinct labels in order, which is numerical if they are all numbers."""
     names = np.unique(labels).tolist()
-    if len(names) > MOST_GROUPS:
+    if len(names) > MAX_GROUPS:
         raise InputError(
-            f"there are {len(names):,} {what}, and the limit is {MOST_GROUPS}. A measurement "
+            f"there are {len(names):,} {plural}, and the limit is {MAX_GROUPS}. A measurement "
             "belongs among the covariates"
         )
     try:
@@ -114,19 +183,22 @@ def _names(labels: np.ndarray, what: str) -> list[str]:
         return names
 
 
-def _each(parts: Mapping[str, Callable[[], Ranking]]) -> dict[str, Any]:
+def _rank_each(
+    names: Sequence[str], rank_stratum: Callable[[str], Ranking]
+) -> tuple[dict[str, Ranking], dict[str, str]]:
+    """Return the rankings of the strata that can be fitted, and why each other one cannot."""
     rankings, unfitted = {}, {}
-    for name, ranker in parts.items():
+    for name in names:
         try:
-            ranking = ranker()
-        except ValueError as error:
+            ranking = rank_stratum(name)
+        except (InputError, FitError) as error:
             unfitted[name] = str(error)
             continue
         if ranking.fits[0].status == FAILED:
             unfitted[name] = ranking.fits[0].message
         else:
             rankings[name] = ranking
-    return {"rankings": FrozenDict(rankings), "unfitted": FrozenDict(unfitted)}
+    return FrozenDict(rankings), FrozenDict(unfitted)
 
 
 def _not_fitted(unfitted: Mapping[str, str]) -> list[str]:
@@ -136,118 +208,138 @@ def _not_fitted(unfitted: Mapping[str, str]) -> list[str]:
 def rank_groups(
     data: SurvivalData, design: "Design | None", labels: np.ndarray, ranker: Ranker
 ) -> Groups:
-    names = _names(labels[data.count > 0], "groups")
+    """Return what `compare_groups` does, for data already checked.
+
+    The first remark is always the conclusion on whether the groups differ.
+    """
+    names = _distinct(labels[data.count > 0], "groups")
     if len(names) < 2:
         raise InputError(
             f"every unit is in the group {clipped(names[0])!r}, so there is nothing to compare"
         )
 
-    def ranked(name: str) -> Callable[[], Ranking]:
+    def rank_group(name: str) -> Ranking:
         rows = labels == name
-        return lambda: ranker(data.rows(rows), design and design.of_rows(rows))
+        return ranker(data.rows(rows), design.of_rows(rows) if design else None)
 
-    whole, parts = ranker(data, design), _each({name: ranked(name) for name in names})
-    failed = set(labels[(data.upper < np.inf) & (data.count > 0)].tolist())
-    is_testable = (
-        data.failures
-        and not failed & parts["unfitted"].keys()
-        and not (design and parts["unfitted"])
-    )
-    fitted = [ranking for name, ranking in parts["rankings"].items() if name in failed]
-    model, p_values = (
-        _by_likelihood(whole, fitted, len(names) - len(fitted)) if is_testable else ("", {})
-    )
+    whole = ranker(data, design)
+    rankings, unfitted = _rank_each(names, rank_group)
+
+    p_values = {}
+    common_model = ""
+    with_failures = set(labels[(data.upper < np.inf) & (data.count > 0)].tolist())
+    # Without covariates, a group with no failure adds to the test even though it has no fit.
+    lacks_a_fit = bool(unfitted) if design else not with_failures.isdisjoint(unfitted)
+    if data.failures and not lacks_a_fit:
+        fitted = [ranking for name, ranking in rankings.items() if name in with_failures]
+        if test := _likelihood_ratio(whole, fitted, len(names) - len(fitted)):
+            common_model, p_values["likelihood_ratio"] = test
     if design is None and data.is_right_censored and not data.is_truncated and data.failures:
         p_values["log_rank"] = _log_rank(data, labels)
-    remarks = [
-        *_verdict(p_values, model, [*parts["rankings"].values()]),
-        *_not_fitted(parts["unfitted"]),
-    ]
     return Groups(
         whole=whole,
+        rankings=rankings,
+        unfitted=unfitted,
+        remarks=(*_conclusion(p_values, common_model, rankings), *_not_fitted(unfitted)),
         p_values=FrozenDict(p_values),
-        common_model=model,
-        remarks=tuple(remarks),
-        **parts,
+        common_model=common_model,
     )
 
 
-def _by_likelihood(
-    whole: Ranking, rankings: list[Ranking], unfailed: int
-) -> tuple[str, dict[str, float]]:
-    """With the model that suits all groups best. One with a count law comes last, as irregular."""
-    each = [{fit.model: fit for fit in ranking.fits} for ranking in rankings]
-    options = [
-        (pooled, [own[pooled.model] for own in each])
-        for pooled in whole.fits
-        if all(
-            one.status not in (FAILED, NO_MAXIMUM)
-            for one in (pooled, *(own[pooled.model] for own in each))
-        )
-    ]
-    if not options:
-        return "", {}
+class _SharedModel(NamedTuple):
+    """One model's fit to all the groups together, and its fit to each."""
 
-    def cost(option: tuple[Fit, list[Fit]]) -> tuple[bool, bool, float]:
-        pooled, fits = option
-        has_no_shape = estimated(pooled) - len(pooled.coefficients) + len(pooled.fixed) < 2
-        return solution(pooled).model.count is not None, has_no_shape, sum(fit.aic for fit in fits)
+    pooled: Fit
+    separate: list[Fit]
 
-    pooled, fits = min(options, key=cost)
+    def preference(self) -> tuple[bool, bool, float]:
+        """Return a sort key: a count law is irregular, and a model with no shape is too stiff."""
+        pooled = solution(self.pooled)
+        parameters = pooled.n_estimated - len(self.pooled.coefficients) + len(self.pooled.fixed)
+        return pooled.model.count is not None, parameters < 2, sum(f.aic for f in self.separate)
+
+
+def _likelihood_ratio(
+    whole: Ranking, rankings: Sequence[Ranking], groups_without_failures: int
+) -> tuple[str, float] | None:
+    """Return the model that suits all groups best, and its p-value that they are alike.
+
+    The result is None if no model has a maximum in every group, or if the test is unsound.
+    """
+    fits_by_group = [{fit.model: fit for fit in ranking.fits} for ranking in rankings]
+    candidates = []
+    for pooled in whole.fits:
+        if pooled.status in (FAILED, NO_MAXIMUM):
+            continue
+        separate = [fits[pooled.model] for fits in fits_by_group]
+        if all(fit.status not in (FAILED, NO_MAXIMUM) for fit in separate):
+            candidates.append(_SharedModel(pooled, separate))
+    if not candidates:
+        return None
+    pooled, separate = min(candidates, key=_SharedModel.preference)
     # A group with no failure has likelihood 1 in the limit, whatever its shape.
-    df = sum(map(estimated, fits)) + unfailed - estimated(pooled)
-    statistic = 2 * (sum(fit.loglik for fit in fits) - pooled.loglik)
+    separate_size = sum(solution(fit).n_estimated for fit in separate) + groups_without_failures
+    df = separate_size - solution(pooled).n_estimated
+    statistic = 2 * (sum(fit.loglik for fit in separate) - pooled.loglik)
     if df < 1 or statistic < -1e-3:
-        return "", {}
-    return pooled.model, {"likelihood_ratio": float(special.chdtrc(df, max(statistic, 0.0)))}
+        return None
+    return pooled.model, float(special.chdtrc(df, max(statistic, 0.0)))
 
 
 def _log_rank(data: SurvivalData, labels: np.ndarray) -> float:
+    """Return the p-value of the log-rank test that the groups have one distribution."""
     from lifelines.statistics import multivariate_logrank_test
 
     seen = data.count > 0
     codes = np.unique(labels[seen], return_inverse=True)[1]
     with warnings.catch_warnings(action="ignore"):
-        found = multivariate_logrank_test(
+        test = multivariate_logrank_test(
             data.lower[seen], codes, data.upper[seen] < np.inf, weights=data.count[seen]
         )
-    return float(found.p_value)
+    return float(test.p_value)
 
 
-def _verdict(p_values: Mapping[str, float], model: str, rankings: list[Ranking]) -> Iterator[str]:
-    names = {
-        "likelihood_ratio": f"the likelihood-ratio test with {model}",
-        "log_rank": "the log-rank test",
-    }
-    known = {names[test]: p for test, p in p_values.items() if not math.isnan(p)}
+def _conclusion(
+    p_values: Mapping[str, float], common_model: str, rankings: Mapping[str, Ranking]
+) -> Iterator[str]:
+    """Yield a sentence on whether the groups differ, and then any warning about it."""
+    known = {test: p for test, p in p_values.items() if not math.isnan(p)}
     if not known:
         yield "Whether the groups differ was not tested: no one model could be fitted to them all."
         return
-    lead = "The tests disagree on whether the groups differ"
-    if max(known.values()) < 0.05:
-        lead = "The groups differ"
-    elif min(known.values()) >= 0.05:
-        lead = "The data show no difference between the groups"
-    yield f"{lead}: " + ", and ".join(f"p = {p:.2g} by {name}" for name, p in known.items()) + "."
-    if model and (least := min(ranking.fits[0].failures for ranking in rankings)) < 10:
-        yield f"With {least} failure(s) in a group, the likelihood ratio's p tends to be too low."
+    if max(known.values()) < _SIGNIFICANCE:
+        conclusion = "The groups differ"
+    elif min(known.values()) >= _SIGNIFICANCE:
+        conclusion = "The data show no difference between the groups"
+    else:
+        conclusion = "The tests disagree on whether the groups differ"
+    titles = {
+        "likelihood_ratio": f"the likelihood-ratio test with {common_model}",
+        "log_rank": "the log-rank test",
+    }
+    evidence = ", and ".join(f"p = {p:.2g} by {titles[test]}" for test, p in known.items())
+    yield f"{conclusion}: {evidence}."
+    if not common_model:
+        return
+    fewest = min(ranking.fits[0].failures for ranking in rankings.values())
+    if fewest < _FEW_FAILURES:
+        yield f"With {fewest} failure(s) in a group, the likelihood ratio's p tends to be too low."
 
 
 def rank_modes(
     data: SurvivalData, design: "Design | None", labels: np.ndarray, ranker: Ranker
 ) -> Modes:
+    """Return what `compare_modes` does, for data already checked."""
     if data.cutoff is not None:
         raise InputError("with a cutoff, the modes of failure cannot be fitted one at a time")
-    failed = data.upper < np.inf
     labels = np.where(labels == "", NOT_STATED, labels)
+    names = _distinct(labels[(data.upper < np.inf) & (data.count > 0)], "modes of failure")
 
-    def ranked(name: str) -> Callable[[], Ranking]:
-        return lambda: ranker(
-            replace(data, upper=np.where(labels == name, data.upper, np.inf)), design
-        )
+    def rank_mode(name: str) -> Ranking:
+        return ranker(replace(data, upper=np.where(labels == name, data.upper, np.inf)), design)
 
-    names = _names(labels[failed & (data.count > 0)], "modes of failure")
-    whole, parts = ranker(data, design), _each({name: ranked(name) for name in names})
+    whole = ranker(data, design)
+    rankings, unfitted = _rank_each(names, rank_mode)
     remarks = [
         "Each mode is fitted with the other failures as censored, as if they were independent."
     ]
@@ -255,4 +347,5 @@ def rank_modes(
         remarks.append(
             "A failure within an interval counts for the other modes only up to its start."
         )
-    return Modes(whole=whole, remarks=(*remarks, *_not_fitted(parts["unfitted"])), **parts)
+    remarks += _not_fitted(unfitted)
+    return Modes(whole=whole, rankings=rankings, unfitted=unfitted, remarks=tuple(remarks))

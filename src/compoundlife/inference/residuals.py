@@ -1,7 +1,4 @@
-"""Residuals: each time as the fit's cumulative hazard, which should be a unit exponential."""
-
-import functools
-from collections.abc import Callable
+"""The Cox-Snell and martingale residuals of a fit."""
 
 import numpy as np
 
@@ -11,26 +8,33 @@ from compoundlife.estimation.results import Fit, solution
 
 @np.errstate(all="ignore")
 def cox_snell(fit: Fit) -> SurvivalData:
-    """They are censored and truncated as the data are."""
-    cumhazard: Callable[[np.ndarray], np.ndarray] = fit.distribution.cumhazard
-    if fit.coefficients:
-        from compoundlife.estimation.regression.results import regressed
+    """Return the data with each time replaced by the fit's cumulative hazard at that time.
 
-        likelihood, point, _ = regressed(fit)
-        cumhazard = functools.partial(likelihood.cumhazards, point)
-    return solution(fit).data.mapped(
-        lambda times: np.where((times > 0) & (times < np.inf), cumhazard(times), times)
-    )
+    If the model is right, they are a sample from the unit exponential, censored and truncated as
+    the data are.
+    """
+    solved = solution(fit)
+
+    def residuals_at(times: np.ndarray) -> np.ndarray:
+        return np.where((times > 0) & (times < np.inf), solved.cumulative_hazards(times), times)
+
+    return solved.data.mapped(residuals_at)
 
 
 @np.errstate(all="ignore")
 def martingale(fit: Fit) -> np.ndarray:
-    """Each row's, which is above 0 if it failed sooner than the fit expects. Their mean is 0."""
+    """Return each row's residual, which is above 0 if it failed sooner than the fit expects.
 
-    def expected(start: np.ndarray, end: np.ndarray | float) -> np.ndarray:
-        width = end - start
-        return start + np.where(width > 0, 1 - np.nan_to_num(width / np.expm1(width)), 0.0)
+    It is the expected Cox-Snell residual given only that the row could be seen, less that given
+    what was seen. Their mean is 0.
+    """
+    residuals = cox_snell(fit)
+    cutoff = np.inf if residuals.cutoff is None else residuals.cutoff
+    expected = _exponential_mean_between(residuals.entry, cutoff)
+    return expected - _exponential_mean_between(residuals.lower, residuals.upper)
 
-    own = cox_snell(fit)
-    before = expected(own.entry, np.inf if own.cutoff is None else own.cutoff)
-    return before - expected(own.lower, own.upper)
+
+def _exponential_mean_between(start: np.ndarray, end: np.ndarray | float) -> np.ndarray:
+    """Return the mean of a unit exponential, given that it lies between two values."""
+    width = end - start
+    return start + np.where(width > 0, 1 - np.nan_to_num(width / np.expm1(width)), 0.0)

@@ -1,83 +1,78 @@
 """Likelihood-ratio tests of a regression's terms."""
 
-import dataclasses
 import math
+from typing import TYPE_CHECKING
 
-import numpy as np
+from compoundlife.distributions.models import THETA_COORDINATE
+from compoundlife.errors import FitError, InputError
+from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM
+from compoundlife.estimation.fitting import refit_without
+from compoundlife.estimation.read_only import FrozenDict
+from compoundlife.estimation.results import Fit, solution
+from compoundlife.inference.likelihood_ratio import (
+    LikelihoodRatio,
+    approximation_message,
+    ratio_test,
+)
+from compoundlife.inference.nesting import Restrictions
 
-from compoundlife.errors import InputError
-from compoundlife.estimation.mle import fit_record
-from compoundlife.estimation.newton import FAILED, NO_MAXIMUM
-from compoundlife.estimation.regression.design import Design
-from compoundlife.estimation.regression.results import regress, regressed
-from compoundlife.estimation.results import Fit, FrozenDict, solution
-from compoundlife.inference.likelihood_ratio import LikelihoodRatio, ratio_test
+if TYPE_CHECKING:
+    from compoundlife.estimation.regression.design import Design
+
+_NEAR_EDGE = 0.05  # in theta's coordinate, which is 0 for a single component
 
 
 def term_tests(fit: Fit) -> dict[str, LikelihoodRatio]:
-    """Each term against the same model without it. One that is part of an interaction has none."""
-    if not fit.coefficients:
+    """Return a likelihood-ratio test of each term of a regression, against the model without it.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fit with covariates.
+
+    Returns
+    -------
+    dict
+        By term, a result like that of `likelihood_ratio_test`. A term that is part of an
+        interaction has none, since its test would depend on how the factors are coded.
+
+    Examples
+    --------
+    >>> import compoundlife
+    >>> times, load = [30, 38, 25, 21, 8, 5, 6, 3], [1, 1, 1, 1, 2, 2, 2, 2]
+    >>> fit = compoundlife.fit(times, "weibull", covariates={"load": load})
+    >>> compoundlife.term_tests(fit)["load"].p_value < 0.001
+    True
+    """
+    design = solution(fit).design
+    if design is None:
         raise InputError("the fit has no covariates, so there are no terms to test")
     if fit.status == FAILED:
-        raise InputError(f"the {fit.model} fit failed: {fit.message}")
-    terms = regressed(fit).likelihood.layout.design.outermost_terms()
-    return FrozenDict({term: _test(fit, term) for term in terms})
+        raise FitError(f"the {fit.model} fit failed: {fit.message}")
+    return FrozenDict({term: _term_test(fit, design, term) for term in design.outermost_terms()})
 
 
-def _test(fit: Fit, term: str) -> LikelihoodRatio:
-    likelihood, data, model = regressed(fit).likelihood, solution(fit).data, solution(fit).model
-    design, model = likelihood.layout.design, model.holding(())
-    kept = [at for at, column in enumerate(design.columns) if column.term != term]
-    if kept:
-        null: Fit = regress(
-            data, design.without(term), model, None, fit.fixed, likelihood.sample.columns(kept)
-        )
-    else:
-        null = fit_record(data, model, None, fit.fixed)
-    df = len(design.columns) - len(kept)
-    if not null.loglik < fit.loglik + 1e-3:
-        why = (
-            "could not be fitted"
-            if null.status == FAILED
-            else "fits better, so this fit is not the best"
-        )
-        message = f"the model without the term {why}"
+def _term_test(fit: Fit, design: "Design", term: str) -> LikelihoodRatio:
+    """Return the test of one term. Its numbers are nan if the fit without it is of no use."""
+    columns = [column for column in design.columns if column.term == term]
+    df = len(columns)
+    null = refit_without(fit, term)
+    if not null.loglik < fit.loglik + 1e-3:  # a nan too
+        if null.status == FAILED:
+            message = "the model without the term could not be fitted"
+        else:
+            message = "the model without the term fits better, so this fit is not the best"
         return LikelihoodRatio(
             statistic=math.nan, df=df, p_value=math.nan, weights={df: 1.0}, message=message
         )
-    doubt = ""
+    doubts = []
     if NO_MAXIMUM in (null.status, fit.status):
-        doubt = "one of the likelihoods has no maximum"
-    elif term.startswith("theta: ") and solution(null).point[-1] < 0.05:
-        doubt = "without the term theta is on its edge, where the term could have no effect"
-    message = f"the p-value is approximate: {doubt}" * bool(doubt)
-    return ratio_test(min(null.loglik, fit.loglik), fit.loglik, df, 0, 0.0, message)
-
-
-def added_coefficients(null: Fit, alternative: Fit) -> int:
-    """If the null's columns are combinations of the alternative's, on the same rows."""
-    if null.coefficients:
-        columns = (vars(solution(one).data).values() for one in (null, alternative))
-        if not all(map(np.array_equal, *columns)):
-            raise InputError("two regressions must have the same rows in the same order")
-        small = regressed(null).likelihood.layout.design
-        large = (
-            regressed(alternative).likelihood.layout.design if alternative.coefficients else None
-        )
-        for target in small.targets:
-            own, basis = (
-                _matrix(small, target),
-                _matrix(large or dataclasses.replace(small, columns=[]), target),
-            )
-            rest = own - basis @ np.linalg.lstsq(basis, own)[0]
-            if (rest.std(axis=0) > 1e-7 * np.abs(own).max(axis=0)).any():
-                raise InputError(
-                    f"the alternative lacks the null's terms on {target}; compare them by AIC"
-                )
-    return len(alternative.coefficients) - len(null.coefficients)
-
-
-def _matrix(design: Design, target: str) -> np.ndarray:
-    pairs = zip(design.columns, design.values(), strict=True)
-    columns = [values / np.abs(values).max() for column, values in pairs if column.target == target]
-    return np.column_stack([np.ones(len(next(iter(design.covariates.values())))), *columns])
+        doubts.append("one of the likelihoods has no maximum")
+    elif columns[0].target == "theta" and solution(null).point[THETA_COORDINATE] < _NEAR_EDGE:
+        doubts.append("without the term theta is on its edge, where the term could have no effect")
+    return ratio_test(
+        min(null.loglik, fit.loglik),
+        fit.loglik,
+        Restrictions(interior=df, on_edge=0),
+        message=approximation_message(doubts),
+    )

@@ -1,112 +1,143 @@
-"""An analysis as JSON, as text or as a page."""
+"""The three forms of an analysis's report: JSON, text for a terminal, and an HTML page."""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from compoundlife.estimation import storage
-from compoundlife.inference.analysis import Analysis
+from compoundlife.inference.analysis import Analysis, Unavailable
 from compoundlife.inference.forecasts import Forecast, Prediction
 from compoundlife.inference.groups import Groups, Modes
 from compoundlife.report import sections
 from compoundlife.report.answers import answer
-from compoundlife.report.pages import embedded, render
-from compoundlife.report.sections import Section
+from compoundlife.report.tables import Table
 
-MOST_UNITS_TO_TEST = 5000  # unasked
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-
-def listed(predictions: Sequence[Prediction]) -> list[dict[str, Any]]:
-    return [
-        {
-            "quantity": one.quantity,
-            "at": one.at,
-            **vars(one.interval),
-            "beyond_data": bool(one.beyond),
-        }
-        | ({"covariates": dict(one.unit)} if one.unit else {})
-        for one in predictions
-    ]
-
-
-def _of_ranking(forecast: Forecast) -> dict[str, Any]:
-    ranking, best = forecast.ranking, forecast.best
-    fits = [
-        storage.summary(fit)
-        | {"aic_gap": ranking.aic_gaps[fit.model], "weight": ranking.weights[fit.model]}
-        | {"intervals": forecast.uncertainty(fit).parameters()}
-        for fit in ranking.fits
-    ]
-    fits[0]["predictions"] = listed(forecast.predictions)
-    data = {"n": best.n, "failures": best.failures, "survivors": best.n - best.failures}
-    averaged = {}
-    if forecast.averaged:
-        weights = {member.fit.model: member.weight for member in forecast.average.members}
-        averaged = {"averaged": {"weights": weights, "predictions": listed(forecast.averaged)}}
-    return {"data": data, **averaged, "fits": fits, "remarks": ranking.remarks}
+_MAX_UNITS_TO_TEST = 5000  # up to this many, a page tests the best model's fit unasked
 
 
 def record(analysis: Analysis) -> dict[str, Any]:
-    found: dict[str, Any] = {"answer": answer(analysis), **_of_ranking(analysis.whole)}
-    found["data"] |= {"columns": analysis.reading.columns, "notes": analysis.reading.notes}
+    """Return the analysis as strict JSON data, which `fit --json` prints."""
+    content: dict[str, Any] = {"answer": answer(analysis), **_ranking_record(analysis.pooled)}
+    content["data"] |= {"columns": analysis.file.columns, "notes": analysis.file.notes}
+    best = content["fits"][0]
     if analysis.term_tests:
-        found["fits"][0]["term_tests"] = {
+        best["term_tests"] = {
             term: {name: getattr(test, name) for name in ("statistic", "df", "p_value", "message")}
             for term, test in analysis.term_tests.items()
         }
-    if analysis.request.test:
-        test = analysis.test
-        found["fits"][0]["goodness_of_fit"] = {"message": test} if isinstance(test, str) else test
-    if parts := analysis.parts:
-        each = {name: _of_ranking(forecast) for name, forecast in analysis.each.items()}
-        found["groups" if isinstance(parts, Groups) else "modes"] = each
-        found |= {"unfitted": parts.unfitted, "remarks": [*parts.remarks, *found["remarks"]]}
-        if isinstance(parts, Groups):
-            found["difference"] = {"p_values": parts.p_values, "model": parts.common_model or None}
-        elif isinstance(analysis.combined, str):
-            found["remarks"].append(analysis.combined)
+    if analysis.request.tests_fit:
+        goodness = analysis.goodness_of_fit
+        if isinstance(goodness, Unavailable):
+            best["goodness_of_fit"] = {"message": sections.not_tested(goodness)}
         else:
-            found["combined"] = listed(analysis.combined)
-    return storage.plain(found)
+            best["goodness_of_fit"] = goodness
+    if strata := analysis.strata:
+        key = "groups" if isinstance(strata, Groups) else "modes"
+        content[key] = {name: _ranking_record(each) for name, each in analysis.by_stratum.items()}
+        content["unfitted"] = strata.unfitted
+        content["remarks"] = [*strata.remarks, *content["remarks"]]
+        if isinstance(strata, Groups):
+            model = strata.common_model or None
+            content["difference"] = {"p_values": strata.p_values, "model": model}
+        elif isinstance(analysis.modes_combined, Unavailable):
+            content["remarks"].append(sections.not_combined(analysis.modes_combined))
+        else:
+            content["combined"] = prediction_records(analysis.modes_combined)
+    return storage.plain(content)
 
 
-def text(analysis: Analysis) -> list[Section]:
+def _ranking_record(predictor: Forecast) -> dict[str, Any]:
+    """Return the part of the JSON that the pooled data and each stratum have alike."""
+    ranking, best = predictor.ranking, predictor.best
+    fits = [
+        {
+            **storage.summary(fit),
+            "aic_gap": ranking.aic_gaps[fit.model],
+            "weight": ranking.weights[fit.model],
+            "intervals": predictor.uncertainty(fit).parameters(),
+        }
+        for fit in ranking.fits
+    ]
+    fits[0]["predictions"] = prediction_records(predictor.from_best)
+    content: dict[str, Any] = {
+        "data": {"n": best.n, "failures": best.failures, "survivors": best.n - best.failures}
+    }
+    if predictor.averaged:
+        content["averaged"] = {
+            "weights": {member.fit.model: member.weight for member in predictor.average.members},
+            "predictions": prediction_records(predictor.averaged),
+        }
+    return content | {"fits": fits, "remarks": ranking.remarks}
+
+
+def prediction_records(predictions: Sequence[Prediction]) -> list[dict[str, Any]]:
+    """Return each prediction as a mapping for JSON, with its interval's fields among its keys."""
+    records = []
+    for prediction in predictions:
+        entry = {
+            "quantity": prediction.quantity,
+            "at": prediction.at,
+            **vars(prediction.interval),
+            "beyond_data": bool(prediction.extrapolations),
+        }
+        if prediction.unit:
+            entry["covariates"] = dict(prediction.unit)
+        records.append(entry)
+    return records
+
+
+def text(analysis: Analysis) -> list[Table]:
+    """Return what `fit` prints: how the file was read, the Answer, and then the details."""
     return [
-        Section("", remarks=[analysis.reading.describe(), *analysis.reading.notes]),
-        Section("Answer", remarks=answer(analysis)),
-        *sections.details(analysis, analysis.request.test),
+        Table("", notes=[analysis.file.describe(), *analysis.file.notes]),
+        Table("Answer", notes=answer(analysis)),
+        *sections.details(analysis, analysis.request.tests_fit),
     ]
 
 
 def page(analysis: Analysis) -> str:
-    from compoundlife.report import overviews, plots
+    """Return the analysis as an HTML page that holds its own figures."""
+    from compoundlife.report import plots
     from compoundlife.report.figures import drawable
+    from compoundlife.report.pages import embedded, render
 
-    reading, whole = analysis.reading, analysis.whole
-    label = drawable(reading.time_label, "Time")
-    shading = f"Shading is a {100 * analysis.request.level:g}% confidence band, point by point"
-    if analysis.each:
-        first = overviews.together(
-            analysis.each, whole.best, isinstance(analysis.parts, Modes), label
-        )
-        caption = "Each one's best fit. "
-    else:
-        first = overviews.overview(whole, label)
-        caption = ""
-    caption += "Steps and dots are the data. " * any(
-        line.get_marker() == "o" for line in first.axes[1].lines
-    )
-    caption += f"{shading}{', over the plausible models' * bool(whole.averaged)}." * bool(
-        first.axes[0].collections
-    )
-    is_testable = whole.best.n <= MOST_UNITS_TO_TEST and whole.best.failures and not whole.design
+    file, pooled = analysis.file, analysis.pooled
+    time_label = drawable(file.time_label, "Time")
+    overview, overview_caption = _overview(analysis, time_label)
+    best = pooled.best
+    is_quick_to_test = best.n <= _MAX_UNITS_TO_TEST and best.failures > 0 and not pooled.design
+    checks = plots.checks(pooled.ranking, time_label)
     return render(
         "fit.html",
-        name=Path(reading.name).name,
+        name=Path(file.name).name,
         answer=answer(analysis),
-        read=[reading.describe(), *reading.notes],
-        first=(embedded(first), caption),
-        sections=list(sections.details(analysis, bool(analysis.request.test or is_testable))),
-        model=whole.best.model,
-        plots=[(embedded(figure), own) for figure, own in plots.checks(whole.ranking, label)],
+        reading_notes=[file.describe(), *file.notes],
+        overview=embedded(overview),
+        overview_caption=overview_caption,
+        tables=list(sections.details(analysis, analysis.request.tests_fit or is_quick_to_test)),
+        model=best.model,
+        plots=[(embedded(figure), caption) for figure, caption in checks],
     )
+
+
+def _overview(analysis: Analysis, time_label: str) -> tuple["Figure", str]:
+    """Return the page's first figure, of survival against the data, and its caption."""
+    from compoundlife.report import overviews
+
+    pooled = analysis.pooled
+    if analysis.by_stratum:
+        are_modes = isinstance(analysis.strata, Modes)
+        first = overviews.together(analysis.by_stratum, pooled.best, are_modes, time_label)
+        caption = "Each one's best fit. "
+    else:
+        first = overviews.overview(pooled, time_label)
+        caption = ""
+    if any(line.get_marker() == "o" for line in first.axes[1].lines):
+        caption += "Steps and dots are the data. "
+    if first.axes[0].collections:
+        caption += f"Shading is a {100 * analysis.request.level:g}% confidence band, point by point"
+        caption += ", over the plausible models." if pooled.averaged else "."
+    return first, caption

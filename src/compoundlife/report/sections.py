@@ -1,251 +1,307 @@
-"""An analysis as titled tables and remarks, for the terminal and for the page alike."""
+"""An analysis as titled tables with notes, for the terminal and for the page alike."""
 
 import dataclasses
-import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
 
-import numpy as np
-
-from compoundlife.estimation.diagnosis import ORDINARY
-from compoundlife.estimation.newton import FAILED
+from compoundlife.estimation.diagnosis import FAILED
 from compoundlife.estimation.results import Fit
-from compoundlife.inference import interval
-from compoundlife.inference.analysis import Analysis
-from compoundlife.inference.averaging import BEYOND
+from compoundlife.inference.analysis import Analysis, Unavailable
 from compoundlife.inference.forecasts import Forecast, Prediction
-from compoundlife.inference.groups import Modes
-from compoundlife.inference.interval import Interval
-from compoundlife.inference.ranking import has_collapsed
-from compoundlife.inference.uncertainty import Unit
+from compoundlife.inference.groups import Groups, Modes
+from compoundlife.inference.interval import Interval, RemarkKind, remarks_of
+from compoundlife.inference.ranking import Ranking
+from compoundlife.inference.uncertainty import Uncertainty, Unit
 from compoundlife.report import estimates
-from compoundlife.report.pages import brief
+from compoundlife.report.number_formats import MISSING, brief, fixed
+from compoundlife.report.tables import Table
 
-_METHODS = {"profile": "profile-likelihood", "wald": "Wald", "bootstrap": "bootstrap percentile"}
-_TESTS = {
+_INTERVAL_TITLES = {
+    "profile": "profile-likelihood",
+    "wald": "Wald",
+    "bootstrap": "bootstrap percentile",
+}
+_STATISTIC_TITLES = {
     "ks": "Kolmogorov-Smirnov",
     "anderson_darling": "Anderson-Darling",
     "cramer_von_mises": "Cramér-von Mises",
 }
 
 
-class Section(NamedTuple):
-    title: str
-    header: Sequence[str] = ()
-    rows: Sequence[Sequence[str]] = ()
-    remarks: Sequence[str] = ()
-    words: int = 1  # how many columns come before those of numbers
-
-
-def details(analysis: Analysis, with_test: bool) -> Iterator[Section]:
-    """The predictions that allow for the choice of model come first."""
-    whole, asked = analysis.whole, analysis.request
-    if analysis.parts:
-        yield from _parts(analysis)
-    together = " for all the data together" * bool(analysis.parts)
-    if whole.averaged:
-        weights = ", ".join(f"{one.fit.model} {one.weight:.2f}" for one in whole.average.members)
-        title = f"Predictions{together}, averaged over the plausible models"
-        own = _table(title, {"": whole.averaged}, f"{100 * asked.level:g}% interval")
-        yield own._replace(remarks=[*own.remarks, f"The models and their weights: {weights}."])
-    yield _ranking(whole, f"Models{together}, best first")
-    for fit in (fit for fit in whole.ranking.fits if fit.status != FAILED):
-        if asked.models or fit is whole.best or fit.model in asked.besides:
-            yield from _parameters(whole, fit)
+def details(analysis: Analysis, with_goodness_of_fit: bool) -> Iterator[Table]:
+    """Yield the tables that follow the Answer, with the averaged predictions before the models."""
+    pooled, request = analysis.pooled, analysis.request
+    scope = ""
+    if analysis.strata:
+        yield from _strata_tables(analysis, analysis.strata)
+        scope = " for all the data together"
+    if pooled.averaged:
+        yield _averaged_table(pooled, f"Predictions{scope}, averaged over the plausible models")
+    yield _ranking_table(pooled.ranking, f"Models{scope}, best first")
+    for fit in pooled.ranking.fits:
+        was_named = bool(request.models) or fit.model in request.extra_models
+        if fit.status != FAILED and (was_named or fit is pooled.best):
+            yield from _estimate_tables(fit, pooled.uncertainty(fit))
     if analysis.term_tests:
-        tests = analysis.term_tests.items()
-        rows = [
-            [term, str(one.df), _fixed(one.statistic, 2), brief(one.p_value, 2)]
-            for term, one in tests
-        ]
-        remarks = [f"Note on {term}: {one.message}." for term, one in tests if one.message]
-        title = f"Likelihood-ratio tests of each term, in {whole.best.model}"
-        yield Section(title, ["Term", "df", "Statistic", "p-value"], rows, remarks)
-    yield from predictions(whole)
-    if with_test:
-        yield _test(analysis)
+        yield _term_table(analysis)
+    if pooled.from_best:
+        yield best_model_table(pooled)
+    if with_goodness_of_fit:
+        yield _goodness_table(analysis)
 
 
-def predictions(forecast: Forecast) -> Iterator[Section]:
-    if found := forecast.predictions:
-        title = f"Predictions from {forecast.best.model}" + " alone" * bool(forecast.averaged)
-        yield _table(title, {"": found}, _label(found[0].interval))
+def best_model_table(predictor: Forecast) -> Table:
+    """Return the table of the best model's predictions, of which there must be some."""
+    title = f"Predictions from {predictor.best.model}"
+    if predictor.averaged:
+        title += " alone"
+    first = predictor.from_best[0].interval
+    heading = _interval_heading(first.level, first.method)
+    return _prediction_table(title, {"": predictor.from_best}, heading)
 
 
-def _parts(analysis: Analysis) -> Iterator[Section]:
-    assert analysis.parts
-    assert analysis.reading.labels
-    heading, level = analysis.reading.labels.heading, f"{100 * analysis.request.level:g}% interval"
-    rows = [
-        [name, own.best.model, _in_one_line(own), f"{own.best.n:,}", f"{own.best.failures:,}"]
-        for name, own in analysis.each.items()
-    ]
-    header, kind = [heading, "Best model", "Estimates", "Units", "Failures"], "group"
-    kind = "mode of failure" if isinstance(analysis.parts, Modes) else kind
-    yield Section(f"Each {kind}", header, rows, analysis.parts.remarks, 3)
-    each = {name: own.leading for name, own in analysis.each.items()}
-    title = f"Predictions for each {kind}" + ", as if it were the only one" * (kind != "group")
-    if any(each.values()):
-        yield _table(title, each, level, heading)
-    if isinstance(combined := analysis.combined, str):
-        yield Section("", remarks=[combined])
-    elif combined:
-        yield _table("Predictions from the modes combined", {"": combined}, level)
+def _averaged_table(predictor: Forecast, title: str) -> Table:
+    """Return the table of predictions averaged over models, with the models' weights."""
+    heading = _interval_heading(predictor.request.level)
+    table = _prediction_table(title, {"": predictor.averaged}, heading)
+    members = predictor.average.members
+    weights = ", ".join(f"{member.fit.model} {member.weight:.2f}" for member in members)
+    notes = [*table.notes, f"The models and their weights: {weights}."]
+    return dataclasses.replace(table, notes=notes)
 
 
-def _in_one_line(forecast: Forecast) -> str:
-    fit = forecast.best
-    if not forecast.uncertainty(fit).exists or not fit.failures:
-        return "no maximum" if fit.failures else "no failures"
-    values = estimates.printed(fit) | {
-        name: brief(value, 4) for name, value in fit.coefficients.items()
-    }
-    return ", ".join(f"{name} {text}" for name, text in values.items())
+def _strata_tables(analysis: Analysis, strata: Groups | Modes) -> Iterator[Table]:
+    """Yield the best fit and the predictions of each group or mode, and of the modes combined."""
+    assert analysis.file.labels
+    label_heading = analysis.file.labels.heading
+    interval_heading = _interval_heading(analysis.request.level)
+    if isinstance(strata, Modes):
+        fits_title = "Each mode of failure"
+        predictions_title = "Predictions for each mode of failure, as if it were the only one"
+    else:
+        fits_title = "Each group"
+        predictions_title = "Predictions for each group"
 
-
-def _table(
-    title: str, each: Mapping[str, list[Prediction]], label: str, heading: str = ""
-) -> Section:
-    found = [(name, one) for name, own in each.items() for one in own]
-    has_units, rows = any(one.unit for _, one in found), list[list[str]]()
-    for at, (name, one) in enumerate(found):
-        is_new = not at or (name, one.unit) != (found[at - 1][0], found[at - 1][1].unit)
-        whose = [name * is_new] * bool(heading) + [unit_text(one.unit) * is_new] * has_units
-        quantity = quantity_name(one.quantity, one.at) + " †" * bool(one.beyond)
+    rows = []
+    for name, predictor in analysis.by_stratum.items():
+        best = predictor.best
         rows.append(
-            [*whose, quantity, *estimates.with_span(one.interval, one.quantity == "survival")]
+            [name, best.model, _in_one_line(predictor), f"{best.n:,}", f"{best.failures:,}"]
         )
-    reasons = dict.fromkeys(
-        f"for {name}, " * bool(name) + text.partition(": ")[2]
-        for name, one in found
-        for text in one.beyond
-    )
-    remarks = [f"† Beyond the data, so it rests on the model: {'; '.join(reasons)}."] * bool(
-        reasons
-    )
-    header = [heading] * bool(heading) + ["Unit"] * has_units + ["Quantity", "Estimate", label]
-    return Section(
-        title, header, rows, remarks + _remarks([one.interval for _, one in found]), len(header) - 2
-    )
+    header = [label_heading, "Best model", "Estimates", "Units", "Failures"]
+    yield Table.of_text(fits_title, header, rows, strata.remarks, left=3)
+
+    predictions = {name: predictor.headline for name, predictor in analysis.by_stratum.items()}
+    if any(predictions.values()):
+        yield _prediction_table(predictions_title, predictions, interval_heading, label_heading)
+
+    combined = analysis.modes_combined
+    if isinstance(combined, Unavailable):
+        yield Table("", notes=[not_combined(combined)])
+    elif combined:
+        title = "Predictions from the modes combined"
+        yield _prediction_table(title, {"": combined}, interval_heading)
 
 
-def _ranking(forecast: Forecast, title: str) -> Section:
-    ranking = forecast.ranking
-    rows = [
-        [fit.model, "collapsed" if has_collapsed(fit) else fit.status]
-        + [_fixed(value, 2) for value in (fit.loglik, fit.aic, ranking.aic_gaps[fit.model])]
-        + [_fixed(ranking.weights[fit.model], 3)]
-        for fit in ranking.fits
-    ]
-    return Section(
-        title, ["Model", "Status", "log L", "AIC", "ΔAIC", "Weight"], rows, ranking.remarks, 2
-    )
+def not_combined(reason: Unavailable) -> str:
+    """Return the sentence that stands for the predictions of the modes combined."""
+    return f"The modes were not combined: {reason.error}."
 
 
-def _parameters(forecast: Forecast, fit: Fit) -> Iterator[Section]:
-    known: Any = forecast.uncertainty(fit)
-    title = f"Parameters of {fit.model}"
-    if not known.exists:
-        yield Section(title, remarks=[f"There are no estimates: {fit.message}."])
-        return
-    intervals = {name: one for name, one in known.parameters().items() if name in fit.parameters}
-    label = f"{100 * known.level:g}% {_METHODS.get(known.method, known.method)} interval"
+def not_tested(reason: Unavailable) -> str:
+    """Return the sentence that stands for the test of the best model's fit."""
+    return f"Not tested: {reason.error}."
+
+
+def _in_one_line(predictor: Forecast) -> str:
+    """Return the best fit's estimates for one cell of a table, or why it has none."""
+    fit = predictor.best
+    exists = predictor.uncertainty(fit).exists
+    if not fit.failures:
+        return "no failures"
+    if not exists:
+        return "no maximum"
+    coefficients = {name: brief(value, 4) for name, value in fit.coefficients.items()}
+    texts = estimates.printed(fit) | coefficients
+    return ", ".join(f"{name} {text}" for name, text in texts.items())
+
+
+def _prediction_table(
+    title: str,
+    by_stratum: Mapping[str, Sequence[Prediction]],
+    interval_heading: str,
+    label_heading: str = "",
+) -> Table:
+    """Return a table with a row for each prediction. A dagger marks those beyond the data.
+
+    With a `label_heading`, the first column names the stratum. Otherwise its name is empty.
+    """
+    entries = [(name, each) for name, predictions in by_stratum.items() for each in predictions]
+    has_units = any(prediction.unit for _, prediction in entries)
+    header = [label_heading] if label_heading else []
+    if has_units:
+        header.append("Unit")
+    header += ["Quantity", "Estimate", interval_heading]
+
+    rows = []
+    previous = None
+    for name, prediction in entries:
+        row = [name] if label_heading else []
+        if has_units:
+            row.append(unit_text(prediction.unit))
+        if (name, prediction.unit) == previous:  # only a unit's first row names it
+            row = [""] * len(row)
+        previous = name, prediction.unit
+        quantity = _quantity_name(prediction.quantity, prediction.at)
+        row.append(f"{quantity} †" if prediction.extrapolations else quantity)
+        row += estimates.estimate_and_limits(prediction.interval, prediction.quantity == "survival")
+        rows.append(row)
+
+    notes = []
+    reasons = dict.fromkeys((name, why) for name, each in entries for why in each.extrapolations)
+    if reasons:
+        clauses = [
+            f"for {name}, {why.describe()}" if name else why.describe() for name, why in reasons
+        ]
+        notes.append(f"† Beyond the data, so it rests on the model: {'; '.join(clauses)}.")
+    notes += _interval_notes([prediction.interval for _, prediction in entries])
+    return Table.of_text(title, header, rows, notes, left=len(header) - 2)
+
+
+def _ranking_table(ranking: Ranking, title: str) -> Table:
+    """Return the table of the models, with their log-likelihoods, AICs and weights."""
     rows = [
         [
-            name,
-            text if fit.failures or name in fit.fixed else "—",
-            brief(fit.standard_errors[name], 3),
-            estimates.span(intervals[name], estimates.is_fraction(fit, name))
-            if name in intervals
-            else "fixed",
+            fit.model,
+            "collapsed" if fit.diagnosis.has_collapsed else fit.status,
+            fixed(fit.loglik, 2),
+            fixed(fit.aic, 2),
+            fixed(ranking.aic_gaps[fit.model], 2),
+            fixed(ranking.weights[fit.model], 3),
         ]
-        for name, text in estimates.printed(fit).items()
+        for fit in ranking.fits
     ]
-    remarks = [f"Note: {fit.message}."] * bool(fit.message != ORDINARY and fit.failures) + _remarks(
-        [*intervals.values()]
-    )
-    title += ", where every term is 0" * bool(fit.coefficients)
-    yield Section(title, ["Parameter", "Estimate", "SE", label], rows, remarks)
+    header = ["Model", "Status", "log L", "AIC", "ΔAIC", "Weight"]
+    return Table.of_text(title, header, rows, ranking.remarks, left=2)
+
+
+def _estimate_tables(fit: Fit, uncertainty: Uncertainty) -> Iterator[Table]:
+    """Yield the table of a fit's parameters and, for a regression, that of its coefficients."""
+    title = f"Parameters of {fit.model}"
+    if not uncertainty.exists:
+        yield Table(title, notes=[f"There are no estimates: {fit.message}."])
+        return
+    intervals = {
+        name: interval
+        for name, interval in uncertainty.parameters().items()
+        if name in fit.parameters
+    }
+    rows = []
+    for name, text in estimates.printed(fit).items():
+        limits = "fixed"
+        if name in intervals:
+            limits = estimates.limits(intervals[name], estimates.is_fraction(fit, name))
+        estimate = text if fit.failures or name in fit.fixed else MISSING
+        rows.append([name, estimate, brief(fit.standard_errors[name], 3), limits])
+    notes = _interval_notes(list(intervals.values()))
+    if fit.failures and not fit.diagnosis.is_regular:
+        notes.insert(0, f"Note: {fit.message}.")
     if fit.coefficients:
-        rows = [
-            [
-                name,
-                brief(one.estimate, 5),
-                brief(fit.coefficient_errors[name], 3),
-                estimates.span(one, False),
-            ]
-            + (
-                list(estimates.with_span(as_ratio(one), False))
-                if name in fit.time_ratios
-                else ["", ""]
-            )
-            for name, one in known.coefficients.items()
-        ]
-        header = ["Term", "Coefficient", "SE", label, "Time ratio", "Its interval"][
-            : 6 if fit.time_ratios else 4
-        ]
-        own = [text for text in _remarks([*known.coefficients.values()]) if text not in remarks]
-        yield Section(
-            f"Coefficients of {fit.model}", header, [row[: len(header)] for row in rows], own
-        )
+        title += ", where every term is 0"
+    heading = _interval_heading(uncertainty.level, uncertainty.method)
+    yield Table.of_text(title, ["Parameter", "Estimate", "SE", heading], rows, notes, left=1)
+    if fit.coefficients:
+        yield _coefficient_table(fit, uncertainty, list(intervals.values()))
 
 
-def as_ratio(coefficient: Interval) -> Interval:
-    with np.errstate(over="ignore"):
-        ratios: dict[str, Any] = {
-            name: float(np.exp(getattr(coefficient, name)))
-            for name in ("estimate", "lower", "upper")
-        }
-    return dataclasses.replace(coefficient, **ratios)
+def _coefficient_table(fit: Fit, uncertainty: Uncertainty, above: Sequence[Interval]) -> Table:
+    """Return the table of coefficients, without the notes that the intervals `above` it have."""
+    heading = _interval_heading(uncertainty.level, uncertainty.method)
+    header = ["Term", "Coefficient", "SE", heading]
+    if fit.time_ratios:
+        header += ["Time ratio", "Its interval"]
+    rows = []
+    for name, interval in uncertainty.coefficients.items():
+        error = fit.coefficient_errors[name]
+        row = [name, brief(interval.estimate, 5), brief(error, 3), estimates.limits(interval)]
+        if name in fit.time_ratios:
+            row += estimates.estimate_and_limits(estimates.as_ratio(interval))
+        elif fit.time_ratios:
+            row += ["", ""]
+        rows.append(row)
+    notes = _interval_notes(list(uncertainty.coefficients.values()), already_noted=above)
+    return Table.of_text(f"Coefficients of {fit.model}", header, rows, notes, left=1)
 
 
-def _test(analysis: Analysis) -> Section:
-    title, test = f"Goodness of fit of {analysis.whole.best.model}", analysis.test
-    if isinstance(test, str):
-        return Section(title, remarks=[test])
+def _term_table(analysis: Analysis) -> Table:
+    """Return the table of the likelihood-ratio test of each term."""
+    tests = analysis.term_tests.items()
+    rows = [
+        [term, str(test.df), fixed(test.statistic, 2), brief(test.p_value, 2)]
+        for term, test in tests
+    ]
+    notes = [f"Note on {term}: {test.message}." for term, test in tests if test.message]
+    title = f"Likelihood-ratio tests of each term, in {analysis.pooled.best.model}"
+    return Table.of_text(title, ["Term", "df", "Statistic", "p-value"], rows, notes, left=1)
+
+
+def _goodness_table(analysis: Analysis) -> Table:
+    """Return the table of the best model's bootstrap test, or a note on why there is none."""
+    title = f"Goodness of fit of {analysis.pooled.best.model}"
+    test = analysis.goodness_of_fit
+    if isinstance(test, Unavailable):
+        return Table(title, notes=[not_tested(test)])
     rows = [
         [label, brief(test.statistics[key], 3), brief(test.p_values[key], 3)]
-        for key, label in _TESTS.items()
+        for key, label in _STATISTIC_TITLES.items()
     ]
-    remark = (
-        f"From {test.replicates:,} samples simulated from the fit and refitted"
-        + f" ({test.left_out} more could not be fitted)" * bool(test.left_out)
-        + ". A small p-value means that the model does not describe the data."
-    )
-    return Section(
-        title,
-        ["Statistic", "Value", "p-value"],
-        rows,
-        [remark, *[f"Note: {test.message}."] * bool(test.message)],
-    )
+    source = f"From {test.replicates:,} samples simulated from the fit and refitted"
+    if test.left_out:
+        source += f" ({test.left_out} more could not be fitted)"
+    notes = [f"{source}. A small p-value means that the model does not describe the data."]
+    if test.message:
+        notes.append(f"Note: {test.message}.")
+    return Table.of_text(title, ["Statistic", "Value", "p-value"], rows, notes, left=1)
 
 
-def _label(interval: Interval) -> str:
-    return f"{100 * interval.level:g}% {_METHODS.get(interval.method, interval.method)} interval"
+def _interval_heading(level: float, method: str = "") -> str:
+    if not method:
+        return f"{100 * level:g}% interval"
+    return f"{100 * level:g}% {_INTERVAL_TITLES.get(method, method)} interval"
 
 
-def _fixed(value: float, decimals: int) -> str:
-    return f"{value:.{decimals}f}" if math.isfinite(value) else "—"
-
-
-def _remarks(intervals: Sequence[Interval]) -> list[str]:
-    remarks = [
-        f"Note: {part}." for part in interval.remarks(intervals) if not part.startswith(BEYOND)
+def _interval_notes(
+    intervals: Sequence[Interval], already_noted: Sequence[Interval] = ()
+) -> list[str]:
+    """Return the notes on a table's intervals. Extrapolation has the dagger's note instead."""
+    known = remarks_of(*already_noted)
+    notes = [
+        f"Note: {remark.text}."
+        for remark in remarks_of(*intervals)
+        if remark.kind is not RemarkKind.EXTRAPOLATION and remark not in known
     ]
-    is_open = any(one.lower_open or one.upper_open for one in intervals)
-    return remarks + ["An open end means that the data set no limit on that side."] * is_open
+    if _has_open_end(intervals) and not _has_open_end(already_noted):
+        notes.append("An open end means that the data set no limit on that side.")
+    return notes
+
+
+def _has_open_end(intervals: Sequence[Interval]) -> bool:
+    return any(interval.lower_open or interval.upper_open for interval in intervals)
 
 
 def unit_text(unit: Unit) -> str:
-    pairs = (unit or {}).items()
+    """Return a unit's covariates as in "site = north, load = 1.5"; empty if it has none."""
     return ", ".join(
         f"{name} = {value if isinstance(value, str) else format(value, 'g')}"
-        for name, value in pairs
+        for name, value in (unit or {}).items()
     )
 
 
-def quantity_name(quantity: str, at: float | None) -> str:
+def _quantity_name(quantity: str, at: float | None) -> str:
+    """Return what an engineer calls a predicted quantity, as in "B10 life"."""
     if quantity == "quantile" and at is not None:
         return "Median life" if at == 0.5 else f"B{100 * at:g} life"
-    name = {"mean": "Mean life", "mean_components": "Mean number of components"}.get(quantity)
-    return name or f"{quantity.replace('_', ' ').capitalize()} at {at:g}"
+    if quantity == "mean":
+        return "Mean life"
+    if quantity == "mean_components":
+        return "Mean number of components"
+    return f"{quantity.replace('_', ' ').capitalize()} at {at:g}"

@@ -1,4 +1,4 @@
-"""The rows of tables of fits and tests, and their footnotes."""
+"""The cells that the papers' tables of fits and tests share, and their footnotes."""
 
 import math
 from collections.abc import Iterable
@@ -6,64 +6,82 @@ from typing import Any
 
 import numpy as np
 
-from compoundlife.estimation.newton import BOUNDARY, FAILED, NO_MAXIMUM
+from compoundlife.estimation.diagnosis import BOUNDARY, FAILED, NO_MAXIMUM
 from compoundlife.estimation.results import Fit
 from compoundlife.inference.goodness import goodness_of_fit
 from compoundlife.inference.likelihood_ratio import LikelihoodRatio
 from compoundlife.simulation.summaries import Z95
 
 
-def status_notes(fits: Iterable[tuple[str, Fit]]) -> list[str]:
-    labelled = list(fits)
+def status_notes(labelled_fits: Iterable[tuple[str, Fit]]) -> list[str]:
+    """Return the footnotes on those fits that are on an edge, have no maximum, or failed."""
+    statuses = [(label, fit.status) for label, fit in labelled_fits]
     notes = []
-    if any(result.status == BOUNDARY for _, result in labelled):
+    if any(status == BOUNDARY for _, status in statuses):
         notes.append(
             "Where the maximum is on an edge of a parameter's domain, that parameter has no "
             "standard error (a dash), and the other errors take it as fixed."
         )
-    if endless := [label for label, result in labelled if result.status == NO_MAXIMUM]:
+    if without_maximum := [label for label, status in statuses if status == NO_MAXIMUM]:
         notes.append(
-            f"The likelihood has no maximum for {', '.join(endless)}: it keeps rising towards a "
-            "limit of the parameters. The value shown is the highest reached."
+            f"The likelihood has no maximum for {', '.join(without_maximum)}: it keeps rising "
+            "towards a limit of the parameters. The value shown is the highest reached."
         )
-    if failed := [label for label, result in labelled if result.status == FAILED]:
+    if failed := [label for label, status in statuses if status == FAILED]:
         notes.append(f"No peak of the likelihood was found for {', '.join(failed)}.")
     return notes
 
 
-def estimates(result: Fit) -> dict[str, float]:
-    """The parameters, or nan where there is no maximum for them to estimate."""
-    exists = result.status not in (NO_MAXIMUM, FAILED)
-    return {name: value if exists else math.nan for name, value in result.parameters.items()}
+def estimates(fit: Fit) -> dict[str, float]:
+    """Return the parameters by name, each nan if there is no maximum for them to estimate."""
+    if fit.status in (NO_MAXIMUM, FAILED):
+        return dict.fromkeys(fit.parameters, math.nan)
+    return dict(fit.parameters)
 
 
-def criteria(result: Fit) -> dict[str, Any]:
-    """What any table of fits may show of one, whatever the data."""
-    loglik = result.loglik
-    found = {name: getattr(result, name) for name in ("model", "status", "aic", "aicc", "bic")}
-    return found | {"loglik": loglik, "minus_loglik": -loglik, "minus_2_loglik": -2 * loglik}
-
-
-def distances(result: Fit, times: np.ndarray, is_exact: bool = False) -> dict[str, float]:
-    """From complete data. The p-value is the usual one in print, which ignores the estimation."""
-    found = goodness_of_fit(times, result.distribution)
-    p_value = found.ks_p_exact if is_exact else found.ks_p_asymptotic
+def criteria(fit: Fit) -> dict[str, Any]:
+    """Return the cells for a fit's model, status, information criteria and log-likelihood."""
     return {
-        "ks": found.ks,
-        "ks_p": p_value,
-        "ad": found.anderson_darling,
-        "cm": found.cramer_von_mises,
+        "model": fit.model,
+        "status": fit.status,
+        "aic": fit.aic,
+        "aicc": fit.aicc,
+        "bic": fit.bic,
+        "loglik": fit.loglik,
+        "minus_loglik": -fit.loglik,
+        "minus_2_loglik": -2 * fit.loglik,
+    }
+
+
+def distances(fit: Fit, times: np.ndarray, is_exact: bool = False) -> dict[str, float]:
+    """Return the cells for `goodness_of_fit`, with the exact p-value or the asymptotic one.
+
+    Either is the usual one in print, which ignores that the parameters were estimated.
+    """
+    goodness = goodness_of_fit(times, fit.distribution)
+    return {
+        "ks": goodness.ks,
+        "ks_p": goodness.ks_p_exact if is_exact else goodness.ks_p_asymptotic,
+        "ad": goodness.anderson_darling,
+        "cm": goodness.cramer_von_mises,
     }
 
 
 def with_limits(value: float, error: float) -> dict[str, float]:
-    """Wald's, at 95%."""
+    """Return the cells for an estimate's standard error and its 95% Wald limits."""
     return {"se": error, "lower": value - Z95 * error, "upper": value + Z95 * error}
 
 
 def ratio_row(test: LikelihoodRatio) -> dict[str, Any]:
-    law = " + ".join(
-        f"{w:.2g} χ²({df})" if w < 1 else f"χ²({df})" for df, w in test.weights.items()
-    )
-    found = {name: getattr(test, name) for name in ("statistic", "df", "p_value")}
-    return found | {"null_distribution": law, "is_approximate": bool(test.message)}
+    """Return the cells for a likelihood-ratio test, with its null distribution written out."""
+    components = [
+        f"{weight:.2g} χ²({df})" if weight < 1 else f"χ²({df})"
+        for df, weight in test.weights.items()
+    ]
+    return {
+        "statistic": test.statistic,
+        "df": test.df,
+        "p_value": test.p_value,
+        "null_distribution": " + ".join(components),
+        "is_approximate": bool(test.message),
+    }

@@ -1,171 +1,202 @@
-"""An application's tables."""
+"""The tables of a manuscript's application: its data, its fits, its estimators and its tests."""
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.domains import NearOne, gap_text
-from compoundlife.estimation import diagnosis
-from compoundlife.estimation.newton import BOUNDARY, FAILED, NO_MAXIMUM
+from compoundlife.errors import FitError, InputError
+from compoundlife.estimation.diagnosis import BOUNDARY, FAILED, NO_MAXIMUM
 from compoundlife.estimation.results import Fit, solution
-from compoundlife.inference import bootstrap_tests, likelihood_ratio, nonparametric
-from compoundlife.inference.goodness import corrected
+from compoundlife.inference import nonparametric
+from compoundlife.inference.goodness import kaplan_meier_statistics
+from compoundlife.inference.likelihood_ratio import fixed_values_test, likelihood_ratio_test
+from compoundlife.inference.nesting import is_special_case
 from compoundlife.papers.builders import tables
 from compoundlife.papers.builders.fits import criteria, ratio_row, status_notes
 from compoundlife.papers.manuscript import wording
 from compoundlife.papers.manuscript.applications import COMPARED, NESTED, OTHERWISE, Application
+from compoundlife.report.csv_files import Row
 from compoundlife.report.estimates import digits_needed, is_fraction, is_near_one
-from compoundlife.report.tables import MISSING, Column, Row, Table, number
+from compoundlife.report.number_formats import MISSING, number
+from compoundlife.report.tables import Column, Table
 
+
+class _StatisticColumn(NamedTuple):
+    """Where a table puts one statistic of fit."""
+
+    statistic: str  # its name in `FitStatistics` and in a bootstrap test
+    key: str
+    label: str
+
+    @property
+    def p_value_key(self) -> str:
+        """Return the key of the column that has its bootstrap p-value."""
+        return f"{self.key}_bootstrap_p"
+
+
+_FOR_COMPLETE_DATA = (
+    _StatisticColumn("ks", "ks", "K-S"),
+    _StatisticColumn("cramer_von_mises", "w_star", "W*"),
+    _StatisticColumn("anderson_darling", "a_star", "A*"),
+)
+_FOR_CENSORED_DATA = (
+    _StatisticColumn("ks", "ks", "K-S"),
+    _StatisticColumn("cramer_von_mises", "cvm", "W²"),
+    _StatisticColumn("anderson_darling", "ad", "A²"),
+)
 _CRITERIA = {"minus_loglik": "−log L", "aic": "AIC", "aicc": "AICc", "bic": "BIC"}
-# Each statistic's key and heading, by its name in a test: for complete data, and for censored.
-_COMPLETE = {
-    "ks": ("ks", "K-S"),
-    "cramer_von_mises": ("w_star", "W*"),
-    "anderson_darling": ("a_star", "A*"),
-}
-_CENSORED = _COMPLETE | {"cramer_von_mises": ("cvm", "W²"), "anderson_darling": ("ad", "A²")}
+_SUMMARY_LABELS = {"first quartile": "Q₁", "third quartile": "Q₃", "sd": "SD"}
+_PARAMETER_COLUMNS = (
+    Column("parameter", "Parameter", lambda row: wording.symbol(row["parameter"])),
+    Column("estimate", "Estimate", lambda row: row["text"]),
+    Column("se", "SE", "#.4g"),
+)
 
 
 def summary(application: Application) -> Table:
+    """Return the table that describes the data: moments if they are complete, else quartiles."""
     data, notes = application.data, list(application.read)
-    found: dict[str, float] = {"units": data.n, "failures": data.failures}
+    statistics: dict[str, float]
     if data.is_complete and not data.is_weighted:
         times = data.lower.repeat(data.count.astype(int))
-        found |= tables.five_numbers(times) | _moments(times)
+        statistics = tables.five_numbers(times) | _moments(times)
         notes.append(f"{tables.INTERPOLATED} The kurtosis is in excess of the normal's 3.")
     else:
         steps = nonparametric.estimate(data)
-        ends = np.append(steps.end, np.nan)[steps.cdf.searchsorted(np.arange(1, 4) / 4 - 1e-12)]
-        found |= dict(zip(tables.LEVELS[1:4], ends, strict=True)) | {"last seen": data.last_seen}
+        reached_at = steps.cdf.searchsorted(np.array([0.25, 0.5, 0.75]) - 1e-12)
+        quartiles = np.append(steps.end, np.nan)[reached_at]
+        statistics = dict(zip(tables.LEVELS[1:4], quartiles, strict=True))
+        statistics["last seen"] = data.last_seen
         notes.append(f"The quartiles are {steps.name}'s. A dash marks one that was not reached.")
-    columns = [
-        Column(
-            name.replace(" ", "_"), _SHORT.get(name, name.capitalize()), ",d" if at < 2 else ".5g"
-        )
-        for at, name in enumerate(found)
-    ]
-    row = {name.replace(" ", "_"): value for name, value in found.items()}
+    columns = [Column("units", "Units", ",d"), Column("failures", "Failures", ",d")]
+    row: dict[str, float] = {"units": data.n, "failures": data.failures}
+    for name, value in statistics.items():
+        key = name.replace(" ", "_")
+        columns.append(Column(key, _SUMMARY_LABELS.get(name, name.capitalize()), ".5g"))
+        row[key] = value
     return Table(f"{application.title}: a summary of the data.", columns, [row], notes)
-
-
-_SHORT = {"first quartile": "Q₁", "third quartile": "Q₃", "sd": "SD"}
 
 
 @np.errstate(all="ignore")
 def _moments(times: np.ndarray) -> dict[str, float]:
+    """Return a sample's mean, standard deviation, skewness and excess kurtosis."""
     scores = (times - times.mean()) / times.std()
-    deviation = times.std() * np.sqrt(np.float64(times.size) / (times.size - 1))
-    shape = {"skewness": (scores**3).mean(), "kurtosis": (scores**4).mean() - 3}
-    return {"mean": times.mean(), "sd": deviation, **shape}
-
-
-def _statistics(fit: Fit, data: SurvivalData) -> dict[str, float]:
-    """By their names in a test."""
-    if fit.status in (FAILED, NO_MAXIMUM) or not _is_testable(data):
-        return {}
-    found = bootstrap_tests.against_kaplan_meier(data, fit.distribution)
-    if data.is_complete:
-        with np.errstate(all="ignore"):
-            starred = corrected(fit.distribution.logcdf(data.lower).repeat(data.count.astype(int)))
-        found[1:] = starred.get("ad", math.nan), starred.get("cm", math.nan)
-    return dict(
-        zip(bootstrap_tests.NAMES[: 1 if _meets_the_data(fit) else 3], found.tolist(), strict=False)
-    )
-
-
-def _is_testable(data: SurvivalData) -> bool:
-    return data.is_right_censored and not (data.is_truncated or data.is_weighted)
-
-
-def _names(data: SurvivalData) -> dict[str, tuple[str, str]]:
-    return {} if not _is_testable(data) else _COMPLETE if data.is_complete else _CENSORED
-
-
-def _estimates(fit: Fit, first: dict[str, Any]) -> list[Row]:
-    """A line for each parameter, in digits enough to rebuild the fit. The first line has more."""
-    if fit.status in (FAILED, NO_MAXIMUM):
-        return [first | {"parameter": MISSING, "text": MISSING, "se": math.nan}]
-    digits, rows = 6 if _meets_the_data(fit) else digits_needed(fit), []
-    for name, value in fit.parameters.items():
-        by_gap = is_near_one(value, is_fraction(fit, name))
-        text = gap_text(value, digits - 1) if by_gap else number(value, f"#.{digits}g")
-        rows.append(
-            {"parameter": name, "text": text if value else "0", "se": fit.standard_errors[name]}
-            | {"estimate": gap_text(value, 13) if isinstance(value, NearOne) else value}
-        )
-    return [first | rows[0], *rows[1:]]
-
-
-def _meets_the_data(fit: Fit) -> bool:
-    """Whether an end of its support is at an observed time, where F is then 0 or 1."""
-    return bool(diagnosis.hugging(solution(fit).model, solution(fit).point))
-
-
-_PARAMETERS = [
-    Column("parameter", "Parameter", lambda row: wording.symbol(row["parameter"])),
-    Column("estimate", "Estimate", lambda row: row["text"]),
-    Column("se", "SE", "#.4g"),
-]
+    return {
+        "mean": times.mean(),
+        "sd": times.std() * np.sqrt(np.float64(times.size) / (times.size - 1)),
+        "skewness": (scores**3).mean(),
+        "kurtosis": (scores**4).mean() - 3,
+    }
 
 
 def fits(application: Application) -> Table:
-    data, compared, rows = application.data, application.fits[COMPARED], list[Row]()
-    names = _names(data)
-    for fit, test in zip(compared, application.tests or [{}] * len(compared), strict=True):
-        first = criteria(fit)
-        for name, value in _statistics(fit, data).items():
-            key = names[name][0]
-            first |= {key: value, f"{key}_bootstrap_p": test.get("p_values", {}).get(name)}
-        rows += _estimates(fit, first) * (fit.status != FAILED)
-    columns = [Column("model", "Model"), *_PARAMETERS]
+    """Return the table of the compared models' estimates, criteria and statistics of fit."""
+    data, compared = application.data, application.fits[COMPARED]
+    tests = application.tests or [{}] * len(compared)
+    rows: list[Row] = []
+    for fit, test in zip(compared, tests, strict=True):
+        if fit.status == FAILED:
+            continue
+        cells = criteria(fit)
+        for column, value in _statistics(fit, data).items():
+            cells[column.key] = value
+            cells[column.p_value_key] = test.get("p_values", {}).get(column.statistic)
+        rows += _parameter_rows(fit, cells)
+
+    columns = [Column("model", "Model"), *_PARAMETER_COLUMNS]
     columns += [Column(key, label, ".3f") for key, label in _CRITERIA.items()]
-    for key, label in names.values():
-        columns += [Column(key, label, ".4f")]
-        columns += [Column(f"{key}_bootstrap_p", "Boot. p", ".3f")] * bool(application.tests)
-    notes = list(_on_tests(application))
+    for column in _statistic_columns(data):
+        columns.append(Column(column.key, column.label, ".4f"))
+        if application.tests:
+            columns.append(Column(column.p_value_key, "Boot. p", ".3f"))
+    columns.append(Column("status"))
+
+    notes = list(_notes_on_statistics(application))
     notes += status_notes((fit.model, fit) for fit in compared if fit.status != FAILED)
-    notes += [_remark(fit.model, fit) for fit in compared if _is_unusual(fit)]
+    notes += [_note_on_fit(fit.model, fit) for fit in compared if not fit.diagnosis.is_regular]
     caption = f"{application.title}: maximum-likelihood fits, with standard errors."
-    return Table(caption, [*columns, Column("status")], rows, notes)
+    return Table(caption, columns, rows, notes)
 
 
-def _remark(label: str, fit: Fit) -> str:
-    lost = " So only the K-S distance exists." * _meets_the_data(fit) * (fit.status == BOUNDARY)
-    return f"{label}{' could not be fitted' * (fit.status == FAILED)}: {fit.message}.{lost}"
+def _statistic_columns(data: SurvivalData) -> tuple[_StatisticColumn, ...]:
+    """Return the columns of the statistics of fit that these data allow, which may be none."""
+    if not data.is_right_censored or data.is_truncated or data.is_weighted:
+        return ()
+    return _FOR_COMPLETE_DATA if data.is_complete else _FOR_CENSORED_DATA
 
 
-def _is_unusual(fit: Fit) -> bool:
-    return fit.message != diagnosis.ORDINARY
+def _statistics(fit: Fit, data: SurvivalData) -> dict[_StatisticColumn, float]:
+    """Return those statistics of fit that exist, by their columns."""
+    columns = _statistic_columns(data)
+    if fit.status in (FAILED, NO_MAXIMUM) or not columns:
+        return {}
+    if fit.diagnosis.ends_at_data:  # F is 0 or 1 at an observed time, so only K-S is finite
+        columns = columns[:1]
+    statistics = kaplan_meier_statistics(data, fit.distribution, corrected=data.is_complete)
+    return {column: getattr(statistics, column.statistic) for column in columns}
 
 
-def _on_tests(application: Application) -> Iterator[str]:
-    if not _is_testable(application.data):
+def _parameter_rows(fit: Fit, cells: dict[str, Any]) -> list[Row]:
+    """Return a row for each parameter, in digits enough to rebuild the fit.
+
+    The first row also has `cells`, which are of the fit as a whole.
+    """
+    if fit.status in (FAILED, NO_MAXIMUM):
+        return [cells | {"parameter": MISSING, "text": MISSING, "se": math.nan}]
+    digits = 6 if fit.diagnosis.ends_at_data else digits_needed(fit)
+    rows = []
+    for name, value in fit.parameters.items():
+        if value == 0:
+            text = "0"
+        elif is_near_one(value, is_fraction(fit, name)):
+            text = gap_text(value, digits - 1)
+        else:
+            text = number(value, f"#.{digits}g")
+        estimate = gap_text(value, 13) if isinstance(value, NearOne) else value
+        error = fit.standard_errors[name]
+        rows.append({"parameter": name, "text": text, "se": error, "estimate": estimate})
+    return [cells | rows[0], *rows[1:]]
+
+
+def _note_on_fit(label: str, fit: Fit) -> str:
+    """Return a footnote with the message of a fit that is not regular."""
+    if fit.status == FAILED:
+        return f"{label} could not be fitted: {fit.message}."
+    if fit.status == BOUNDARY and fit.diagnosis.ends_at_data:
+        return f"{label}: {fit.message}. So only the K-S distance exists."
+    return f"{label}: {fit.message}."
+
+
+def _notes_on_statistics(application: Application) -> Iterator[str]:
+    """Yield the footnotes that explain the statistics of fit and their bootstrap p-values."""
+    if not _statistic_columns(application.data):
         yield "No distances are given: they need complete or right-censored data in whole units."
         return
     if application.data.is_complete:
         yield "W* and A* are Chen and Balakrishnan's Cramér-von Mises and Anderson-Darling."
     else:
         yield "K-S, W² and A² are distances from the Kaplan-Meier estimate, as far as it goes."
-    pairs = list(zip(application.fits[COMPARED], application.tests, strict=False))
-    if done := [test for _, test in pairs if "p_values" in test]:
-        size = done[0]["replicates"] + done[0]["left_out"]
+    completed = [test for test in application.tests if "p_values" in test]
+    if completed:
+        size = completed[0]["replicates"] + completed[0]["left_out"]
         yield (
             "Boot. p is the p-value of the statistic to its left. It allows for estimation, since "
             f"each of {size:,} samples from the fit was "
             f"fitted again, by a climb from that fit. It cannot be below {1 / (size + 1):.3f}."
         )
-    if step := max((test["resolution"] or 0 for test in done), default=0):
+    resolutions = [test["resolution"] for test in completed]  # None for uneven inspections
+    if step := max((resolution or 0 for resolution in resolutions), default=0):
         yield f"Ties show that the times are rounded to steps of {step:.4g}; so were the samples."
-    if any(test["resolution"] is None for test in done):
+    if None in resolutions:
         yield (
             "Here, though, many times are tied at uneven values, as if at inspections. So those "
             "statistics were computed anew for the p-values, from counts in intervals."
         )
-    for fit, test in pairs:
+    for fit, test in zip(application.fits[COMPARED], application.tests, strict=False):
         if test.get("left_out"):
             yield f"{fit.model}: {test['left_out']} samples could not be fitted, and are left out."
         if "refused" in test and fit.status not in (FAILED, NO_MAXIMUM):
@@ -173,68 +204,67 @@ def _on_tests(application: Application) -> Iterator[str]:
 
 
 def estimators(application: Application) -> Table:
-    data, each, rows = (
-        application.data,
-        [application.own, *application.fits[OTHERWISE]],
-        list[Row](),
-    )
-    names = _names(data)
-    for fit in each:
-        first = {"method": fit.method, **criteria(fit)}
-        rows += _estimates(
-            fit, first | {names[k][0]: at for k, at in _statistics(fit, data).items()}
-        )
+    """Return the table of the manuscript's model as fitted by each estimator."""
+    data = application.data
+    by_method = [application.fits[COMPARED][0], *application.fits[OTHERWISE]]
+    rows: list[Row] = []
+    for fit in by_method:
+        statistics = {column.key: value for column, value in _statistics(fit, data).items()}
+        rows += _parameter_rows(fit, {"method": fit.method, **criteria(fit), **statistics})
     columns = [
         Column("model", "Model"),
         Column("method", "Method", lambda row: wording.short(row.get("method", ""))),
-        *_PARAMETERS,
+        *_PARAMETER_COLUMNS,
         Column("minus_loglik", "−log L", ".3f"),
-        *(Column(key, label, ".4f") for key, label in names.values()),
+        *(Column(column.key, column.label, ".4f") for column in _statistic_columns(data)),
         Column("status"),
     ]
     notes = [
-        wording.key_to(fit.method for fit in each),
+        wording.key_to(fit.method for fit in by_method),
         "The errors are for large samples. Those of ML and MPS are from the curvature at the "
         "estimate; the others are those expected under the fitted model.",
     ]
-    notes += [_remark(wording.short(fit.method), fit) for fit in each if _is_unusual(fit)]
+    for fit in by_method:
+        if not fit.diagnosis.is_regular:
+            notes.append(_note_on_fit(wording.short(fit.method), fit))
     notes += [f"The others are left out: {reason}." for reason in application.refused]
-    return Table(f"{application.title}: {each[0].model} by each estimator.", columns, rows, notes)
+    caption = f"{application.title}: {by_method[0].model} by each estimator."
+    return Table(caption, columns, rows, notes)
 
 
 def ratio_tests(application: Application) -> Table:
-    own, *rivals = application.fits[COMPARED]
-    pairs = [(null, own) for null in application.fits[NESTED]]
-    pairs += [
-        pair
-        for rival in rivals
-        for pair in ((rival, own), (own, rival))
-        if likelihood_ratio.is_special_case(*(solution(fit).model for fit in pair))
-    ]
-    rows, notes = list[Row](), []
+    """Return the table of likelihood-ratio tests between the manuscript's model and nested ones."""
+    pairs = list(_nested_pairs(application))
+    rows: list[Row] = []
+    notes = []
+    has_mixture = False
     for null, alternative in pairs:
-        name = wording.setting(null.fixed) or null.model
+        hypothesis = wording.setting(null.fixed) or null.model
+        test_of = fixed_values_test if null.fixed else likelihood_ratio_test
         try:
-            test = (
-                likelihood_ratio.fixed_values_test
-                if null.fixed
-                else likelihood_ratio.likelihood_ratio_test
-            )(null, alternative)
-        except ValueError as error:
-            notes.append(f"{name} is not tested against {alternative.model}: {error}.")
+            test = test_of(null, alternative)
+        except (InputError, FitError) as error:
+            notes.append(f"{hypothesis} is not tested against {alternative.model}: {error}.")
             continue
-        doubts = [test.message] * bool(test.message)
+        has_mixture |= len(test.weights) > 1
+        doubts = [test.message] if test.message else []
         if NO_MAXIMUM in (null.status, alternative.status):
             doubts.append("a likelihood has no maximum, so the highest value reached is used")
-        notes += [f"{name} against {alternative.model}: {'; '.join(doubts)}."] * bool(doubts)
+        if doubts:
+            notes.append(f"{hypothesis} against {alternative.model}: {'; '.join(doubts)}.")
         rows.append(
-            {"null": name, "alternative": alternative.model, "null_minus_loglik": -null.loglik}
-            | ratio_row(test)
+            {
+                "null": hypothesis,
+                "alternative": alternative.model,
+                "null_minus_loglik": -null.loglik,
+                **ratio_row(test),
+            }
         )
-    if any("+" in row["null_distribution"] for row in rows):
+    if has_mixture:
         notes.insert(0, "A null value on an edge of its domain gives a mixture; χ²(0) is 0.")
     if not pairs:
-        notes.append(f"No model is known to be nested in {own.model}, or to contain it.")
+        proposed = application.fits[COMPARED][0]
+        notes.append(f"No model is known to be nested in {proposed.model}, or to contain it.")
     columns = [
         Column("null", "Null hypothesis"),
         Column("alternative", "Alternative"),
@@ -242,6 +272,17 @@ def ratio_tests(application: Application) -> Table:
         Column("statistic", "Statistic", ".3f"),
         Column("df", "df", "d"),
         Column("null_distribution", "Null distribution"),
-        Column("p_value", "p-value", lambda row: number(row["p_value"], ".3g")),
+        Column("p_value", "p-value", ".3g"),
     ]
     return Table(f"{application.title}: likelihood-ratio tests.", columns, rows, notes)
+
+
+def _nested_pairs(application: Application) -> Iterator[tuple[Fit, Fit]]:
+    """Yield each null and alternative fit, of which one is the manuscript's model."""
+    proposed, *rivals = application.fits[COMPARED]
+    for null in application.fits[NESTED]:
+        yield null, proposed
+    for rival in rivals:
+        for null, alternative in ((rival, proposed), (proposed, rival)):
+            if is_special_case(solution(null).model, solution(alternative).model):
+                yield null, alternative
