@@ -25,16 +25,18 @@ def fit(*arguments, **options):
 def test_a_regression_is_reported_saved_and_predicted_from(tmp_path):
     (tmp_path / "new.csv").write_text("New pumps;\ntemp;Supplier\n60,5;Borg\n95;Acme\n")
     outputs = ["--predict", "new.csv", "--save", "fit.json", "--report", "page.html"]
-    found = fit(*FLEET, *QUICKLY, "--covariates", "Supplier + Temp", *outputs, cwd=tmp_path)
+    report = fit(*FLEET, *QUICKLY, "--covariates", "Supplier + Temp", *outputs, cwd=tmp_path)
     best, expected = (
-        found["fits"][0],
+        report["fits"][0],
         cl.fit(**LIVES, model="weibull", covariates=UNITS, formula="Supplier + Temp"),
     )
     assert best["coefficients"] == pytest.approx(expected.coefficients)
     assert best["coefficient_errors"] == pytest.approx(expected.coefficient_errors)
     assert list(best["term_tests"]) == ["Supplier", "Temp"]
-    b10 = [one for one in best["predictions"] if one["at"] == 0.1]
-    assert [(one["covariates"]["Temp"], one["beyond_data"]) for one in b10] == [
+    b10 = [prediction for prediction in best["predictions"] if prediction["at"] == 0.1]
+    assert [
+        (prediction["covariates"]["Temp"], prediction["beyond_data"]) for prediction in b10
+    ] == [
         (60.5, False),
         (95, True),
     ]
@@ -77,10 +79,10 @@ def test_a_coefficient_within_an_interaction_is_not_told_as_an_effect():
 def test_groups_whose_names_stay_text(tmp_path):
     given = FILE.read_text().replace("Acme", HOSTILE).replace("Borg", "東芝")
     arguments = ["-", *FLEET[1:], *QUICKLY, "--by", "Supplier"]
-    found = fit(*arguments, "--report", "page.html", given=given, cwd=tmp_path)
+    report = fit(*arguments, "--report", "page.html", given=given, cwd=tmp_path)
     expected = cl.compare_groups(**LIVES, groups=UNITS["Supplier"], models=["weibull", "gamma"])
-    assert found["difference"]["p_values"] == pytest.approx(expected.p_values)
-    assert [own["data"]["n"] for own in found["groups"].values()] == UNITS.groupby(
+    assert report["difference"]["p_values"] == pytest.approx(expected.p_values)
+    assert [group["data"]["n"] for group in report["groups"].values()] == UNITS.groupby(
         "Supplier"
     ).size().tolist()
     assert "<b>" not in (tmp_path / "page.html").read_text()
@@ -88,11 +90,11 @@ def test_groups_whose_names_stay_text(tmp_path):
 
 
 def test_a_column_of_modes_gives_a_fit_for_each_and_for_the_whole():
-    found = fit(*FLEET, *QUICKLY)
-    failures = {name: own["data"]["failures"] for name, own in found["modes"].items()}
+    report = fit(*FLEET, *QUICKLY)
+    failures = {name: mode["data"]["failures"] for name, mode in report["modes"].items()}
     assert failures == UNITS["Failure mode"].value_counts().to_dict()
-    assert found["combined"][1]["estimate"] == pytest.approx(
-        found["fits"][0]["predictions"][1]["estimate"], rel=0.05
+    assert report["combined"][1]["estimate"] == pytest.approx(
+        report["fits"][0]["predictions"][1]["estimate"], rel=0.05
     )
     assert "modes" not in fit(*FLEET, *QUICKLY, "--modes", "none")
 

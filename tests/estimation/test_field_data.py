@@ -18,10 +18,10 @@ TWO = ["weibull", "lognormal"]
 
 
 def best_weibull(loglik):
-    found = optimize.minimize(
+    optimum = optimize.minimize(
         lambda p: -loglik(stats.weibull_min(np.exp(p[0]), scale=np.exp(p[1]))), [0.5, 2]
     )
-    return pytest.approx([*np.exp(found.x), -found.fun], rel=1e-4)
+    return pytest.approx([*np.exp(optimum.x), -optimum.fun], rel=1e-4)
 
 
 def test_fractional_weights():
@@ -91,30 +91,30 @@ def test_no_failures_give_a_one_sided_bound(level, tmp_path):
 def test_groups_are_fitted_apart_and_tested(tmp_path):
     labels = np.array(["old", "new"] * 40)
     times = TIMES * np.where(labels == "new", 1.4, 1)
-    found = cl.compare_groups(times, labels, ["weibull"], event=EVENT)
+    groups = cl.compare_groups(times, labels, ["weibull"], event=EVENT)
     each = [
         cl.fit(times[labels == name], "weibull", event=EVENT[labels == name])
-        for name in found.rankings
+        for name in groups.rankings
     ]
-    statistic = 2 * (sum(one.loglik for one in each) - cl.fit(times, "weibull", event=EVENT).loglik)
+    statistic = 2 * (sum(fit.loglik for fit in each) - cl.fit(times, "weibull", event=EVENT).loglik)
     by_ranks = logrank_test(times[::2], times[1::2], EVENT[::2], EVENT[1::2]).p_value
-    assert found.p_values == pytest.approx(
+    assert groups.p_values == pytest.approx(
         {"likelihood_ratio": stats.chi2.sf(statistic, 2), "log_rank": by_ranks}
     )
-    cl.save_fit(found, tmp_path / "fit.json")
+    cl.save_fit(groups, tmp_path / "fit.json")
     assert cl.load_fit(tmp_path / "fit.json", "new").parameters == pytest.approx(each[0].parameters)
 
 
 def test_a_group_with_no_failures_is_named_and_still_tested():
     labels = np.where(EVENT | (np.arange(80) % 2 == 0), "plain", "sturdy")
-    found = cl.compare_groups(TIMES, labels, TWO, event=EVENT)
-    assert "every unit is still running" in found.unfitted["sturdy"]
-    assert max(found.p_values.values()) < 0.01
+    groups = cl.compare_groups(TIMES, labels, TWO, event=EVENT)
+    assert "every unit is still running" in groups.unfitted["sturdy"]
+    assert max(groups.p_values.values()) < 0.01
 
 
 def test_modes_are_fitted_with_one_another_as_censoring():
     modes = np.where(EVENT, np.where(np.arange(80) % 3, "wear", "crack"), None)
-    found = cl.compare_modes(TIMES, modes, TWO)
+    comparison = cl.compare_modes(TIMES, modes, TWO)
     assert (
         cl.compare_modes(TIMES, np.where(EVENT, modes, "Suspended"), TWO).whole.fits[0].failures
         == EVENT.sum()
@@ -127,9 +127,9 @@ def test_modes_are_fitted_with_one_another_as_censoring():
     def survival(time):
         return each[0].sf(time) * each[1].sf(time)
 
-    assert cl.predict(found, "survival", 6).estimate == pytest.approx(survival(6))
-    assert survival(cl.predict(found, "quantile", 0.1).estimate) == pytest.approx(0.9)
-    assert cl.predict(found, "mean").estimate == pytest.approx(
+    assert cl.predict(comparison, "survival", 6).estimate == pytest.approx(survival(6))
+    assert survival(cl.predict(comparison, "quantile", 0.1).estimate) == pytest.approx(0.9)
+    assert cl.predict(comparison, "mean").estimate == pytest.approx(
         integrate.quad(survival, 0, np.inf)[0]
     )
     # Exponential modes add up to an exponential, whose log rate has variance 1 / failures.
@@ -146,18 +146,19 @@ def ranking():
 
 @pytest.mark.parametrize(("quantity", "at"), [("quantile", 0.01), ("mean", None), ("hazard", 3)])
 def test_an_average_spans_each_plausible_models_own_profile(ranking, quantity, at):
-    found, plausible = cl.predict(ranking, quantity, at), plausible_models(ranking.fits, 0.95)
+    averaged, plausible = cl.predict(ranking, quantity, at), plausible_models(ranking.fits, 0.95)
     each = [
-        uncertainty(one.fit, "profile", one.level, 0, 0).predict(quantity, at) for one in plausible
+        uncertainty(member.fit, "profile", member.level, 0, 0).predict(quantity, at)
+        for member in plausible
     ]
-    ends = min(one.lower for one in each), max(one.upper for one in each)
-    assert (found.lower, found.upper) == pytest.approx(ends, rel=1e-4)
-    weights = [ranking.weights[one.fit.model] for one in plausible]
-    assert found.estimate == pytest.approx(
-        stats.gmean([one.estimate for one in each], weights=weights)
+    ends = min(interval.lower for interval in each), max(interval.upper for interval in each)
+    assert (averaged.lower, averaged.upper) == pytest.approx(ends, rel=1e-4)
+    weights = [ranking.weights[member.fit.model] for member in plausible]
+    assert averaged.estimate == pytest.approx(
+        stats.gmean([interval.estimate for interval in each], weights=weights)
     )
     best = cl.predict(ranking.fits[0], quantity, at)
-    assert found.lower < best.lower < best.upper < found.upper
+    assert averaged.lower < best.lower < best.upper < averaged.upper
 
 
 def test_a_quantile_that_a_cure_may_put_out_of_reach_still_has_a_lower_limit():
@@ -174,7 +175,7 @@ def test_a_quantile_that_a_cure_may_put_out_of_reach_still_has_a_lower_limit():
 
 
 def test_flexibility_alone_earns_no_place(ranking):
-    sizes = [len(one.fit.parameters) for one in plausible_models(ranking.fits, 0.95)]
+    sizes = [len(member.fit.parameters) for member in plausible_models(ranking.fits, 0.95)]
     assert (len(ranking.fits[0].parameters), len(sizes) > 3, max(sizes)) == (2, True, 2)
 
 

@@ -21,13 +21,15 @@ TIMES = np.random.default_rng(5).gamma(1.5, 2, 60)
 
 def test_goodness_of_fit_agrees_with_scipy():
     d = fit(TIMES, "exponential").distribution
-    found = goodness_of_fit(TIMES, d)
+    goodness = goodness_of_fit(TIMES, d)
     exact = stats.kstest(TIMES, d.cdf, method="exact")
-    assert (found.ks, found.ks_p_exact) == pytest.approx((exact.statistic, exact.pvalue))
-    assert found.ks_p_asymptotic == pytest.approx(stats.kstest(TIMES, d.cdf, method="asymp").pvalue)
-    assert found.cramer_von_mises == pytest.approx(stats.cramervonmises(TIMES, d.cdf).statistic)
+    assert (goodness.ks, goodness.ks_p_exact) == pytest.approx((exact.statistic, exact.pvalue))
+    assert goodness.ks_p_asymptotic == pytest.approx(
+        stats.kstest(TIMES, d.cdf, method="asymp").pvalue
+    )
+    assert goodness.cramer_von_mises == pytest.approx(stats.cramervonmises(TIMES, d.cdf).statistic)
     theirs = stats.anderson(TIMES, "expon", method="interpolate")
-    assert found.anderson_darling == pytest.approx(theirs.statistic)
+    assert goodness.anderson_darling == pytest.approx(theirs.statistic)
 
 
 def test_an_interior_null_is_chi_square_and_an_edge_halves_the_p_value():
@@ -41,8 +43,8 @@ def test_an_interior_null_is_chi_square_and_an_edge_halves_the_p_value():
 def test_two_edges_have_the_weights_that_simulation_gives():
     samples = np.random.default_rng(9).exponential(size=(2000, 2000))
     start = {"a": 1, "b": 0, "theta": 0}
-    found = fit_many(samples, "lfr-geometric-parallel", start).parameters
-    off_edge = (found["b"] > 0).astype(int) + (found["theta"] > 0)
+    estimates = fit_many(samples, "lfr-geometric-parallel", start).parameters
+    off_edge = (estimates["b"] > 0).astype(int) + (estimates["theta"] > 0)
     test = likelihood_ratio_test(fit(TIMES, "exponential"), fit(TIMES, "lfr-geometric-parallel"))
     assert test.weights[2] < 0.15  # far from the 1/4 of uncorrelated estimates
     np.testing.assert_allclose(

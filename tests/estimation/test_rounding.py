@@ -28,12 +28,12 @@ def bootstrapped(times, event=None, replicates=19, seed=0):
     ids=["nearest", "up and censored", "inspections"],
 )
 def test_a_true_models_p_values_are_uniform(shape, recorded, stop):
-    found = []
+    tests = []
     for seed in range(40):
         lives = np.random.default_rng(seed).weibull(shape, 200) * 10
         times = np.maximum(recorded(np.minimum(lives, stop)), 1)
-        found.append(list(bootstrapped(times, lives <= stop, seed=seed).p_values.values()))
-    for p_values in np.transpose(found):
+        tests.append(list(bootstrapped(times, lives <= stop, seed=seed).p_values.values()))
+    for p_values in np.transpose(tests):
         assert stats.kstest(p_values - 0.025, "uniform").pvalue > 0.01
         assert stats.binomtest((p_values <= 0.05).sum(), 40, 0.05).pvalue > 0.01
 
@@ -55,9 +55,9 @@ def test_a_wrong_model_is_still_rejected():
     ids=["whole", "quarters", "midpoints", "months in years", "months in days"],
 )
 def test_the_resolution_is_noticed_and_stated(times, step):
-    found = bootstrapped(times, replicates=1)
-    assert found.resolution == pytest.approx(step, rel=2e-3)
-    assert f"steps of {found.resolution:.4g}" in found.message
+    test = bootstrapped(times, replicates=1)
+    assert test.resolution == pytest.approx(step, rel=2e-3)
+    assert f"steps of {test.resolution:.4g}" in test.message
 
 
 def test_inspections_are_noticed_and_fine_rounding_is_left_alone():
@@ -76,6 +76,6 @@ def test_fine_cells_give_nearly_the_usual_statistics():
 
 def test_failures_all_found_at_one_inspection_reject_nothing():
     result = cl.fit([500, 1000], "exponential", event=[1, 0], count=[12, 65])
-    found = cl.bootstrap_goodness_of_fit(result, replicates=39)
-    assert "too few distinct times" in found.message
-    assert min(found.p_values.values()) > 0.05
+    test = cl.bootstrap_goodness_of_fit(result, replicates=39)
+    assert "too few distinct times" in test.message
+    assert min(test.p_values.values()) > 0.05
