@@ -8,7 +8,7 @@ from commands import run
 from project import ROOT, config
 
 import compoundlife as cl
-from compoundlife.pipeline import analysing, settings
+from compoundlife.pipeline import settings, steps
 
 FILE = ROOT / "examples/fleet.csv"
 FLEET = [FILE, "--start-date", "Installed", "--end-date", "Failed on", "--as-of", "2024-06-30"]
@@ -62,7 +62,8 @@ def test_a_configuration_gives_what_the_command_does(tmp_path):
     entry |= {"covariates": {"shape": "Temp"}, "by": "Supplier", "predict": [{"Temp": 50}]}
     entry |= {"models": ["weibull", "gamma"], "interval": "wald"}
     checked = settings.check(config() | {"datasets": {"fleet": entry}})["datasets"]["fleet"]
-    analysing.analyse(checked, {}, 0, str(tmp_path / "fit.json"), str(tmp_path / "page.html"))
+    outputs = str(tmp_path / "fit.json"), str(tmp_path / "page.html")
+    steps.analyse_dataset.function(checked["file"], checked, {}, 0, *outputs)
     expected = fit(
         *FLEET, *QUICKLY, "--covariates", "shape ~ Temp", "--by", "Supplier", "--for", "Temp=50"
     )

@@ -121,8 +121,10 @@ def _fixed_value(name: str, text: str) -> float:
     """Return the number that --fix gives a parameter. It may be written as 1 less a gap."""
     from compoundlife.distributions.domains import from_gap_text
 
+    value = from_gap_text(text)
+    if value is not text:
+        return value
     try:
-        value = from_gap_text(text)
-        return float(text) if value is text else value
+        return float(text)
     except ValueError:
         raise InputError(f"--fix {name}: {text!r} is not a number") from None

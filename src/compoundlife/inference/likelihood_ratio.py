@@ -82,7 +82,8 @@ def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatio:
     return ratio_test(
         null.loglik,
         alternative.loglik,
-        Restrictions(held.interior + added_terms, held.on_edge),
+        held.interior + added_terms,
+        held.on_edge,
         correlation,
         approximation_message(_doubts(null, alternative, held)),
     )
@@ -145,32 +146,34 @@ def fixed_values_test(null: Fit, alternative: Fit) -> LikelihoodRatio:
     message = ""
     if has_nuisance_on_edge or on_edge == 2 or model.transform.estimates_support_end:
         message = "the p-value is approximate, as the null fit is not regular"
-    held = Restrictions(len(null.fixed) - on_edge, on_edge)
-    return ratio_test(null.loglik, alternative.loglik, held, _CONSERVATIVE, message)
+    interior = len(null.fixed) - on_edge
+    return ratio_test(null.loglik, alternative.loglik, interior, on_edge, _CONSERVATIVE, message)
 
 
 def ratio_test(
     null_loglik: float,
     alternative_loglik: float,
-    held: Restrictions,
+    interior: int,
+    on_edge: int,
     correlation: float = 0.0,
     message: str = "",
 ) -> LikelihoodRatio:
     """Return the test from two maximised log-likelihoods.
 
-    If two parameters are held on an edge, `correlation` is that of their estimates.
+    The null holds `interior` parameters inside their domains and `on_edge` on an edge. If two are
+    on an edge, `correlation` is that of their estimates.
     """
     statistic = 2 * (alternative_loglik - null_loglik)
     if statistic < -1e-5:
         raise FitError("the larger model has the lower likelihood, so it is not at its maximum")
     statistic = statistic if statistic > 1e-9 else 0.0
     both_off_edge = 0.25 + math.asin(correlation) / (2 * math.pi)
-    mixture = ([1.0], [0.5, 0.5], [0.5 - both_off_edge, 0.5, both_off_edge])[held.on_edge]
-    weights = dict(enumerate(mixture, held.interior))
+    mixture = ([1.0], [0.5, 0.5], [0.5 - both_off_edge, 0.5, both_off_edge])[on_edge]
+    weights = dict(enumerate(mixture, interior))
     tail = sum(weight * special.chdtrc(df, statistic) for df, weight in weights.items() if df)
     return LikelihoodRatio(
         statistic=statistic,
-        df=held.interior + held.on_edge,
+        df=interior + on_edge,
         p_value=float(tail) if statistic else 1.0,
         weights=weights,
         message=message,

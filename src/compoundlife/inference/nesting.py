@@ -1,5 +1,6 @@
 """Whether one model is a special case of another, and which restrictions make it so."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -55,7 +56,7 @@ def _held_on_edge(small: list[Part], large: list[Part]) -> list[bool] | None:
         return None if small else []
     part, *rest = large
 
-    def on_edge(values: dict[str, float]) -> list[bool]:
+    def on_edge(values: Mapping[str, float]) -> list[bool]:
         return [part.domains[name].has_edge(value) for name, value in values.items()]
 
     # The large chain's first part may stay, become a simpler part, or vanish.

@@ -14,7 +14,6 @@ from compoundlife.inference.likelihood_ratio import (
     approximation_message,
     ratio_test,
 )
-from compoundlife.inference.nesting import Restrictions
 
 if TYPE_CHECKING:
     from compoundlife.estimation.regression.design import Design
@@ -73,6 +72,7 @@ def _term_test(fit: Fit, design: "Design", term: str) -> LikelihoodRatio:
     return ratio_test(
         min(null.loglik, fit.loglik),
         fit.loglik,
-        Restrictions(interior=df, on_edge=0),
+        interior=df,
+        on_edge=0,
         message=approximation_message(doubts),
     )

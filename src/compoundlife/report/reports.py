@@ -128,16 +128,17 @@ def _overview(analysis: Analysis, time_label: str) -> tuple["Figure", str]:
     from compoundlife.report import overviews
 
     pooled = analysis.pooled
+    sentences = []
     if analysis.by_stratum:
         are_modes = isinstance(analysis.strata, Modes)
-        first = overviews.together(analysis.by_stratum, pooled.best, are_modes, time_label)
-        caption = "Each one's best fit. "
+        overview = overviews.joint_overview(analysis.by_stratum, pooled.best, are_modes, time_label)
+        sentences.append("Each one's best fit. ")
     else:
-        first = overviews.overview(pooled, time_label)
-        caption = ""
-    if any(line.get_marker() == "o" for line in first.axes[1].lines):
-        caption += "Steps and dots are the data. "
-    if first.axes[0].collections:
-        caption += f"Shading is a {100 * analysis.request.level:g}% confidence band, point by point"
-        caption += ", over the plausible models." if pooled.averaged else "."
-    return first, caption
+        overview = overviews.single_overview(pooled, time_label)
+    if overview.shows_data:
+        sentences.append("Steps and dots are the data. ")
+    if overview.shows_band:
+        scope = ", over the plausible models" if pooled.averaged else ""
+        level = f"{100 * analysis.request.level:g}%"
+        sentences.append(f"Shading is a {level} confidence band, point by point{scope}.")
+    return overview.figure, "".join(sentences)

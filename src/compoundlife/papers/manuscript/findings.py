@@ -81,7 +81,7 @@ def _on_outcomes(summary: Sequence[Row]) -> Iterator[str]:
 
 
 def of_application(title: str, table: Sequence[Row]) -> str:
-    """Return a paragraph on how the manuscript's model fares, from the rows of its table of fits."""
+    """Return a paragraph on how the manuscript's model fares, from its table of fits."""
     # Only the first of a fit's rows names its model, and the manuscript's is the first fit.
     proposed, *rivals = [row for row in table if isinstance(row["model"], str)]
     with_maximum = [row for row in rivals if row["status"] in (INTERIOR, BOUNDARY)]
