@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from compoundlife.estimation.methods import ML
 from compoundlife.estimation.results import Fit, solution
@@ -13,6 +13,9 @@ from compoundlife.inference.interval import Interval
 from compoundlife.inference.predictions import uncertainty, units_of
 from compoundlife.inference.ranking import Ranking
 from compoundlife.inference.uncertainty import Uncertainty, Unit
+
+if TYPE_CHECKING:
+    from compoundlife.inference.regression_uncertainty import RegressionUncertainty
 
 # A regression with more rows and failures than these has Wald limits as good as the profile's.
 _MAX_ROWS_TO_PROFILE = 20_000
@@ -28,7 +31,7 @@ class Request:
     extra_models: Sequence[str] = ()  # to add to the default ones
     fixed: Mapping[str, float] = field(default_factory=dict)
     method: str = ML
-    formula: str | Sequence[str] | Mapping[str, str] | None = None
+    formula: Any = None  # as `fit` takes it, or a list of texts such as "theta ~ site"
     units: Any = None  # the covariates to predict for: one unit's mapping, or any kind of table
     at: Sequence[float] = ()
     quantiles: Sequence[float] = (0.1, 0.5)
@@ -103,6 +106,10 @@ class Forecast:
     def uncertainty(self, fit: Fit) -> Uncertainty:
         """Return the source of one fit's intervals, at the level that was asked for."""
         return self._uncertainty_at(fit, self.request.level)
+
+    def coefficient_intervals(self, fit: Fit) -> dict[str, Interval]:
+        """Return the interval of each coefficient of a regression, by its name."""
+        return cast("RegressionUncertainty", self.uncertainty(fit)).coefficients
 
     @functools.cached_property
     def average(self) -> Average:

@@ -99,7 +99,7 @@ def _on_lifetimes(predictions: Sequence[Prediction], time_unit: str, prefix: str
             clause = _quantile_clause(prediction, suffix)
         elif prediction.quantity == "survival":
             survival = _with_range(prediction.interval, as_percent=True)
-            clause = f"{survival} last beyond {prediction.at:g}{suffix}"
+            clause = f"{survival} last beyond {prediction.at:,g}{suffix}"
         else:
             continue
         if prediction.extrapolations and prediction.interval.method != _ONE_SIDED:
@@ -135,7 +135,7 @@ def _on_effects(predictor: Forecast) -> Iterator[str]:
     design = predictor.design
     if not design:
         return
-    coefficients = predictor.uncertainty(predictor.best).coefficients
+    coefficients = predictor.coefficient_intervals(predictor.best)
     entangled = [column for column in design.columns if _is_entangled(design, column)]
     separate = [column for column in design.columns if column not in entangled]
     for column in separate[:_MAX_SENTENCES]:

@@ -10,7 +10,7 @@ from compoundlife.inference.forecasts import Forecast, Prediction
 from compoundlife.inference.groups import Groups, Modes
 from compoundlife.inference.interval import Interval, RemarkKind, remarks_of
 from compoundlife.inference.ranking import Ranking
-from compoundlife.inference.uncertainty import Uncertainty, Unit
+from compoundlife.inference.uncertainty import Unit
 from compoundlife.report import estimates
 from compoundlife.report.number_formats import MISSING, brief, fixed
 from compoundlife.report.tables import Table
@@ -40,7 +40,7 @@ def details(analysis: Analysis, with_goodness_of_fit: bool) -> Iterator[Table]:
     for fit in pooled.ranking.fits:
         was_named = bool(request.models) or fit.model in request.extra_models
         if fit.status != FAILED and (was_named or fit is pooled.best):
-            yield from _estimate_tables(fit, pooled.uncertainty(fit))
+            yield from _estimate_tables(pooled, fit)
     if analysis.term_tests:
         yield _term_table(analysis)
     if pooled.from_best:
@@ -184,8 +184,9 @@ def _ranking_table(ranking: Ranking, title: str) -> Table:
     return Table.of_text(title, header, rows, ranking.remarks, left=2)
 
 
-def _estimate_tables(fit: Fit, uncertainty: Uncertainty) -> Iterator[Table]:
+def _estimate_tables(predictor: Forecast, fit: Fit) -> Iterator[Table]:
     """Yield the table of a fit's parameters and, for a regression, that of its coefficients."""
+    uncertainty = predictor.uncertainty(fit)
     title = f"Parameters of {fit.model}"
     if not uncertainty.exists:
         yield Table(title, notes=[f"There are no estimates: {fit.message}."])
@@ -210,17 +211,19 @@ def _estimate_tables(fit: Fit, uncertainty: Uncertainty) -> Iterator[Table]:
     heading = _interval_heading(uncertainty.level, uncertainty.method)
     yield Table.of_text(title, ["Parameter", "Estimate", "SE", heading], rows, notes, left=1)
     if fit.coefficients:
-        yield _coefficient_table(fit, uncertainty, list(intervals.values()))
+        yield _coefficient_table(predictor, fit, list(intervals.values()))
 
 
-def _coefficient_table(fit: Fit, uncertainty: Uncertainty, above: Sequence[Interval]) -> Table:
+def _coefficient_table(predictor: Forecast, fit: Fit, above: Sequence[Interval]) -> Table:
     """Return the table of coefficients, without the notes that the intervals `above` it have."""
+    uncertainty = predictor.uncertainty(fit)
+    intervals = predictor.coefficient_intervals(fit)
     heading = _interval_heading(uncertainty.level, uncertainty.method)
     header = ["Term", "Coefficient", "SE", heading]
     if fit.time_ratios:
         header += ["Time ratio", "Its interval"]
     rows = []
-    for name, interval in uncertainty.coefficients.items():
+    for name, interval in intervals.items():
         error = fit.coefficient_errors[name]
         row = [name, brief(interval.estimate, 5), brief(error, 3), estimates.limits(interval)]
         if name in fit.time_ratios:
@@ -228,7 +231,7 @@ def _coefficient_table(fit: Fit, uncertainty: Uncertainty, above: Sequence[Inter
         elif fit.time_ratios:
             row += ["", ""]
         rows.append(row)
-    notes = _interval_notes(list(uncertainty.coefficients.values()), already_noted=above)
+    notes = _interval_notes(list(intervals.values()), already_noted=above)
     return Table.of_text(f"Coefficients of {fit.model}", header, rows, notes, left=1)
 
 
