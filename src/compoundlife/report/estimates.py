@@ -22,10 +22,10 @@ _LOGLIK_TOLERANCE = 0.005
 
 def printed(fit: Fit) -> dict[str, str]:
     """Return each parameter as text. Without covariates, it has the digits to rebuild the fit."""
-    return _parameter_texts(fit, _PARAMETER_DIGITS if fit.coefficients else digits_needed(fit))
+    return _to_digits(fit, _PARAMETER_DIGITS if fit.coefficients else digits_needed(fit))
 
 
-def _parameter_texts(fit: Fit, digits: int) -> dict[str, str]:
+def _to_digits(fit: Fit, digits: int) -> dict[str, str]:
     return {
         name: _as_text(value, digits, is_fraction(fit, name))
         for name, value in fit.parameters.items()
@@ -38,7 +38,7 @@ def digits_needed(fit: Fit) -> int:
     solved = solution(fit)
     model = solved.model
     for digits in range(_PARAMETER_DIGITS, _MAX_DIGITS):
-        values = {name: _as_number(text) for name, text in _parameter_texts(fit, digits).items()}
+        values = {name: _as_number(text) for name, text in _to_digits(fit, digits).items()}
         try:
             point = np.array([model.locate(solved.time_scale, model.check(values))], float)
         except (InputError, FitError):  # a value was rounded out of its domain
@@ -73,7 +73,7 @@ def estimate_and_limits(interval: Interval, is_fraction: bool = False) -> tuple[
     return estimate, f"{lower} to {upper}"
 
 
-def limits(interval: Interval, is_fraction: bool = False) -> str:
+def span(interval: Interval, is_fraction: bool = False) -> str:
     """Return the text of an interval's limits, as in "1.2 to ∞ (open)"."""
     return estimate_and_limits(interval, is_fraction)[1]
 

@@ -200,7 +200,7 @@ def _estimate_tables(predictor: Forecast, fit: Fit) -> Iterator[Table]:
     for name, text in estimates.printed(fit).items():
         limits = "fixed"
         if name in intervals:
-            limits = estimates.limits(intervals[name], estimates.is_fraction(fit, name))
+            limits = estimates.span(intervals[name], estimates.is_fraction(fit, name))
         estimate = text if fit.failures or name in fit.fixed else MISSING
         rows.append([name, estimate, brief(fit.standard_errors[name], 3), limits])
     notes = _interval_notes(list(intervals.values()))
@@ -225,7 +225,7 @@ def _coefficient_table(predictor: Forecast, fit: Fit, above: Sequence[Interval])
     rows = []
     for name, interval in intervals.items():
         error = fit.coefficient_errors[name]
-        row = [name, brief(interval.estimate, 5), brief(error, 3), estimates.limits(interval)]
+        row = [name, brief(interval.estimate, 5), brief(error, 3), estimates.span(interval)]
         if name in fit.time_ratios:
             row += estimates.estimate_and_limits(estimates.as_ratio(interval))
         elif fit.time_ratios:
