@@ -35,16 +35,6 @@ class Overview(NamedTuple):
     shows_band: bool
 
 
-def overview(forecast: Forecast, time_label: str) -> Figure:
-    """Return the figure of `single_overview`."""
-    return single_overview(forecast, time_label).figure
-
-
-def together(each: Mapping[str, Forecast], whole: Fit, are_modes: bool, time_label: str) -> Figure:
-    """Return the figure of `joint_overview`."""
-    return joint_overview(each, whole, are_modes, time_label).figure
-
-
 @np.errstate(all="ignore")
 def single_overview(forecast: Forecast, time_label: str) -> Overview:
     """Return the overview of one data set: its best model with the close rivals, and the band.

@@ -2,17 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from scipy.special import chdtrc
 
 from compoundlife.data.datasets import Dataset
 from compoundlife.estimation.diagnosis import edges
 from compoundlife.estimation.results import Fit, solution
-from compoundlife.inference.likelihood_ratio import (
-    LikelihoodRatio,
-    likelihood_ratio_test,
-    ratio_test,
-)
+from compoundlife.inference.likelihood_ratio import likelihood_ratio_test, ratio_test
 from compoundlife.papers.builders.fits import (
     criteria,
     distances,
@@ -152,22 +149,21 @@ def _test_rows(fitted: dict[str, Fit], negative_theta: bool) -> list[Row]:
         if negative_theta:
             test = _test_with_negative_theta(null, full, zeros)
         else:
-            test = likelihood_ratio_test(null, full)
+            test = ratio_row(likelihood_ratio_test(null, full))
         hypothesis = ", ".join(f"{symbol} = 0" for symbol in zeros)
         row = {"distribution": label, "null": hypothesis, "minus_loglik": -null.loglik}
-        rows.append(row | ratio_row(test) | {"p_value_chi2": chdtrc(test.df, test.statistic)})
+        rows.append(row | test | {"p_value_chi2": chdtrc(test["df"], test["statistic"])})
     return rows
 
 
-def _test_with_negative_theta(null: Fit, full: Fit, zeros: Sequence[str]) -> LikelihoodRatio:
-    """Return the test in which θ = 0 is inside the domain, while a = 0 and b = 0 are edges."""
+def _test_with_negative_theta(null: Fit, full: Fit, zeros: Sequence[str]) -> dict[str, Any]:
+    """Return the row of a test for which θ = 0 is no edge, though a = 0 and b = 0 are.
+
+    Its p-value is approximate if the submodel's own maximum is on an edge too.
+    """
     inside = zeros.count("θ")
-    message = ""
-    if nuisance := edges(solution(null).model, null.parameters):
-        message = (
-            f"the p-value is approximate: {' and '.join(nuisance)} = 0 under the null, on an edge"
-        )
-    return ratio_test(null.loglik, full.loglik, inside, len(zeros) - inside, 0.0, message)
+    test = ratio_test(null.loglik, full.loglik, inside, len(zeros) - inside)
+    return ratio_row(test) | {"is_approximate": bool(edges(solution(null).model, null.parameters))}
 
 
 def _name_on_first_row(row: Row) -> str:
