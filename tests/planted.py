@@ -17,6 +17,7 @@ from compoundlife import distribution, fit
 from compoundlife.audit.fits import audit_fits
 from compoundlife.data.survival_data import as_survival_data
 from compoundlife.distributions.catalogue import BASELINES, GENERATORS
+from compoundlife.errors import InputError
 
 SOURCES = [
     ("weibull-poisson-parallel", {"shape": 1.3, "scale": 2.0, "theta": 3.0}),
@@ -76,7 +77,7 @@ def short_of_maximum(x, model, values, rng):
     moved = rng.multivariate_normal(list(result.parameters.values()), result.covariance / 9)
     try:
         d = distribution(model, **dict(zip(result.parameters, moved, strict=True)))
-    except ValueError:
+    except InputError:
         return None
     return numbers(x, d, result.standard_errors)
 

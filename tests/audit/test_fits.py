@@ -82,7 +82,7 @@ def test_a_workbook_keeps_the_zeros_that_it_shows(tmp_path):
 
 def test_a_convention_is_noted_unless_the_heading_contradicts_it():
     (rate, _) = audit("Model\tβ\tα\nWeibull\t0.0183\t0.854").findings
-    assert (rate.verdict, "printed as a rate" in rate.detail) == ("reproduced", True)
+    assert (rate.verdict, "printed as a rate" in rate.description) == ("reproduced", True)
     assert verdicts(audit("Model\tscale\tshape\nWeibull\t0.0183\t0.854")) == [
         ("explained", "rate-for-scale"),
         "reproduced",
@@ -91,7 +91,7 @@ def test_a_convention_is_noted_unless_the_heading_contradicts_it():
         verdicts(audit("Model\tscale\tshape\nWeibull\t0.854\t54.6"))
         == [("explained", "swapped-columns")] * 2
     )
-    assert "1 − theta" in audit("Model\tβ\tp\nEL\t0.0111\t0.1931").findings[1].detail
+    assert "1 − theta" in audit("Model\tβ\tp\nEL\t0.0111\t0.1931").findings[1].description
 
 
 def test_one_wrong_cell_does_not_condemn_its_neighbours():

@@ -31,7 +31,7 @@ def test_a_row_computed_short_of_the_maximum_is_given_by_the_point_that_the_audi
     named = [float(text) for text in point.split(",")]
     alternatives = [finding.alternative for finding in found.findings]
     assert alternatives == pytest.approx([*named, *statistics(*named)], rel=1e-6)
-    assert [error["cells"] for error in root_errors(found.findings)] == [5]
+    assert [extent.cells for extent in root_errors(found.findings)] == [5]
 
 
 def test_statistics_from_different_points_of_the_rounding_box_are_not_all_explained():
@@ -49,9 +49,9 @@ def test_the_error_that_makes_the_difference_is_the_cause():
 def test_estimates_that_the_data_reject_did_not_stop_early():
     found = row(["0.300", "900.0"], statistics(0.3, 900))
     assert verdicts(found) == ["differs"] * 2 + [("explained", "carried-over")] * 3
-    (error,) = root_errors(found.findings)
+    (extent,) = root_errors(found.findings)
     gap = statistics(0.85359, 54.613)[0] - statistics(0.3, 900)[0]
-    assert f"{gap:.3g} below the maximum" in error["error"]
+    assert f"{gap:.3g} below the maximum" in extent.error.text
 
 
 @pytest.mark.parametrize(("shape", "severity"), [(0.845, "minor"), (0.8, "material")])
@@ -77,7 +77,7 @@ def test_a_last_digit_is_minor_unless_it_is_most_of_the_number(column, text, sev
 def test_only_the_cell_that_changes_the_winner_changes_a_conclusion():
     found = audit("Model\tAIC\tBIC\nWeibull\t307.87\t310.68\nGamma\t301.33\t304.14")
     assert [f.severity for f in found.findings] == ["none", "none", "conclusion", "material"]
-    assert [(e["severity"], e["cells"]) for e in root_errors(found.findings)] == [("conclusion", 2)]
+    assert [(e.severity, e.cells) for e in root_errors(found.findings)] == [("conclusion", 2)]
 
 
 def test_a_standard_error_on_an_edge_cannot_be_judged():

@@ -1,22 +1,22 @@
 import pytest
 
 from compoundlife.audit.claims import agreed, at_most
-from compoundlife.audit.equations import OTHER_TEXT, Formula, Restated, check
+from compoundlife.audit.equations import PrintedFormula, Restated, check
 
 
 @pytest.mark.parametrize(
     ("restated", "in_numbers", "expected"),
     [
-        (None, "", ("inconclusive", "undecided")),
+        (None, None, ("inconclusive", "undecided")),
         (None, "Table 1 uses it.", ("fails", "own numbers")),
-        (Restated(OTHER_TEXT), "", ("fails", "both texts")),
-        (Restated("(2)", "x + x"), "", ("fails", "repeated")),
-        (Restated(OTHER_TEXT, "x**2"), "", ("holds", "extraction")),
-        (Restated("(2)", "x**2"), "", ("inconclusive", "undecided")),
+        (Restated.in_second_extraction(), None, ("fails", "both texts")),
+        (Restated("(2)", "x + x"), None, ("fails", "repeated")),
+        (Restated.in_second_extraction("x**2"), None, ("holds", "extraction")),
+        (Restated("(2)", "x**2"), None, ("inconclusive", "undecided")),
     ],
 )
 def test_a_wrong_formula_fails_only_if_it_is_confirmed(restated, in_numbers, expected):
-    formula = Formula("(1)", "Square", "2*x", "x*x", "x**2", restated=restated)
+    formula = PrintedFormula("(1)", "Square", "2*x", "x*x", "x**2", restated=restated)
     found = check(formula, {"x": 3}, "", in_numbers)
     assert (found["verdict"], found["basis"]) == expected
 

@@ -6,7 +6,7 @@ import pytest
 from audit.fit_rows import AIR, audit
 from scipy import stats
 
-from compoundlife.audit.explain.statistics import exact_p, p_value
+from compoundlife.audit.identify.edf_statistics import exact_p, p_value
 
 
 def criteria(nll, k):

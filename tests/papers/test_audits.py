@@ -8,12 +8,12 @@ from project import ROOT
 from compoundlife import distribution
 from compoundlife.audit.verdicts import root_errors
 from compoundlife.estimation.em import fit_em
-from compoundlife.papers import TITLES
 from compoundlife.papers.audited import Sources, audit_formulas
 from compoundlife.papers.catalogue import audit_tables, shipped_dataset
 from compoundlife.papers.gitifar2016.observations import observations
 from compoundlife.papers.mahmoudi2014 import information
 from compoundlife.papers.rahmouni2018 import layout
+from compoundlife.papers.registry import PUBLISHED
 from compoundlife.report.pages import mathml
 from compoundlife.simulation.design import Cell
 
@@ -29,7 +29,7 @@ def formulas(paper):
     return list(zip(module.FORMULAS, found, strict=True))
 
 
-@pytest.mark.parametrize("paper", TITLES)
+@pytest.mark.parametrize("paper", PUBLISHED)
 def test_every_wrong_formula_has_a_correction_that_holds_and_can_be_typeset(paper):
     for formula, found in formulas(paper):
         assert found["corrected_verdict"] == ("holds" if formula.corrected else ""), formula.name
@@ -62,7 +62,7 @@ def test_mahmoudi2014s_table_5():
     assert "swapped-columns" in causes["Exp", "CM"]
     assert causes["LFRG", "-2log L"] == "parallel-for-series"
     # The paper prints its negative θ openly, so only RG's likelihood changes a conclusion.
-    grave = [e["error"] for e in root_errors(found.findings) if e["severity"] == "conclusion"]
+    grave = [e.error.text for e in root_errors(found.findings) if e.severity == "conclusion"]
     assert grave == ["RG, -2log L: 607.1 is wrong, for no known cause."]
 
 

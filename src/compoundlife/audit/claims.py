@@ -1,46 +1,70 @@
 """A paper's claim, with a computed outcome: it holds, it fails, or the evidence does not decide."""
 
 from collections.abc import Iterable
+from enum import StrEnum
 from typing import Any, NamedTuple
 
-from compoundlife.audit.verdicts import FAILS, HOLDS, INCONCLUSIVE
+from compoundlife.prose import listed
 
-Outcome = bool | None
+Outcome = bool | None  # whether a claim holds; None if the evidence does not decide
+
+
+class Ruling(StrEnum):
+    """The verdict on a claim or a formula, in the order in which a report lists them."""
+
+    FAILS = "fails"
+    INCONCLUSIVE = "inconclusive"
+    HOLDS = "holds"
 
 
 class Claim(NamedTuple):
-    where: str
+    """Something that a paper says, in our words, with what our own computation makes of it."""
+
+    where: str  # in the paper
     claim: str
     holds: Outcome
     evidence: str
     is_central: bool = False  # to the paper's conclusion
 
+    @property
+    def ruling(self) -> Ruling:
+        """Return the outcome as the verdict that a report shows."""
+        if self.holds is None:
+            return Ruling.INCONCLUSIVE
+        return Ruling.HOLDS if self.holds else Ruling.FAILS
+
     def record(self) -> dict[str, Any]:
-        verdict = INCONCLUSIVE if self.holds is None else HOLDS if self.holds else FAILS
-        outcome = {"verdict": verdict, "evidence": self.evidence, "central": self.is_central}
-        return {"where": self.where, "claim": self.claim, **outcome}
+        """Return the claim as plain data, with the columns of claims.csv."""
+        return {
+            "where": self.where,
+            "claim": self.claim,
+            "verdict": str(self.ruling),
+            "evidence": self.evidence,
+            "central": self.is_central,
+        }
 
 
 def at_most(figure: float, strict: float, lenient: float) -> Outcome:
-    """For words like "small" or "close": decided only if every fair threshold would agree."""
-    return True if figure <= strict else False if figure > lenient else None
+    """Return whether a figure is "small" or "close", if every fair threshold would agree.
+
+    >>> [at_most(figure, strict=1, lenient=10) for figure in (0.5, 2, 20)]
+    [True, None, False]
+    """
+    if figure <= strict:
+        return True
+    return False if figure > lenient else None
 
 
 def agreed(*outcomes: Outcome) -> Outcome:
-    """For a claim with several fair readings: decided only if they all decide it alike."""
+    """Return the outcome that all the fair readings of a claim share, or None if they differ."""
     distinct = {outcome if outcome is None else bool(outcome) for outcome in outcomes}
     return distinct.pop() if len(distinct) == 1 else None
 
 
-def listed(items: Iterable[str]) -> str:
-    """As in a sentence.
-
-    >>> listed("abc")
-    'a, b and c'
-    """
-    *first, last = items
-    return f"{', '.join(first)} and {last}" if first else last
-
-
 def figures(values: Iterable[float], form: str) -> str:
+    """Return the values as a sentence lists them, each in the format `form`.
+
+    >>> figures([1, -2.5], ".1f")
+    '1.0 and −2.5'
+    """
     return listed(format(value, form).replace("-", "−") for value in values)

@@ -11,38 +11,51 @@ from compoundlife.errors import InputError
 
 
 class Span(NamedTuple):
+    """A closed interval of real numbers. One with an end of nan meets no other."""
+
     low: float
     high: float
 
     @classmethod
     def of(cls, values: Iterable[float]) -> "Span":
+        """Return the shortest span that holds the values, leaving out any nan."""
         known = [float(value) for value in values if not math.isnan(value)] or [math.nan]
         return cls(min(known), max(known))
 
     @property
     def middle(self) -> float:
+        """Return the point halfway between the ends."""
         return self.low if self.low == self.high else (self.low + self.high) / 2
 
     @property
     def width(self) -> float:
+        """Return the distance between the ends, which is infinite for a number like ">100"."""
         return self.high - self.low
 
     def meets(self, other: "Span") -> bool:
+        """Return whether the two spans have a value in common."""
         return self.low <= other.high and other.low <= self.high
 
+    def holds(self, value: float) -> bool:
+        """Return whether the value is in the span, ends included."""
+        return self.low <= value <= self.high
+
     def affine(self, factor: float = 1.0, shift: float = 0.0) -> "Span":
+        """Return the span of factor × value + shift, over the values in this one."""
         return Span.of(factor * end + shift for end in self)
 
 
 @dataclass(frozen=True)
 class Printed:
+    """A number as a table prints it, with the span of the values that would be printed so."""
+
     text: str
     value: float
     span: Span
     unit: float  # of the last digit
 
     def digits_shared(self, value: float) -> float:
-        """How many leading digits, as a real number, a computed value has in common with this."""
+        """Return how many leading digits a computed value shares with this, as a real number."""
         if not math.isfinite(value):
             return 0.0
         miss = max(abs(value - self.value), self.unit)
@@ -52,7 +65,14 @@ class Printed:
 
 
 def printed(text: str, plain: str | None = None) -> Printed:
-    """`plain` is the number as Python writes it, possibly after < or >, if `text` is not."""
+    """Return the number that `text` prints, or raise InputError if it is not a finite number.
+
+    If Python would not read `text`, `plain` is the same number as Python writes it. Either may
+    start with < or >.
+
+    >>> printed("1.20").span.holds(1.209), printed("<0.001").span
+    (True, Span(low=0.0, high=0.001))
+    """
     bound, number = re.fullmatch(r"([<>]?)=?\s*(.*)", plain or text, re.DOTALL).groups()  # type: ignore[union-attr]
     try:
         exact = decimal.Decimal(number)
@@ -60,12 +80,15 @@ def printed(text: str, plain: str | None = None) -> Printed:
         raise InputError(f"{text!r} is not a number") from None
     if not exact.is_finite() or abs(exact.adjusted()) > 300 or len(number) > 40:
         raise InputError(f"{text!r} is not a finite number")
-    value, unit = float(exact), 10.0 ** int(exact.as_tuple().exponent)
+    value = float(exact)
+    unit = 10.0 ** int(exact.as_tuple().exponent)
     unit = max(unit, abs(value) * 1e-8)  # no fit is known to more digits than this
-    if bound:
-        return Printed(
-            text, value, Span(*((0.0, value) if bound == "<" else (value, math.inf))), unit
-        )
-    inward, outward = unit * (1 if value == 0 else 0.5 + 1e-6), unit * (1 - 1e-6)
+    if bound == "<":
+        return Printed(text, value, Span(0.0, value), unit)
+    if bound == ">":
+        return Printed(text, value, Span(value, math.inf), unit)
+    # Rounding reaches half a unit towards 0, and truncation a whole unit away from it.
+    inward = unit * (1 if value == 0 else 0.5 + 1e-6)
+    outward = unit * (1 - 1e-6)
     below, above = (outward, inward) if exact.is_signed() else (inward, outward)
     return Printed(text, value, Span(value - below, value + above), unit)

@@ -53,23 +53,8 @@ STATISTICS = (*LIKELIHOODS, *DISTANCES, *P_VALUES)
 COUNTS = (Quantity.SAMPLE_SIZE, Quantity.PARAMETER_COUNT)
 STANDINGS = (Quantity.DIFFERENCE, Quantity.WEIGHT, Quantity.RANK)  # against the other rows
 
-ESTIMATE: str = Quantity.ESTIMATE
-SE: str = Quantity.SE
-INTERVAL: str = Quantity.INTERVAL
-LOWER: str = Quantity.LOWER
-UPPER: str = Quantity.UPPER
-UNITS: str = Quantity.SAMPLE_SIZE
-SIZE: str = Quantity.PARAMETER_COUNT
-DIFFERENCE: str = Quantity.DIFFERENCE
-WEIGHT: str = Quantity.WEIGHT
-RANK: str = Quantity.RANK
-
-# Columns that hold no number to judge.
-MODEL, SYMBOL, METHOD, DATASET = "model", "symbol", "method", "dataset"
-IGNORED, UNKNOWN = "ignore", "unknown"
-
-NAMEABLE = (MODEL, *OF_PARAMETERS, *STATISTICS, *COUNTS, IGNORED)  # by --column
-NAMES: dict[str, str] = {
+# What a note calls each.
+NAMES: dict[Quantity, str] = {
     Quantity.ESTIMATE: "estimates",
     Quantity.SE: "standard errors",
     **dict.fromkeys((Quantity.INTERVAL, *LIMITS), "confidence limits"),

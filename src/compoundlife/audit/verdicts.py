@@ -1,6 +1,5 @@
-"""What an audit says of each number, and of a table."""
+"""What an audit says of each number and of a whole table, and its form as plain data."""
 
-import dataclasses
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -8,58 +7,147 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+from compoundlife.audit.causes import Cause, NumberLabel, RootError
+from compoundlife.audit.conventions import Convention, ParameterReading
+from compoundlife.audit.quantities import Quantity
 
-class Verdict(StrEnum):
-    """What an audit says of one printed number."""
-
-    REPRODUCED = "reproduced"
-    EXPLAINED = "explained"
-    DIFFERS = "differs"
-    INCONCLUSIVE = "inconclusive"
-    UNREADABLE = "unreadable"
-
-
-REPRODUCED, EXPLAINED, DIFFERS, INCONCLUSIVE, UNREADABLE = VERDICTS = tuple(Verdict)
-NONE, MINOR, MATERIAL, CONCLUSION = SEVERITIES = ("none", "minor", "material", "conclusion")
-HOLDS, FAILS = "holds", "fails"  # of a claim or a formula, which may also be inconclusive
 NOT_FOUND = "No computation was found that gives it."
 
 Place = tuple[int, int]  # row and column in the table's grid, whose row 0 is the header
 
 
-class Error(NamedTuple):
-    """One mistake, which may carry into many cells."""
+class Verdict(StrEnum):
+    """What an audit says of one printed number."""
 
-    text: str
-    is_harmless: bool = False  # whatever the size of the differences that it makes
+    REPRODUCED = "reproduced"  # the stated computation gives it
+    EXPLAINED = "explained"  # it is wrong, and a proved cause gives it
+    DIFFERS = "differs"  # it is wrong, for no known cause
+    INCONCLUSIVE = "inconclusive"  # the check is too weak to tell
+    UNREADABLE = "unreadable"  # it is not known what the number is
+
+
+REPRODUCED, INCONCLUSIVE = Verdict.REPRODUCED, Verdict.INCONCLUSIVE
+
+
+class Severity(StrEnum):
+    """How much a wrong number matters, from the least to the most."""
+
+    NONE = "none"  # it is not wrong
+    MINOR = "minor"  # it cannot matter to a reader, like a last digit
+    MATERIAL = "material"  # an author would correct it
+    CONCLUSION = "conclusion"  # it changes which model wins, or a test's decision
+
+    @property
+    def rank(self) -> int:
+        """Return a number by which severities sort, which is larger for a worse one."""
+        return list(Severity).index(self)
+
+
+def worst(severities: Iterable[Severity]) -> Severity:
+    """Return the highest of the severities, or NONE if there are none."""
+    return max(severities, key=lambda severity: severity.rank, default=Severity.NONE)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
+    """The verdict on one printed number, with its evidence.
+
+    Attributes
+    ----------
+    row, column, printed, place, quantity
+        Which number it is.
+    dataset
+        The title of its table, where a file has tables on several data sets.
+    computed
+        Its value by the computation that the table states, or nan.
+    simulated
+        Whether `computed` has Monte Carlo error.
+    symbol
+        The parameter that `computed` is a value of, where the table's heading may mislead.
+    causes, errors
+        Why it is wrong. In each, the one that moves the number most comes first.
+    alternative
+        Its value by the computation that the causes name, or nan.
+    convention
+        The convention by which a statistic, a standard error or a limit is reproduced.
+    parameter
+        The parameter that an estimate was taken for, and how it is written.
+    detail
+        The evidence in sentences, but for the one about `parameter`. Nothing may depend on them.
+    says_not_found
+        Whether `detail` already has the sentence NOT_FOUND.
+    is_noted
+        Whether the audit's notes already say why the number was not checked.
+    """
+
     row: str
     column: str
     printed: str
-    computed: float = math.nan  # by the computation that the table states
-    verdict: str
-    severity: str = NONE
-    cause: str = ""
-    alternative: float = math.nan  # by the computation that the cause names
-    detail: str = ""
-    errors: tuple[Error, ...] = ()  # the one that moves the number most comes first
-    quantity: str = ""
-    simulated: bool = False
-    dataset: str = ""  # where a file has tables on several
-    symbol: str = ""  # the parameter that `computed` is, where the table's heading may mislead
     place: Place
+    quantity: Quantity = Quantity.OTHER
+    dataset: str = ""
+
+    verdict: Verdict
+    severity: Severity = Severity.NONE
+    computed: float = math.nan
+    simulated: bool = False
+    symbol: str = ""
+    causes: tuple[Cause, ...] = ()
+    errors: tuple[RootError, ...] = ()
+    alternative: float = math.nan
+    convention: Convention | None = None
+    parameter: ParameterReading | None = None
+
+    detail: str = ""
+    says_not_found: bool = False
+    is_noted: bool = False
 
     @property
     def is_wrong(self) -> bool:
-        return self.verdict in (EXPLAINED, DIFFERS)
+        """Return whether the audit calls the number wrong, with or without a cause."""
+        return self.verdict in (Verdict.EXPLAINED, Verdict.DIFFERS)
+
+    @property
+    def is_unconfirmed(self) -> bool:
+        """Return whether the audit calls the number neither right nor wrong."""
+        return self.verdict in (Verdict.INCONCLUSIVE, Verdict.UNREADABLE)
+
+    @property
+    def number(self) -> NumberLabel:
+        """Return the row, the column and the text by which a reader would find the number."""
+        return NumberLabel(self.row, self.column, self.printed)
+
+    @property
+    def cause(self) -> str:
+        """Return the causes as the JSON writes them. Code should test `causes` instead."""
+        return "; ".join(self.causes)
+
+    @property
+    def description(self) -> str:
+        """Return all that is said of the number: its detail, then which parameter it is."""
+        if self.parameter is None:
+            return self.detail
+        return f"{self.detail} {self.parameter.sentence}".lstrip()
 
     def record(self) -> dict[str, Any]:
-        fields = dataclasses.asdict(self)
-        del fields["place"], fields["errors"], fields["symbol"]
-        return _plain(fields | {"error": self.errors[0].text if self.errors else ""})
+        """Return the finding as an entry of the JSON's `cells`."""
+        return _plain(
+            {
+                "row": self.row,
+                "column": self.column,
+                "printed": self.printed,
+                "computed": self.computed,
+                "verdict": str(self.verdict),
+                "severity": str(self.severity),
+                "cause": self.cause,
+                "alternative": self.alternative,
+                "detail": self.description,
+                "quantity": str(self.quantity),
+                "simulated": self.simulated,
+                "dataset": self.dataset,
+                "error": self.errors[0].text if self.errors else "",
+            }
+        )
 
 
 class RowFit(NamedTuple):
@@ -72,9 +160,23 @@ class RowFit(NamedTuple):
     dataset: str = ""
 
 
+class ErrorExtent(NamedTuple):
+    """A root error, with the worst that it does and the number of cells that it carries into."""
+
+    error: RootError
+    severity: Severity
+    cells: int
+
+    def record(self) -> dict[str, Any]:
+        """Return the error as an entry of the JSON's `errors`."""
+        return {"error": self.error.text, "severity": str(self.severity), "cells": self.cells}
+
+
 @dataclass(frozen=True)
 class Audit:
-    grid: list[list[str]]
+    """The audit of one printed table."""
+
+    grid: list[list[str]]  # its cells as printed, to which each finding's `place` points
     findings: list[Finding]
     notes: list[str] = field(default_factory=list)
     conclusions: list[str] = field(default_factory=list)  # those that an error changes
@@ -82,45 +184,56 @@ class Audit:
     caution: str = ""  # that the data may not be the table's
 
     def record(self, places: bool = False) -> dict[str, Any]:
-        """With `places`, it also has what a page needs to lay the table out."""
-        layout = {"grid": self.grid, "places": [f.place for f in self.findings]}
-        return {
-            **(layout | {"caution": self.caution} if places else {}),
+        """Return the audit as plain data, with the keys of `compoundlife audit --json`.
+
+        With `places` it also has what only a page needs: the grid, the caution, and lists that run
+        parallel to `cells` and to `errors`.
+        """
+        errors = root_errors(self.findings)
+        record = {
             "cells": [finding.record() for finding in self.findings],
             "rows": [_plain(row._asdict()) for row in self.rows],
-            "counts": tally(self.findings),
-            "errors": root_errors(self.findings),
+            "counts": {str(verdict): count for verdict, count in tally(self.findings).items()},
+            "errors": [extent.record() for extent in errors],
             "conclusions": self.conclusions,
             "notes": self.notes,
         }
+        if not places:
+            return record
+        return {
+            "grid": self.grid,
+            "places": [finding.place for finding in self.findings],
+            "says_not_found": [finding.says_not_found for finding in self.findings],
+            "error_keys": [list(map(str, extent.error.key)) for extent in errors],
+            "caution": self.caution,
+            **record,
+        }
 
 
-def tally(findings: Iterable[Finding]) -> dict[str, int]:
+def tally(findings: Iterable[Finding]) -> dict[Verdict, int]:
+    """Return the number of findings with each verdict, zeros included."""
     counts = Counter(finding.verdict for finding in findings)
-    return {verdict: counts[verdict] for verdict in VERDICTS}
+    return {verdict: counts[verdict] for verdict in Verdict}
 
 
-def worst(severities: Iterable[str]) -> str:
-    return max(severities, key=SEVERITIES.index, default=NONE)
-
-
-def root_errors(findings: Iterable[Finding]) -> list[dict[str, Any]]:
-    """Each error once, worst first, with the number of cells that it carries into."""
-    touched: dict[Error, list[str]] = defaultdict(list)
+def root_errors(findings: Iterable[Finding]) -> list[ErrorExtent]:
+    """Return each error behind the findings once: the worst first, and then the most widespread."""
+    severities: dict[RootError, list[Severity]] = defaultdict(list)
     for finding in findings:
-        for rank, error in enumerate(finding.errors):
-            # Only a cell's leading error answers for a changed conclusion.
-            most = MINOR if error.is_harmless else MATERIAL if rank else CONCLUSION
-            touched[error].append(min(finding.severity, most, key=SEVERITIES.index))
-    order = sorted(touched, key=lambda e: (-SEVERITIES.index(worst(touched[e])), -len(touched[e])))
-    return [
-        {"error": error.text, "severity": worst(touched[error]), "cells": len(touched[error])}
-        for error in order
-    ]
+        for position, error in enumerate(finding.errors):
+            if error.is_harmless:
+                ceiling = Severity.MINOR
+            elif position > 0:  # only a cell's leading error answers for a changed conclusion
+                ceiling = Severity.MATERIAL
+            else:
+                ceiling = Severity.CONCLUSION
+            severities[error].append(min(finding.severity, ceiling, key=lambda level: level.rank))
+    extents = [ErrorExtent(error, worst(cells), len(cells)) for error, cells in severities.items()]
+    return sorted(extents, key=lambda extent: (-extent.severity.rank, -extent.cells))
 
 
 def _plain(fields: dict[str, Any]) -> dict[str, Any]:
-    """A number that does not exist is None. A data set is named only where there are several."""
+    """Return the fields with None for a number that does not exist, and no empty `dataset`."""
     return {
         key: None if isinstance(value, float) and not math.isfinite(value) else value
         for key, value in fields.items()

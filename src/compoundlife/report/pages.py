@@ -2,14 +2,12 @@
 
 import base64
 import io
-from collections.abc import Mapping
 from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
 from compoundlife import __version__
-from compoundlife.audit.verdicts import DIFFERS, NOT_FOUND
 from compoundlife.prose import counted as counted
 from compoundlife.report import scorecards
 from compoundlife.report.number_formats import brief as brief
@@ -19,19 +17,6 @@ def embedded(figure: Any) -> str:
     out = io.BytesIO()
     figure.savefig(out, format="png", dpi=150)
     return "data:image/png;base64," + base64.b64encode(out.getvalue()).decode()
-
-
-def evidence(cell: Mapping[str, Any]) -> str:
-    """What a reader is told on opening a number."""
-    shown = scorecards.GRADES[scorecards.grade(cell)]
-    digits = 4 if cell["simulated"] else 7
-    sentences = [f"It is printed as {cell['printed']}."]
-    for key, how in (("computed", "Computed as stated"), ("alternative", "With the cause below")):
-        sentences += [f"{how}, it is {brief(cell[key], digits)}."] * (cell[key] is not None)
-    sentences.append(cell["detail"])
-    if cell["verdict"] == DIFFERS and NOT_FOUND not in cell["detail"]:
-        sentences.append(NOT_FOUND)
-    return f"{cell['row']}, {cell['column']}: {shown.name}\n{' '.join(filter(None, sentences))}"
 
 
 def mathml(latex: str, display: str = "block") -> Markup:
@@ -49,8 +34,8 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    filters: tuple[Any, ...] = (brief, counted, evidence, mathml)
-    filters += (scorecards.errors, scorecards.grade, scorecards.grades, scorecards.laid_out)
+    filters: tuple[Any, ...] = (brief, counted, mathml)
     environment.filters |= {function.__name__: function for function in filters}
+    environment.filters |= scorecards.FILTERS
     page = environment.get_template(template)
     return page.render(version=__version__, key=scorecards.GRADES, **values) + "\n"

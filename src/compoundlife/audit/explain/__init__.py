@@ -1,1 +1,1 @@
-"""Rows of printed numbers become verdicts."""
+"""The verdict on each number of an identified row, with its causes and its severity."""

@@ -1,248 +1,283 @@
-"""The checks that need no model and no data: a row's numbers against one another."""
+"""The checks that need no data: a row's numbers against one another, and against other rows."""
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy import special
 
-from compoundlife.audit.explain import arithmetic, statistics
-from compoundlife.audit.explain.variants import WRONG_CONSTANT
-from compoundlife.audit.fit_tables import FitRow, PrintedCell
+from compoundlife.audit.causes import Cause, Mistake, RootError, Symptom, lone_error
+from compoundlife.audit.explain import arithmetic
+from compoundlife.audit.explain.variants import wrong_multiple
+from compoundlife.audit.fit_tables import Findings, FitRow, PrintedCell
+from compoundlife.audit.identify.edf_statistics import exact_p, stephens_p
 from compoundlife.audit.identify.points import HARMLESS_GAP
 from compoundlife.audit.printed import Span
-from compoundlife.audit.quantities import (
-    BARE,
-    ESTIMATE,
-    LOWER,
-    NAMES,
-    SIZE,
-    UNITS,
-    UPPER,
-    criterion,
-)
+from compoundlife.audit.quantities import BARE, LIMITS, Quantity, criterion
 from compoundlife.audit.reading import criteria
 from compoundlife.audit.reading.criteria import Accord, Entry
-from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, Error, Finding
+from compoundlife.audit.verdicts import Finding, Verdict
 from compoundlife.distributions.models import Model
+from compoundlife.inference.goodness import ks_asymptotic_p_value
 from compoundlife.inference.likelihood_ratio import is_special_case
 
-Found = Iterator[tuple[PrintedCell, Finding]]
+_STUDENT_OVER_NORMAL = 1.17  # Student's multiple is below 2.3 for any likely n
 
 
-def _entries(row: FitRow) -> list[Entry]:
-    """With a bare likelihood taken for what AIC shows it to be."""
-    aic = row.find("aic")
-    return [
-        (
-            (cell.quantity in BARE and aic and criteria.bare_form(cell.number, aic.number))
-            or cell.quantity,
-            cell.number,
-        )
-        for cell in row.likelihoods
-    ]
+def contradictions(
+    rows: Sequence[FitRow], all_rows: Sequence[FitRow], models: Mapping[FitRow, Model], n: float
+) -> Findings:
+    """Return a finding on each cell of `rows` that cannot be right, whatever the data.
+
+    `models` has the rows whose model is sure, and n is nan if it is not known.
+    """
+    # A table's p-values are judged only if some row shows that they are the plain ones.
+    has_plain_p_values = n >= 1 and any(
+        _p_value_span(ks, int(n)).meets(p.number.span) for ks, p in _ks_tests(all_rows)
+    )
+    findings = _worse_than_special_cases(rows, models, n)
+    for row in rows:
+        findings |= _discordant_criteria(row, models.get(row), n)
+        for cell in row.cells:
+            if cell.quantity in LIMITS and (finding := _discordant_limit(cell, row, n)):
+                findings[cell] = finding
+        if has_plain_p_values:
+            findings |= _discordant_p_value(row, int(n))
+        for cell in row.cells:
+            if mistake := arithmetic.impossibility(cell, n):
+                findings[cell] = cell.explained_by(mistake)
+    return findings
 
 
 def sample_size(rows: Sequence[FitRow], expected: float = math.nan) -> float:
-    """The n that the table states, or that most of its rows imply; or else the one expected."""
-    stated = {cell.number.value for row in rows for cell in row.cells if cell.quantity == UNITS}
+    """Return the n that the table states, or that its BICs or p-values imply; or else `expected`.
+
+    An `expected` that is not nan gives way only to a stated n, or to the BIC of every row.
+    """
+    stated = {
+        cell.number.value
+        for row in rows
+        for cell in row.cells
+        if cell.quantity == Quantity.SAMPLE_SIZE
+    }
     if len(stated) == 1 and min(stated) >= 1:
         return int(min(stated))
     spans = list(filter(None, map(_sizes_by_bic, rows)))
     if not spans:
         return _size_by_p_values(rows) if math.isnan(expected) else expected
 
-    def count(n: float) -> int:
-        return sum(span.meets(Span(n, n)) for span in spans)
+    def rows_suited(n: float) -> int:
+        return sum(span.holds(n) for span in spans)
+
+    def criteria_agreeing(n: float) -> int:
+        return sum(len(_accord(row, n).members) for row in rows)
 
     options = sorted({int(n) for span in spans for n in np.linspace(*span, 12)})
-    best = max(
-        options, key=lambda n: (count(n), sum(len(_accord(row, n, None).members) for row in rows))
-    )
+    best = max(options, key=lambda n: (rows_suited(n), criteria_agreeing(n)))
     if math.isnan(expected):
-        return best if count(best) > len(spans) / 2 else math.nan
-    return best if count(best) == len(rows) > 1 and not count(expected) else expected
+        return best if rows_suited(best) > len(spans) / 2 else math.nan
+    return best if rows_suited(best) == len(rows) > 1 and not rows_suited(expected) else expected
 
 
 def _sizes_by_bic(row: FitRow) -> Span | None:
-    k = criteria.implied_size(_entries(row), math.nan) or len(row.estimates) or _stated_size(row)
-    return criteria.sample_sizes(_entries(row), k) if k else None
-
-
-def _tests(rows: Sequence[FitRow]) -> list[tuple[PrintedCell, PrintedCell]]:
-    return [(ks, p) for row in rows if (ks := row.find("ks")) and (p := row.find("ks_p"))]
+    """Return the sample sizes for which the row's BIC agrees with its likelihood, if it tells."""
+    entries = _entries(row)
+    k = criteria.implied_size(entries, math.nan) or len(row.estimates) or _stated_count(row)
+    return criteria.sample_sizes(entries, k) if k else None
 
 
 def _size_by_p_values(rows: Sequence[FitRow]) -> float:
-    """Unless two sizes each suit as many rows, and different ones."""
-    tests = _tests(rows)
-    sizes = [
+    """Return the n that most K-S p-values imply, or nan if there is none, or a tie."""
+    tests = _ks_tests(rows)
+    implied = [
         (special.kolmogi(p.number.value) / ks.number.value) ** 2
         for ks, p in tests
         if ks.number.value > 0
     ]
-    if not (sizes := [size for size in sizes if 2 < size < 1e7]):
+    if not (implied := [size for size in implied if 2 < size < 1e7]):
         return math.nan
-    suited = {
-        frozenset(p for ks, p in tests if _p_values(ks, n).meets(p.number.span)): n
-        for n in map(int, np.median(sizes) * np.linspace(1.1, 0.75, 36))
+    size_by_cells_suited = {
+        frozenset(p for ks, p in tests if _p_value_span(ks, n).meets(p.number.span)): n
+        for n in map(int, np.median(implied) * np.linspace(1.1, 0.75, 36))
     }
-    most = max(map(len, suited))
-    best = [n for cells, n in suited.items() if len(cells) == most]
+    most = max(map(len, size_by_cells_suited))
+    best = [n for cells, n in size_by_cells_suited.items() if len(cells) == most]
     return best[0] if len(best) == 1 and most > max(len(tests) / 2, 1) else math.nan
 
 
-def _stated_size(row: FitRow) -> int:
-    cell = row.find(SIZE)
+def _entries(row: FitRow) -> list[Entry]:
+    """Return the row's likelihoods, taking a bare one for what its AIC shows it to be."""
+    aic = row.find(Quantity.AIC)
+    entries: list[Entry] = []
+    for cell in row.likelihoods:
+        shown = None
+        if aic and cell.quantity in BARE:
+            shown = criteria.bare_form(cell.number, aic.number)
+        entries.append((shown or cell.quantity, cell.number))
+    return entries
+
+
+def _stated_count(row: FitRow) -> int:
+    """Return the number of parameters that the row prints, or 0 if it prints no likely one."""
+    cell = row.find(Quantity.PARAMETER_COUNT)
     return int(cell.number.value) if cell and cell.number.value in criteria.SIZES else 0
 
 
-def _accord(row: FitRow, n: float, k: int | None) -> Accord:
-    """With k parameters, or else with the number that makes the most criteria agree."""
+def _accord(row: FitRow, n: float, k: int = 0) -> Accord:
+    """Return the most criteria that agree, with k parameters or else with the best number."""
     entries = _entries(row)
 
-    def rank(one: Accord) -> tuple[int, bool, float]:
-        misses = [abs(_from(one, quantity) - number.value) for quantity, number in entries]
-        return len(one.members), one.k == len(row.estimates), -float(np.nansum(misses))
+    def merit(accord: Accord) -> tuple[int, bool, float]:
+        misses = [abs(_implied(accord, quantity) - number.value) for quantity, number in entries]
+        return len(accord.members), accord.k == len(row.estimates), -float(np.nansum(misses))
 
-    return max(
-        (criteria.accord(entries, size, n) for size in ([k] if k else criteria.SIZES)), key=rank
-    )
+    counts = [k] if k else criteria.SIZES
+    return max((criteria.accord(entries, count, n) for count in counts), key=merit)
 
 
-def _from(accord: Accord, quantity: str) -> float:
+def _implied(accord: Accord, quantity: str) -> float:
+    """Return the value of a likelihood or a criterion that would agree with the accord."""
     factor, shift = criterion(quantity, accord.k, accord.n)
     return factor * accord.loglik.middle + shift
 
 
-def contradictions(
-    rows: Sequence[FitRow], everyone: Sequence[FitRow], models: Mapping[FitRow, Model], n: float
-) -> dict[PrintedCell, Finding]:
-    """The cells of `rows` that cannot be right. `models` has those that labels give for sure."""
-    found: dict[PrintedCell, Finding] = {}
-    is_plain = n >= 1 and any(
-        _p_values(ks, int(n)).meets(p.number.span) for ks, p in _tests(everyone)
-    )
-    for row in rows:
-        found |= _criteria(row, models.get(row), n)
-        found |= _limits(row, n)
-        found |= _p_value(row, int(n)) if is_plain else ()
-        for cell in row.cells:
-            if reason := arithmetic.impossibility(cell, n):
-                cause = {"cause": "impossible-value", "errors": (cell.lone_error("is impossible"),)}
-                found[cell] = cell.finding(EXPLAINED, detail=reason, **cause)
-    return dict(_nested(rows, models, n)) | found
-
-
-def _criteria(row: FitRow, model: Model | None, n: float) -> Found:
+def _discordant_criteria(row: FitRow, model: Model | None, n: float) -> Findings:
+    """Return findings on the likelihoods and criteria that disagree with the rest of their row."""
     if len(row.likelihoods) < 2:
-        return
-    free, printed = _accord(row, n, None), len(row.estimates) - len(row.held)
-    k = _stated_size(row) or (len(model.domains) if model else printed * (printed > free.k))
-    own = _accord(row, n, k) if k else free
-    is_miscounted = len(free.members) > len(own.members)
-    if not is_miscounted and not k and len(free.members) < 2 and row.estimates:
-        own = _accord(row, n, len(row.estimates))
-    sources = " and ".join(row.likelihoods[at].column for at in own.members)
-    for at, (cell, (quantity, _)) in enumerate(zip(row.likelihoods, _entries(row), strict=True)):
-        value = _from(own, cell.quantity)
-        if quantity != cell.quantity and at in free.members:
-            words = f"{NAMES[quantity]} stands in place of {NAMES[cell.quantity]}."
-            error = Error(words, BARE[quantity] == -BARE[cell.quantity])
-        elif at in own.members or math.isnan(value):
+        return {}
+    unconstrained = _accord(row, n)
+    k = _known_count(row, model, unconstrained.k)
+    accord = _accord(row, n, k) if k else unconstrained
+    is_miscounted = len(unconstrained.members) > len(accord.members)
+    if not k and len(unconstrained.members) < 2 and row.estimates:
+        accord = _accord(row, n, len(row.estimates))
+    sources = " and ".join(row.likelihoods[index].column for index in accord.members)
+    findings = {}
+    for index, (cell, (shown, _)) in enumerate(zip(row.likelihoods, _entries(row), strict=True)):
+        value = _implied(accord, cell.quantity)
+        if shown != cell.quantity and index in unconstrained.members:
+            mistake = wrong_multiple(cell.quantity, BARE[shown])
+        elif index in accord.members or math.isnan(value):
             continue
-        elif is_miscounted and at in free.members:
-            error = Error(f"{row.label}: the penalty counts {free.k} parameters, not {own.k}.")
-        else:
-            given = f"k = {own.k}" + f" and n = {n}" * (cell.quantity not in (*BARE, "aic"))
-            detail = f"With {given}, the row's {sources} would give {value:.6g}."
-            error = cell.lone_error(f"does not follow from its {sources}")
-            yield cell, cell.finding(DIFFERS, computed=value, detail=detail, errors=(error,))
-            continue
-        known = {"computed": value, "alternative": cell.number.value, "errors": (error,)}
-        yield cell, cell.finding(EXPLAINED, cause=WRONG_CONSTANT, detail=error.text, **known)
-
-
-def _p_values(ks: PrintedCell, n: int) -> Span:
-    """All that the usual formulas make of a printed statistic."""
-    ways = (statistics.asymptotic_p, statistics.exact_p, statistics.stephens_p)
-    return Span.of(way(end, n) for way in ways for end in ks.number.span)
-
-
-def _p_value(row: FitRow, n: int) -> Found:
-    ks, p = row.find("ks"), row.find("ks_p")
-    if (
-        ks
-        and p
-        and not arithmetic.impossibility(ks, n)
-        and not _p_values(ks, n).meets(p.number.span)
-    ):
-        value = statistics.asymptotic_p(ks.number.value, n)
-        detail = f"With n = {n}, the row's {ks.column} would give {value:.4g}."
-        error = p.lone_error(f"does not follow from its {ks.column}")
-        yield p, p.finding(DIFFERS, computed=value, detail=detail, errors=(error,))
-
-
-def _limits(row: FitRow, n: float) -> Found:
-    for cell in (cell for cell in row.cells if cell.quantity in (LOWER, UPPER)):
-        estimate, derived = row.find(ESTIMATE, cell.slot), list(arithmetic.limits(cell, row, n))
-        if estimate is None or cell.number.value in (0, 1):  # it may be cut at the domain's end
-            continue
-        below, above = (cell, estimate) if cell.quantity == LOWER else (estimate, cell)
-        value = derived[0].value if derived else math.nan
-        # Student's multiple is below 2.3 for any likely n.
-        wide = [
-            Span.of([value, estimate.number.value + (value - estimate.number.value) * 1.17])
-        ] * math.isnan(n)
-        follows = any(span.meets(cell.number.span) for span in (*wide, *(d.span for d in derived)))
-        if below.number.span.low > above.number.span.high:
-            detail, words = (
-                "The interval does not hold its own estimate.",
-                "leaves out its estimate",
+        elif is_miscounted and index in unconstrained.members:
+            mistake = Mistake.of(
+                Cause.WRONG_CONSTANT,
+                f"{row.label}: the penalty counts {unconstrained.k} parameters, not {accord.k}.",
+                *("row-penalty", row.label, str(unconstrained.k), str(accord.k)),
             )
-        elif derived and not follows and not arithmetic.is_of_another_kind(cell, row, n):
-            detail = f"The estimate and its standard error would give {value:.4g}."
-            words = "does not follow from its standard error"
         else:
+            given = f"k = {accord.k}"
+            if cell.quantity not in (*BARE, Quantity.AIC):
+                given += f" and n = {n}"
+            detail = f"With {given}, the row's {sources} would give {value:.6g}."
+            findings[cell] = _does_not_follow(cell, sources, value, detail)
             continue
-        yield (
-            cell,
-            cell.finding(DIFFERS, computed=value, detail=detail, errors=(cell.lone_error(words),)),
-        )
+        findings[cell] = cell.explained_by(mistake, computed=value, alternative=cell.number.value)
+    return findings
 
 
-def _nested(rows: Sequence[FitRow], models: Mapping[FitRow, Model], n: float) -> Found:
-    """A model fits at least as well as any special case of it."""
-    accords = {
-        row: _accord(row, n, len(model.domains))
-        for row, model in models.items()
-        if not row.method and any(quantity not in BARE for quantity, _ in _entries(row))
-    }
-    bare = {
-        row: row.likelihoods[0]
-        for row in models
-        if row not in accords and row.likelihoods and not row.method
-    }
-    logliks = {
-        row: one.loglik
-        for row, one in accords.items()
-        if 2 * len(one.members) > len(row.likelihoods)
-    }
-    # Alone, a likelihood may have lost its sign, so only a negative one is trusted.
-    logliks |= {
-        row: span
-        for row, cell in bare.items()
-        if (span := cell.number.span.affine(1 / BARE[cell.quantity])).high < 0
-    }
-    for large, small in itertools.product(rows, logliks):
-        gap = logliks[small].low - logliks[large].high if large in logliks else 0.0
-        if gap > HARMLESS_GAP and is_special_case(models[small], models[large]):
-            error = Error(
-                f"{large.label} fits worse than {small.label}, which is a special case of it."
+def _known_count(row: FitRow, model: Model | None, implied: int) -> int:
+    """Return the number of parameters that the row's penalties must count, or 0 if it is open.
+
+    A row may leave some estimates out, so they settle it only if they outnumber those `implied`.
+    """
+    if stated := _stated_count(row):
+        return stated
+    if model:
+        return len(model.domains)
+    estimated = len(row.estimates) - len(row.held)
+    return estimated if estimated > implied else 0
+
+
+def _does_not_follow(cell: PrintedCell, sources: str, value: float, detail: str) -> Finding:
+    predicate = f"does not follow from its {sources}"
+    error = lone_error(cell.label, Symptom.INCONSISTENT, predicate)
+    return cell.finding(Verdict.DIFFERS, computed=value, detail=detail, errors=(error,))
+
+
+def _ks_tests(rows: Sequence[FitRow]) -> list[tuple[PrintedCell, PrintedCell]]:
+    """Return the K-S statistic and its p-value, from each row that has both."""
+    return [
+        (ks, p) for row in rows if (ks := row.find(Quantity.KS)) and (p := row.find(Quantity.KS_P))
+    ]
+
+
+def _p_value_span(ks: PrintedCell, n: int) -> Span:
+    """Return the p-values that the usual formulas make of a printed K-S statistic."""
+    formulas = (ks_asymptotic_p_value, exact_p, stephens_p)
+    return Span.of(formula(end, n) for formula in formulas for end in ks.number.span)
+
+
+def _discordant_p_value(row: FitRow, n: int) -> Findings:
+    """Return a finding on the row's K-S p-value, if no usual formula gives it."""
+    findings = {}
+    for ks, p in _ks_tests([row]):
+        if not arithmetic.impossibility(ks, n) and not _p_value_span(ks, n).meets(p.number.span):
+            value = ks_asymptotic_p_value(ks.number.value, n)
+            detail = f"With n = {n}, the row's {ks.column} would give {value:.4g}."
+            findings[p] = _does_not_follow(p, ks.column, value, detail)
+    return findings
+
+
+def _discordant_limit(cell: PrintedCell, row: FitRow, n: float) -> Finding | None:
+    """Return a finding on a confidence limit that its estimate or standard error contradicts."""
+    estimate = row.find(Quantity.ESTIMATE, cell.slot)
+    if estimate is None or cell.number.value in (0, 1):  # it may be cut at the domain's end
+        return None
+    derived = list(arithmetic.wald_limits(cell, row, n))
+    value = derived[0].value if derived else math.nan
+    below, above = (cell, estimate) if cell.quantity == Quantity.LOWER else (estimate, cell)
+    if below.number.span.low > above.number.span.high:
+        detail = "The interval does not hold its own estimate."
+        error = lone_error(cell.label, Symptom.EXCLUDES_ESTIMATE, "leaves out its estimate")
+        return cell.finding(Verdict.DIFFERS, computed=value, detail=detail, errors=(error,))
+    allowed = [derivation.span for derivation in derived]
+    if math.isnan(n):
+        centre = estimate.number.value
+        allowed.append(Span.of([value, centre + (value - centre) * _STUDENT_OVER_NORMAL]))
+    follows = any(span.meets(cell.number.span) for span in allowed)
+    if not derived or follows or arithmetic.is_not_wald(cell, row, n):
+        return None
+    detail = f"The estimate and its standard error would give {value:.4g}."
+    return _does_not_follow(cell, "standard error", value, detail)
+
+
+def _worse_than_special_cases(
+    rows: Sequence[FitRow], models: Mapping[FitRow, Model], n: float
+) -> Findings:
+    """Return findings on the likelihoods of rows that fit worse than a special case of theirs."""
+    logliks = _trusted_logliks(models, n)
+    findings = {}
+    for general, special_case in itertools.product(rows, logliks):
+        gap = logliks[special_case].low - logliks[general].high if general in logliks else 0.0
+        if gap > HARMLESS_GAP and is_special_case(models[special_case], models[general]):
+            error = RootError(
+                (Symptom.WORSE_THAN_SPECIAL_CASE, general.label, special_case.label),
+                f"{general.label} fits worse than {special_case.label}, which is a special case "
+                "of it.",
             )
             detail = (
                 f"{error.text} Its log-likelihood is {gap:.3g} lower, so one of the two is wrong."
             )
-            for cell in large.likelihoods:
-                yield cell, cell.finding(DIFFERS, detail=detail, errors=(error,))
+            for cell in general.likelihoods:
+                findings[cell] = cell.finding(Verdict.DIFFERS, detail=detail, errors=(error,))
+    return findings
+
+
+def _trusted_logliks(models: Mapping[FitRow, Model], n: float) -> dict[FitRow, Span]:
+    """Return the log-likelihood of each row that is by maximum likelihood and clearly shows it."""
+    from_criteria, from_bare = {}, {}
+    for row, model in models.items():
+        if row.method or not row.likelihoods:
+            continue
+        if any(cell.quantity not in BARE for cell in row.likelihoods):
+            accord = _accord(row, n, len(model.domains))
+            if 2 * len(accord.members) > len(row.likelihoods):
+                from_criteria[row] = accord.loglik
+        else:
+            cell = row.likelihoods[0]
+            span = cell.number.span.affine(1 / BARE[cell.quantity])
+            if span.high < 0:  # alone, a likelihood may have lost its sign
+                from_bare[row] = span
+    return from_criteria | from_bare

@@ -1,205 +1,236 @@
-"""Which explanation a row gets, and when a match counts as a cause.
+"""Which explanation each row gets, and when a match counts as proof of a cause.
 
-Among many variants, one will fit a single number by chance.
+Among many variants, one will fit a single number by chance. So a cause stands only if it gives
+several numbers, or gives one very sharply.
 """
 
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from compoundlife.audit.explain.explanations import (
-    CARRIED,
-    RESCALED,
-    ROUNDED,
-    SHORT,
-    Case,
-    Cause,
-    Explanation,
-    is_given,
-)
-from compoundlife.audit.explain.variants import PADDED, Variant, variants
+from compoundlife.audit.causes import Cause, Mistake, RootError
+from compoundlife.audit.explain.explanations import Explanation, RowCase
+from compoundlife.audit.explain.variants import Variant, is_given, variants
 from compoundlife.audit.fit_tables import PrintedCell
 from compoundlife.audit.identify.points import HARMLESS_GAP
-from compoundlife.audit.quantities import ESTIMATE, LIKELIHOODS
-from compoundlife.audit.verdicts import Error
+from compoundlife.audit.quantities import LIKELIHOODS, Quantity
 
 # One number proves a cause if the cause moves it by this many times the match's own width.
 LONE_MATCH = 100
-SWAPPED = "swapped-columns"
-
-Key = tuple[str, str]  # a cause and its error
 
 
-class Match(NamedTuple):
-    """An explanation and a variant that give a cell."""
+class _Hypothesis(NamedTuple):
+    """That the authors made one particular error. All the matches that need it are its evidence."""
+
+    cause: Cause
+    error_key: tuple[str, ...]
+
+
+class CellMatch(NamedTuple):
+    """An explanation of a row, and a variant at its point, that together give a wrong cell."""
 
     cell: PrintedCell
-    case: Case
+    case: RowCase
     explanation: Explanation
     variant: Variant
-    swapped_with: PrintedCell | None = None
+    swapped_with: PrintedCell | None = None  # the cell that the variant is of, if it is another
 
-    @property
-    def departures(self) -> list[Cause]:
-        """The one that moves the number most comes first, and harmless ones last."""
-        moves = dict(self.moves())
-        return sorted(moves, key=lambda step: (step.error.is_harmless, -moves[step]))
-
-    @property
-    def reasons(self) -> list[Cause]:
-        """The departures, less any harmless one that makes under a hundredth of the difference."""
-        moves = dict(self.moves())
-        least = max(moves.values()) / 100
-        return [
-            step for step in self.departures if moves[step] >= least or not step.error.is_harmless
-        ]
-
-    def moves(self) -> Iterator[tuple[Cause, float]]:
-        """Each departure, and how far it moves the number."""
-        source, lineage = self.swapped_with or self.cell, self.explanation.lineage
-        values = [one.computation.value(source.quantity, source.slot) for one in lineage]
-        for at, (before, one) in enumerate(itertools.pairwise(lineage)):
-            for step in one.departures[len(before.departures) :]:
-                yield step, _distance(values[at], values[at + 1])
-        if cause := self.variant.cause:
-            step = Cause(cause, Error(self.variant.detail, self.variant.is_harmless), "")
-            yield step, _distance(values[-1], self.variant.value)
+    def moves(self) -> dict[Mistake, float]:
+        """Return each mistake that the match needs, with how far it moves the number."""
+        source = self.swapped_with or self.cell
+        lineage = self.explanation.lineage
+        values = [step.computation.value(source.quantity, source.slot) for step in lineage]
+        moves = {}
+        for index, (before, after) in enumerate(itertools.pairwise(lineage)):
+            for mistake in after.mistakes[len(before.mistakes) :]:
+                moves[mistake] = _distance(values[index], values[index + 1])
+        if self.variant.mistake:
+            moves[self.variant.mistake] = _distance(values[-1], self.variant.value)
         if self.swapped_with:
-            first, second = sorted((self.cell, self.swapped_with), key=lambda cell: cell.place)
-            error = Error(f"{self.cell.row} has {first.column} and {second.column} swapped.")
-            detail = f"It has changed places with {self.swapped_with.column}."
-            own = self.explanation.computation.value(self.cell.quantity, self.cell.slot)
-            yield Cause(SWAPPED, error, detail), _distance(own, values[-1])
+            unswapped = self.explanation.computation.value(self.cell.quantity, self.cell.slot)
+            moves[_swap(self.cell, self.swapped_with)] = _distance(unswapped, values[-1])
+        return moves
 
-    def keys(self) -> set[Key]:
-        return {(step.cause, step.error.text) for step, _ in self.moves()}
+    @property
+    def mistakes(self) -> list[Mistake]:
+        """Return its mistakes, those that move the number most first, but harmless ones last."""
+        moves = self.moves()
+        return sorted(moves, key=lambda mistake: (mistake.error.is_harmless, -moves[mistake]))
 
-    def sharpness(self, cause: str) -> float:
-        """How far the cause moves the number, in widths of all that would have matched."""
-        source, box = self.swapped_with or self.cell, self.explanation.box
-        slack = box.reach(lambda at: at.value(source.quantity, source.slot)).width if box else 0.0
-        move = max(move for step, move in self.moves() if step.cause == cause)
+    @property
+    def reasons(self) -> list[Mistake]:
+        """Return `mistakes`, less any harmless one with under a hundredth of the largest effect."""
+        moves = self.moves()
+        least = max(moves.values()) / 100
+        return [m for m in self.mistakes if moves[m] >= least or not m.error.is_harmless]
+
+    def sharpness(self, cause: Cause) -> float:
+        """Return how far a cause moves the number, in widths of all that would have matched."""
+        source = self.swapped_with or self.cell
+        slack = 0.0
+        if box := self.explanation.box:
+            slack = box.reach(lambda at: at.value(source.quantity, source.slot)).width
+        move = max(move for mistake, move in self.moves().items() if mistake.cause is cause)
         return move / (self.cell.number.span.width + self.variant.span.width + slack)
 
 
+class ChosenExplanation(NamedTuple):
+    """The explanation that a row is given, and the wrong cells that it accounts for."""
+
+    explanation: Explanation
+    matches: dict[PrintedCell, CellMatch]
+
+
+_Matches = dict[PrintedCell, list[CellMatch]]  # under one explanation, the simplest first
+
+
+def _hypotheses(match: CellMatch) -> set[_Hypothesis]:
+    return {_Hypothesis(mistake.cause, mistake.error.key) for mistake in match.moves()}
+
+
+def _swap(cell: PrintedCell, other: PrintedCell) -> Mistake:
+    first, second = sorted((cell, other), key=lambda cell: cell.place)
+    error = RootError(
+        (Cause.SWAPPED_COLUMNS, cell.row, first.column, second.column),
+        f"{cell.row} has {first.column} and {second.column} swapped.",
+    )
+    return Mistake(Cause.SWAPPED_COLUMNS, error, f"It has changed places with {other.column}.")
+
+
 def _distance(before: float, after: float) -> float:
-    """A number that does not exist counts as 0."""
+    """Return the size of a change, counting a number that does not exist as 0."""
     first, second = (value if math.isfinite(value) else 0.0 for value in (before, after))
     return abs(second - first)
 
 
-class Choice(NamedTuple):
-    explanation: Explanation
-    matches: dict[PrintedCell, Match]
+def explain(cases: Sequence[RowCase], wrong: set[PrintedCell]) -> dict[RowCase, ChosenExplanation]:
+    """Return each row's best explanation, after striking out every cause that is not proved.
 
-
-def explain(cases: Sequence[Case], wrong: set[PrintedCell]) -> dict[Case, Choice]:
-    """Give each row its best explanation, striking out causes until all that stand are proved."""
+    `wrong` has the cells that the stated computations do not give.
+    """
     options = {
-        case: {one: _options(case, one, wrong) for one in (case.stated, *case.rivals)}
+        case: {
+            explanation: _matches(case, explanation, wrong)
+            for explanation in (case.stated, *case.rivals)
+        }
         for case in cases
     }
-    struck: set[Key] = set()
+    struck: set[_Hypothesis] = set()
     while True:
         chosen = {case: _choose(case, options[case], struck) for case in cases}
         support = defaultdict(list)
         for choice in chosen.values():
             for match in choice.matches.values():
-                for key in sorted(match.keys()):
-                    support[key].append(match)
-        weak = [key for key, found in support.items() if not _is_proved(key[0], found)]
+                for hypothesis in sorted(_hypotheses(match)):
+                    support[hypothesis].append(match)
+        weak = [h for h, matches in support.items() if not _is_proved(h.cause, matches)]
         if not weak:
             return chosen
-        # One at a time, since a struck cause's cells may go on to support another.
-        struck.add(min(weak, key=lambda key: key[0] == SHORT))
+        # Strike one at a time, since its cells may go on to support another. Stopping short gives
+        # many cells a match, so it goes last.
+        struck.add(min(weak, key=lambda hypothesis: hypothesis.cause is Cause.SHORT_OF_MAXIMUM))
 
 
-Options = dict[
-    PrintedCell, list[Match]
-]  # each cell's matches under one explanation, simplest first
+def _matches(case: RowCase, explanation: Explanation, wrong: set[PrintedCell]) -> _Matches:
+    """Return the ways in which an explanation gives each wrong cell, alone or by a swap."""
 
+    def matches_of(cell: PrintedCell, read_as: PrintedCell | None = None) -> list[CellMatch]:
+        giving = [v for v in variants(read_as or cell, explanation.computation) if v.gives(cell)]
+        giving.sort(key=lambda variant: variant.mistake is not None)
+        return [CellMatch(cell, case, explanation, variant, read_as) for variant in giving]
 
-def _options(case: Case, one: Explanation, wrong: set[PrintedCell]) -> Options:
-    def matches(cell: PrintedCell, read_as: PrintedCell | None = None) -> list[Match]:
-        given = [v for v in variants(read_as or cell, one.computation) if v.gives(cell)]
-        given.sort(key=lambda variant: bool(variant.cause))
-        return [Match(cell, case, one, variant, read_as) for variant in given]
-
-    # Estimates far from the maximum are what such an explanation starts from, not what it gives.
-    cells = [
-        cell
-        for cell in case.row.cells
-        if cell in wrong and not (cell.quantity == ESTIMATE and CARRIED in one.causes)
-    ]
-    found = {cell: matches(cell) for cell in cells}
-    for first, second in itertools.combinations([c for c in cells if not found[c]], 2):
-        if first.quantity == second.quantity == ESTIMATE:
+    cells = [cell for cell in case.row.cells if cell in wrong]
+    if Cause.CARRIED_OVER in explanation.causes:
+        # Estimates far from the maximum are what it starts from, not what it gives.
+        cells = [cell for cell in cells if cell.quantity != Quantity.ESTIMATE]
+    matches = {cell: matches_of(cell) for cell in cells}
+    unmatched = [cell for cell in cells if not matches[cell]]
+    for first, second in itertools.combinations(unmatched, 2):
+        if first.quantity == second.quantity == Quantity.ESTIMATE:
             continue  # their order is a convention
-        if (there := matches(first, second)) and (back := matches(second, first)):
-            found[first] += there
-            found[second] += back
-    return found
+        if (there := matches_of(first, second)) and (back := matches_of(second, first)):
+            matches[first] += there
+            matches[second] += back
+    return matches
 
 
-def _choose(case: Case, options: dict[Explanation, Options], struck: set[Key]) -> Choice:
-    """The explanation that gives the most cells with the fewest errors."""
-    right = [cell for cell in case.row.cells if cell not in options[case.stated]]
+def _choose(
+    case: RowCase, options: dict[Explanation, _Matches], struck: set[_Hypothesis]
+) -> ChosenExplanation:
+    """Return the explanation that gives the most cells with the fewest errors, none struck."""
+    wrong = options[case.stated].keys()
+    right = [cell for cell in case.row.cells if cell not in wrong]
     standing = {
-        one: {
-            cell: match
-            for cell, matches in found.items()
-            if (match := next((m for m in matches if struck.isdisjoint(m.keys())), None))
-        }
-        for one, found in options.items()
+        explanation: _simplest_standing(matches, struck) for explanation, matches in options.items()
     }
 
-    def worth(one: Explanation) -> float:
-        lost = [c for c in right if not is_given(c, one.computation)] if one.departures else []
+    def worth(explanation: Explanation) -> float:
+        lost = []
+        if explanation.mistakes:
+            lost = [cell for cell in right if not is_given(cell, explanation.computation)]
         if any(cell.quantity in LIKELIHOODS for cell in lost):
             return -math.inf  # the row's own likelihood says that it was not computed there
-        inputs = len(options[case.stated]) - len(options[one]) if standing[one] else 0
-        errors = {key for match in standing[one].values() for key in match.keys()}  # noqa: SIM118
-        cost = 0.6 * len(errors) + 0.1 * bool(one.box) + 0.05 * (SHORT in one.causes)
-        return len(standing[one]) + inputs - len(lost) - cost
+        given = standing[explanation]
+        starting_points = len(wrong) - len(options[explanation]) if given else 0
+        errors = {hypothesis for match in given.values() for hypothesis in _hypotheses(match)}
+        cost = 0.6 * len(errors)
+        if explanation.box:
+            cost += 0.1
+        if Cause.SHORT_OF_MAXIMUM in explanation.causes:
+            cost += 0.05
+        return len(given) + starting_points - len(lost) - cost
 
     best = max(options, key=worth)
     matches = {}
-    for cell in options[case.stated]:
-        simpler = [standing[one][cell] for one in best.lineage if cell in standing[one]]
-        if own := standing[best].get(cell):  # it needs only the steps that change it
-            simpler = [m for m in simpler if m.variant.cause in ("", own.variant.cause)]
-        elif best.departures:
-            simpler = []
-        if simpler:
-            matches[cell] = simpler[0]
-    return Choice(best, matches)
+    for cell, match in standing[best].items():
+        # A cell needs only the steps that change it, so take the earliest that gives it.
+        earlier = (standing[step][cell] for step in best.lineage if cell in standing[step])
+        matches[cell] = next(m for m in earlier if m.variant.cause in (None, match.variant.cause))
+    return ChosenExplanation(best, matches)
 
 
-def _is_proved(cause: str, found: list[Match]) -> bool:
-    if cause == SHORT:
-        # Printed estimates match themselves, so something else must speak for them.
-        one = found[0].explanation
-        estimates = [match.cell for match in found if match.cell.quantity == ESTIMATE]
-        on_edge = any(one.computation.slots[c.slot][0] in one.computation.held for c in estimates)
-        if len(estimates) == len(found):
-            return one.gap <= HARMLESS_GAP and (on_edge or len(found) > 1)
-        return len(found) > 1
-    if cause in (ROUNDED, PADDED, CARRIED) and len(found) > 1:
+def _simplest_standing(matches: _Matches, struck: set[_Hypothesis]) -> dict[PrintedCell, CellMatch]:
+    """Return, for each cell that has one, its simplest match that needs nothing struck out."""
+    return {
+        cell: simplest
+        for cell, options in matches.items()
+        if (simplest := next((m for m in options if struck.isdisjoint(_hypotheses(m))), None))
+    }
+
+
+def _is_proved(cause: Cause, matches: list[CellMatch]) -> bool:
+    """Return whether these matches, which all need one error, are too good to be chance."""
+    if cause is Cause.SHORT_OF_MAXIMUM:
+        return _is_stopping_short_proved(matches)
+    is_repeated = len(matches) > 1
+    if cause in (Cause.ROUNDED_ESTIMATES, Cause.PADDED_ZERO, Cause.CARRIED_OVER) and is_repeated:
         return True
-    if any(step.is_evident for step in found[0].explanation.departures if step.cause == cause):
-        return len(found) > 1
-    if cause == CARRIED:  # a statistic is expected to follow from the estimates beside it
-        return found[0].sharpness(cause) > 10
-    if cause not in {match.variant.cause for match in found}:
-        # A row's criteria all restate its likelihood, so they are one number here.
-        numbers = {(m.case, m.cell.quantity in LIKELIHOODS or m.cell) for m in found}
-        found = found if len(numbers) > 1 else [max(found, key=lambda m: m.sharpness(cause))]
-    if len(found) > 1:
-        return math.prod(max(match.sharpness(cause), 1) for match in found) > 10
-    (only,) = found
-    is_slip = only.variant.needs_company or (
-        cause == RESCALED and only.cell.quantity not in LIKELIHOODS
+    if any(m.is_evident for m in matches[0].explanation.mistakes if m.cause is cause):
+        return is_repeated
+    if cause is Cause.CARRIED_OVER:  # a statistic is expected to follow from the estimates
+        return matches[0].sharpness(cause) > 10
+    if all(match.variant.cause is not cause for match in matches):
+        # The cause is of the whole row. A row's criteria all restate its likelihood, so here they
+        # count as one number.
+        numbers = {(m.case, None if m.cell.quantity in LIKELIHOODS else m.cell) for m in matches}
+        if len(numbers) == 1:
+            matches = [max(matches, key=lambda match: match.sharpness(cause))]
+    if len(matches) > 1:
+        return math.prod(max(match.sharpness(cause), 1) for match in matches) > 10
+    (only,) = matches
+    may_be_a_slip = only.variant.needs_company or (
+        cause is Cause.RESCALED_TIME and only.cell.quantity not in LIKELIHOODS
     )
-    return not is_slip and only.sharpness(cause) > LONE_MATCH
+    return not may_be_a_slip and only.sharpness(cause) > LONE_MATCH
+
+
+def _is_stopping_short_proved(matches: list[CellMatch]) -> bool:
+    """Return whether more speaks for the point than printed estimates, which match themselves."""
+    if any(match.cell.quantity != Quantity.ESTIMATE for match in matches):
+        return len(matches) > 1
+    explanation = matches[0].explanation
+    at = explanation.computation
+    is_on_edge = any(at.slots[match.cell.slot].name in at.held for match in matches)
+    return explanation.gap <= HARMLESS_GAP and (is_on_edge or len(matches) > 1)

@@ -1,215 +1,243 @@
-"""Where a row may have come from. Each explanation is one computation, at one point."""
+"""Where a whole row may have come from. Each explanation is one computation, at one point.
 
-import contextlib
+Explanations form a tree. Its root is the computation that the table states, and each step away
+from it is a `Mistake`: the other system or another unit of time first, and then another point.
+"""
+
 import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from scipy.special import chdtri
-
+from compoundlife.audit import causes
+from compoundlife.audit.causes import Cause, Mistake, RootError, Symptom
+from compoundlife.audit.conventions import Convention, ParameterReading
 from compoundlife.audit.explain import rounding
-from compoundlife.audit.explain.variants import variants
+from compoundlife.audit.explain.variants import is_given
 from compoundlife.audit.fit_tables import FitRow, PrintedCell
 from compoundlife.audit.identify import matching
-from compoundlife.audit.identify.parameterisations import NEGATED, NEGATIVE_ODDS, PLAIN
-from compoundlife.audit.identify.points import HARMLESS_GAP, Point, RecomputedRow, maximum
-from compoundlife.audit.quantities import ESTIMATE
-from compoundlife.audit.verdicts import Error
-from compoundlife.estimation.diagnosis import edges
+from compoundlife.audit.identify.identification import IdentifiedModel
+from compoundlife.audit.identify.parameterisations import PLAIN, Slots
+from compoundlife.audit.identify.points import HARMLESS_GAP, ParameterPoint, RecomputedRow, maximum
+from compoundlife.audit.quantities import Quantity
+from compoundlife.errors import FitError, InputError
 
-SHORT, ROUNDED, LOWER_PEAK = "short-of-maximum", "rounded-estimates", "lower-peak"
-RESCALED, PARALLEL, SERIES = "rescaled-time", "parallel-for-series", "series-for-parallel"
-CARRIED = "carried-over"
 _FAR = 10  # in log-likelihood
-
-
-class Cause(NamedTuple):
-    """One way in which a computation is not the stated one."""
-
-    cause: str
-    error: Error  # the same wherever the same mistake shows
-    detail: str
-    is_evident: bool = False  # from the estimates alone
 
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
+    """A computation of a row, with the mistakes that lead to it from the stated one."""
+
     computation: RecomputedRow
-    departures: tuple[Cause, ...] = ()
-    parent: "Explanation | None" = None  # the same, without its last step
+    mistakes: tuple[Mistake, ...] = ()
+    parent: "Explanation | None" = None  # the one from which it takes its last step
     gap: float = 0.0  # in log-likelihood, below its model's maximum
-    box: rounding.Box | None = None  # if the point was chosen within it to fit the row
+    box: rounding.RoundingBox | None = None  # if the point was chosen within it to fit the row
 
     @property
-    def causes(self) -> tuple[str, ...]:
-        return tuple(departure.cause for departure in self.departures)
+    def causes(self) -> tuple[Cause, ...]:
+        """Return the cause of each of its mistakes."""
+        return tuple(mistake.cause for mistake in self.mistakes)
 
     @property
     def lineage(self) -> list["Explanation"]:
-        """From the stated computation to this one."""
-        return [*(self.parent.lineage if self.parent else ()), self]
+        """Return the explanations from the stated computation to this one."""
+        return [*self.parent.lineage, self] if self.parent else [self]
 
-    def then(self, computation: RecomputedRow, *steps: Cause, gap: float = 0.0) -> "Explanation":
-        return Explanation(computation, (*self.departures, *steps), self, gap)
+    def then(
+        self, computation: RecomputedRow, *mistakes: Mistake, gap: float = 0.0
+    ) -> "Explanation":
+        """Return the explanation that makes further mistakes, and so comes to `computation`."""
+        return Explanation(computation, (*self.mistakes, *mistakes), self, gap)
 
 
 @dataclass(eq=False)
-class Case:
-    """A row, with all that might explain it."""
+class RowCase:
+    """A row, with all that might explain it.
+
+    Attributes
+    ----------
+    stated
+        The maximum of the model that the row's label states.
+    declared
+        The computation by which a conclusion is judged. It is the stated one, unless the row
+        openly prints a negative θ, which extends the model.
+    rivals
+        The other explanations.
+    notes
+        What a reader is told if any of the row's numbers is wrong.
+    """
 
     row: FitRow
     stated: Explanation
-    declared: RecomputedRow  # by which a conclusion is judged: a negative θ is printed openly
+    declared: RecomputedRow
     rivals: list[Explanation] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)  # said if a cell is wrong
+    notes: list[str] = field(default_factory=list)
 
-    def identity(self, cell: PrintedCell) -> str:
-        """Which parameter an estimate was taken for."""
-        if cell.quantity != ESTIMATE:
-            return ""
-        name, form = self.stated.computation.slots[cell.slot]
-        return f"This is {name}{', ' * bool(form.note)}{form.note}."
-
-
-def is_given(cell: PrintedCell, at: RecomputedRow) -> bool:
-    """By its definition, or by a convention that the table does not contradict."""
-    return any(variant.gives(cell) and not variant.cause for variant in variants(cell, at))
+    def parameter_of(self, cell: PrintedCell) -> ParameterReading | None:
+        """Return the parameter that an estimate was taken for, or None for any other cell."""
+        if cell.quantity != Quantity.ESTIMATE:
+            return None
+        return self.stated.computation.slots[cell.slot].reading
 
 
-def case_of(row: FitRow, maxima: list[Point], reading: matching.Interpretation) -> Case:
-    """`maxima` are the stated model's, then any other system's."""
-    model, sample = maxima[0].model, maxima[0].sample
-    own = {
-        i: (name, PLAIN if form in (NEGATED, NEGATIVE_ODDS) else form)
-        for i, (name, form) in reading.slots.items()
-    }
-    as_stated = RecomputedRow(maxima[0], own)
-    declared = as_stated if own == reading.slots else RecomputedRow(reading.top, reading.slots)
-    case = Case(row, Explanation(as_stated), declared)
-    best, top, steps = case.stated, reading.top, []
+def case_of(row: FitRow, identified: IdentifiedModel) -> RowCase:
+    """Return the stated computation of an identified row, with its rival explanations."""
+    maxima, closest = identified.maxima, identified.interpretation
+    stated_slots = _without_negative_theta(closest.slots)
+    is_negated = stated_slots != closest.slots
+    stated = RecomputedRow(maxima[0], stated_slots)
+    case = RowCase(row, Explanation(stated), closest.recomputed if is_negated else stated)
+
+    top = closest.top
+    mistakes = []
     if top is not maxima[0]:
-        stated, used = (matching.highest_at_printed(row, point) for point in maxima)
-        is_evident = used > top.loglik - _FAR and used > stated + _FAR and reading.factor == 1
-        step = _other_system(row, top, is_negated=own != reading.slots)
-        steps.append(step._replace(is_evident=is_evident))
-    if reading.factor != 1:
-        top = maximum(top.model, sample.in_unit(reading.factor))
-        steps.append(other_unit(reading.factor))
-    if steps:
-        best = case.stated.then(RecomputedRow(top, reading.slots), *steps)
+        as_stated, as_used = (matching.highest_at_printed(row, point) for point in maxima)
+        is_evident = (
+            as_used > top.loglik - _FAR and as_used > as_stated + _FAR and closest.factor == 1
+        )
+        mistakes.append(_other_system(row, top, is_negated)._replace(is_evident=is_evident))
+    if closest.factor != 1:
+        top = maximum(top.model, maxima[0].sample.in_unit(closest.factor))
+        mistakes.append(causes.other_unit(closest.factor))
+    best = case.stated
+    if mistakes:
+        best = case.stated.then(RecomputedRow(top, closest.slots), *mistakes)
         case.rivals.append(best)
-    if len(reading.slots) == len(row.estimates) == len(model.domains):
+
+    if len(closest.slots) == len(row.estimates) == len(maxima[0].model.domains):
         if not all(is_given(cell, best.computation) for cell in row.cells):
             case.rivals += _from_printed_estimates(row, best)
-        case.notes += _likelihoods_at_printed(row, case.stated, best)
+        if Cause.RESCALED_TIME not in best.causes:
+            case.notes += _notes_on_estimates(row, stated)
     return case
 
 
-def is_baseline(point: Point) -> bool:
-    return point.parameters.get("theta") == 0
+def _without_negative_theta(slots: Slots) -> Slots:
+    """Return the slots with theta written plainly, as the stated model has no negative one."""
+    return {
+        slot: written._replace(form=PLAIN)
+        if written.form.convention is Convention.NEGATIVE_THETA
+        else written
+        for slot, written in slots.items()
+    }
 
 
-def is_near(top: Point, point: Point) -> bool:
-    """An optimiser may stop early, but not where the data reject the point at the 5% level."""
-    return top.loglik - point.loglik <= chdtri(len(top.parameters), 0.05) / 2
-
-
-def _other_system(row: FitRow, top: Point, is_negated: bool) -> Cause:
-    model = top.model
-    used, stated = ("parallel", "series") if model.parallel else ("series", "parallel")
-    detail = f"The numbers are those of the {used} system, not the {stated} one."
-    error = Error(f"{row.label} is fitted as a {used} system, not a {stated} one.")
-    if is_baseline(top):
+def _other_system(row: FitRow, top: ParameterPoint, is_negated: bool) -> Mistake:
+    """Return the mistake of a row whose numbers are those of `top`, the other system's maximum."""
+    mistake = causes.other_system(row.label, top.model.parallel)
+    if top.has_one_component:
+        used, stated = ("parallel", "series") if top.model.parallel else ("series", "parallel")
         words = f"is by the edge of one component: a {used} system's maximum, not a {stated} one's."
-        detail = f"The row {words} On that edge the two systems coincide."
-        error = Error(f"{row.label} {words}")
-    elif is_negated:
+        error = RootError((mistake.cause, row.label, "one-component"), f"{row.label} {words}")
+        return Mistake(
+            mistake.cause, error, f"The row {words} On that edge the two systems coincide."
+        )
+    if is_negated:
         detail = "θ is negative, which turns the series system's formula into the parallel one's."
-        error = negative_theta(row.label)
-    return Cause(PARALLEL if model.parallel else SERIES, error, detail)
-
-
-def negative_theta(label: str) -> Error:
-    """Harmless, since the table shows it, and its numbers are right for that extension."""
-    return Error(f"{label} has a negative θ, which makes it a parallel system.", is_harmless=True)
-
-
-def other_unit(factor: float) -> Cause:
-    change = f"multiplied by {factor:g}" if factor > 1 else f"divided by {1 / factor:g}"
-    return Cause(RESCALED, Error(f"The times were {change}."), f"The times were {change}.")
+        return Mistake(mistake.cause, causes.negative_theta(row.label), detail)
+    return mistake
 
 
 def _from_printed_estimates(row: FitRow, best: Explanation) -> Iterator[Explanation]:
+    """Yield the explanations in which the row was computed at or near its own printed estimates.
+
+    `best` is the maximum that comes closest to the row, and does not give all of it.
+    """
     top = best.computation.point
-    held = tuple(edges(top.model, top.parameters))
-    boxes = rounding.boxes_of(row, dataclasses.replace(best.computation, held=held))
+    boxes = rounding.boxes_of(row, dataclasses.replace(best.computation, held=top.on_edge))
     if not boxes:
         return
-    printed = boxes[0].lattice[0]
-    gap = top.loglik - printed.point.loglik
-    if is_rounded := all(is_given(cell, best.computation) for cell in row.estimates):
-        words = "Statistics are computed at the rounded estimates, not at the maximum."
-        step = Cause(ROUNDED, Error(words, gap <= HARMLESS_GAP), words)
-        yield best.then(printed, step, gap=gap)
+    printed = boxes[0].at_printed
+    is_rounded_maximum = all(is_given(cell, best.computation) for cell in row.estimates)
+    if is_rounded_maximum:
+        gap = top.loglik - printed.point.loglik
+        text = "Statistics are computed at the rounded estimates, not at the maximum."
+        mistake = Mistake.of(Cause.ROUNDED_ESTIMATES, text, is_harmless=gap <= HARMLESS_GAP)
+        yield best.then(printed, mistake, gap=gap)
     else:
         yield from _lower_peak(row, best, printed.point)
         yield _below_maximum(row, best, printed)
+
+    # The authors had more digits than they print, so look among the points that round to these.
     wrong = sum(not is_given(cell, best.computation) for cell in row.cells)
-    left = [cell for cell in row.cells if not is_given(cell, printed)]
-    is_done = boxes[0].is_fine and not any(
-        cell.slot < 0 or cell.number.digits_shared(printed.value(cell.quantity, cell.slot)) > 1
-        for cell in left
-    )
-    for box in boxes if wrong > 1 and (is_rounded or not is_done) else ():
+    if wrong <= 1 or not (is_rounded_maximum or _more_digits_may_help(row, boxes[0])):
+        return
+    for box in boxes:
         if fitted := rounding.best_point(row, box):
             yield dataclasses.replace(_below_maximum(row, best, fitted), box=box)
             if all(is_given(cell, fitted) for cell in row.cells):
                 return
 
 
-def _lower_peak(row: FitRow, best: Explanation, printed: Point) -> Iterator[Explanation]:
+def _more_digits_may_help(row: FitRow, box: rounding.RoundingBox) -> bool:
+    """Return whether some point in the box may give a cell that the printed estimates do not."""
+    if not box.is_fine:
+        return True
+    printed = box.at_printed
+    return any(
+        cell.slot < 0 or cell.number.digits_shared(printed.value(cell.quantity, cell.slot)) > 1
+        for cell in row.cells
+        if not is_given(cell, printed)
+    )
+
+
+def _lower_peak(row: FitRow, best: Explanation, printed: ParameterPoint) -> Iterator[Explanation]:
+    """Yield the local maximum that is reached from the printed estimates, if it is a lower one."""
     top = best.computation.point
-    with contextlib.suppress(ValueError):
+    try:
         peak = maximum(top.model, top.sample, printed.parameters)
-        if (gap := top.loglik - peak.loglik) > 1e-4:
-            words = f"on a lower peak, {gap:.3g} below the highest in log-likelihood."
-            error = Error(f"{row.label} is {words}")
-            step = Cause(LOWER_PEAK, error, f"The estimates are {words}")
-            yield best.then(RecomputedRow(peak, best.computation.slots), step, gap=gap)
+    except (InputError, FitError):
+        return
+    if (gap := top.loglik - peak.loglik) > 1e-4:
+        words = f"on a lower peak, {gap:.3g} below the highest in log-likelihood."
+        error = RootError((Cause.LOWER_PEAK, row.label, f"{gap:.3g}"), f"{row.label} is {words}")
+        mistake = Mistake(Cause.LOWER_PEAK, error, f"The estimates are {words}")
+        yield best.then(RecomputedRow(peak, best.computation.slots), mistake, gap=gap)
 
 
 def _below_maximum(row: FitRow, best: Explanation, at: RecomputedRow) -> Explanation:
+    """Return the explanation that the row was computed at a point that is no peak.
+
+    Near the maximum, the optimiser stopped early. Far from it, the estimates are simply wrong and
+    the other numbers are carried over from them.
+    """
     top = best.computation.point
     gap = top.loglik - at.point.loglik
-    summit = "the likelihood's limit" if top.is_limit else "the maximum"
-    values = ", ".join(f"{at.value(ESTIMATE, cell.slot):.7g}" for cell in row.estimates)
-    if is_near(top, at.point):
-        error = Error(f"{row.label} is {gap:.2g} short of {summit}.", gap <= HARMLESS_GAP)
-        detail = f"The row is given at ({values}), {gap:.2g} below {summit} in log-likelihood."
-        if all(is_given(cell, best.computation) for cell in row.estimates):
-            detail += " Rounding the estimates could do that, as could stopping early."
-        step = Cause(SHORT, error, detail)
-    else:
+    values = ", ".join(f"{at.value(Quantity.ESTIMATE, cell.slot):.7g}" for cell in row.estimates)
+    if not at.point.is_near(top):
         detail = f"It follows from the row's estimates, taken as ({values})."
-        step = Cause(CARRIED, misplaced(row, top, gap), detail)
-    return best.then(at, step, gap=gap)
+        return best.then(at, Mistake(Cause.CARRIED_OVER, misplaced(row, top, gap), detail), gap=gap)
+    error = RootError(
+        (Cause.SHORT_OF_MAXIMUM, row.label, f"{gap:.2g}", str(top.is_limit)),
+        f"{row.label} is {gap:.2g} short of {_summit(top)}.",
+        is_harmless=gap <= HARMLESS_GAP,
+    )
+    detail = f"The row is given at ({values}), {gap:.2g} below {_summit(top)} in log-likelihood."
+    if all(is_given(cell, best.computation) for cell in row.estimates):
+        detail += " Rounding the estimates could do that, as could stopping early."
+    return best.then(at, Mistake(Cause.SHORT_OF_MAXIMUM, error, detail), gap=gap)
 
 
-def misplaced(row: FitRow, top: Point, gap: float) -> Error:
-    summit = "the likelihood's limit" if top.is_limit else "the maximum"
-    words = f"{row.label}: the estimates are {gap:.3g} below {summit} in log-likelihood."
-    return Error(words, gap <= HARMLESS_GAP)
+def misplaced(row: FitRow, top: ParameterPoint, gap: float) -> RootError:
+    """Return the error of a row whose estimates are `gap` below `top` in log-likelihood."""
+    return RootError(
+        (Symptom.BELOW_MAXIMUM, row.label, f"{gap:.3g}", str(top.is_limit)),
+        f"{row.label}: the estimates are {gap:.3g} below {_summit(top)} in log-likelihood.",
+        is_harmless=gap <= HARMLESS_GAP,
+    )
 
 
-def _likelihoods_at_printed(row: FitRow, stated: Explanation, best: Explanation) -> Iterator[str]:
-    """What a reader would find by putting the printed estimates into the stated model."""
-    own = stated.computation
-    if RESCALED in best.causes or not (printed := matching.at_printed(row, own)):
-        return
-    if own.point.loglik - printed.loglik > HARMLESS_GAP:
+def _summit(top: ParameterPoint) -> str:
+    return "the likelihood's limit" if top.is_limit else "the maximum"
+
+
+def _notes_on_estimates(row: FitRow, stated: RecomputedRow) -> Iterator[str]:
+    """Yield a note if the printed estimates, put into the stated model, are below its maximum."""
+    printed = matching.at_printed(row, stated)
+    if printed and stated.point.loglik - printed.loglik > HARMLESS_GAP:
         loglik = format(printed.loglik, ".3f" if printed.loglik > -1e6 else ".3g")
         yield (
             f"{row.label}: in the stated model, the printed estimates have log-likelihood "
-            f"{loglik}, and the highest is {own.point.loglik:.3f}."
+            f"{loglik}, and the highest is {stated.point.loglik:.3f}."
         )

@@ -1,126 +1,175 @@
 """Columns that are not results of one fit: n, k, and each row's standing against the others."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from compoundlife.audit.explain.explanations import CARRIED
-from compoundlife.audit.fit_tables import FitRow, PrintedCell
+from compoundlife.audit.causes import Cause, Symptom, lone_error
+from compoundlife.audit.fit_tables import Findings, FitRow, PrintedCell
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import (
+    COUNTS,
     CRITERIA,
-    DIFFERENCE,
     DISTANCES,
     LIKELIHOODS,
-    RANK,
-    SIZE,
     STANDINGS,
-    UNITS,
-    WEIGHT,
+    Quantity,
 )
-from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, INCONCLUSIVE, REPRODUCED, Finding
+from compoundlife.audit.verdicts import Finding, Verdict
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import Model
 from compoundlife.documents.markup import squeeze
 
-Found = Iterator[tuple[PrintedCell, Finding]]
+
+def counts(row: FitRow, model: Model | None, data: SurvivalData | None) -> Findings:
+    """Return findings on a row's n and k. `data` is given only if it is known to be the table's."""
+    return {cell: _count(cell, model, data) for cell in row.cells if cell.quantity in COUNTS}
 
 
-def counts(row: FitRow, model: Model | None, data: SurvivalData | None) -> Found:
-    """`data` is given only if it is known to be the table's."""
-    k = len(model.domains) if model else None
-    for cell in (cell for cell in row.cells if cell.quantity in (UNITS, SIZE)):
-        right = [data.n, data.failures] if data and cell.quantity == UNITS else []
-        right += [k, *([data.n - k] if data else ())] if k and cell.quantity == SIZE else []
-        if cell.number.value in right:
-            yield cell, cell.finding(REPRODUCED, computed=cell.number.value)
-        elif right and squeeze(cell.column) != "df":  # which may be a test's
-            detail = f"{'The data have' if cell.quantity == UNITS else 'The model has'} {right[0]}."
-            errors = (cell.lone_error("is a wrong count"),)
-            yield (
-                cell,
-                cell.finding(DIFFERS, computed=float(right[0]), detail=detail, errors=errors),
-            )
-        else:
-            yield cell, cell.finding(INCONCLUSIVE, detail="There is nothing to check it against.")
+def _count(cell: PrintedCell, model: Model | None, data: SurvivalData | None) -> Finding:
+    """Return the finding on one count. n may be of the failures, and k may be n − k."""
+    is_of_data = cell.quantity == Quantity.SAMPLE_SIZE
+    allowed = []
+    if is_of_data and data:
+        allowed = [data.n, data.failures]
+    elif not is_of_data and model and (k := len(model.domains)):
+        allowed = [k, data.n - k] if data else [k]
+    if cell.number.value in allowed:
+        return cell.finding(Verdict.REPRODUCED, computed=cell.number.value)
+    if not allowed or squeeze(cell.column) == "df":  # which may be a test's
+        return cell.finding(Verdict.INCONCLUSIVE, detail="There is nothing to check it against.")
+    return cell.finding(
+        Verdict.DIFFERS,
+        computed=float(allowed[0]),
+        detail=f"The data have {allowed[0]}." if is_of_data else f"The model has {allowed[0]}.",
+        errors=(lone_error(cell.label, Symptom.WRONG_COUNT, "is a wrong count"),),
+    )
 
 
 def _differences(values: np.ndarray) -> np.ndarray:
     return values - values.min()
 
 
-def _weights(values: np.ndarray) -> np.ndarray:
-    return (relative := np.exp(-_differences(values) / 2)) / relative.sum()
+def _akaike_weights(values: np.ndarray) -> np.ndarray:
+    relative = np.exp(-_differences(values) / 2)
+    return relative / relative.sum()
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:
     return 1.0 + (values[:, None] > values).sum(axis=1)
 
 
-_RULES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
-    DIFFERENCE: _differences,
-    WEIGHT: _weights,
-    RANK: _ranks,
+# Each makes a column of standings from a column in which less is better.
+_RULES: dict[Quantity, Callable[[np.ndarray], np.ndarray]] = {
+    Quantity.DIFFERENCE: _differences,
+    Quantity.WEIGHT: _akaike_weights,
+    Quantity.RANK: _ranks,
 }
 
 
-def standings(rows: Sequence[FitRow], found: Mapping[PrintedCell, Finding]) -> Found:
+class _Basis(NamedTuple):
+    """A column from which the standings may be made, and which of them follow from it."""
+
+    sources: list[PrintedCell]
+    follows: list[bool]
+
+
+def standings(rows: Sequence[FitRow], findings: Findings) -> Findings:
+    """Return findings on differences, weights and ranks, given those on the rows' criteria."""
     columns: dict[int, dict[FitRow, PrintedCell]] = {}
     for row in rows:
         for cell in (cell for cell in row.cells if cell.quantity in STANDINGS):
             columns.setdefault(cell.place[1], {})[row] = cell
+    judged: Findings = {}
     for column in columns.values():
-        yield from _column(column, found)
-
-
-def _column(column: dict[FitRow, PrintedCell], found: Mapping[PrintedCell, Finding]) -> Found:
-    """It is taken to be by the criterion that its heading names, or that gives the most of it."""
-    cells = list(column.values())
-    rule, heading = _RULES[cells[0].quantity], squeeze(cells[0].column)
-    named = sorted((name for name in CRITERIA if name in heading), key=len)[-1:]
-    options = []
-    for quantity in named or (*CRITERIA, *(LIKELIHOODS + DISTANCES) * (rule is _ranks)):
-        if len(sources := list(filter(None, (row.find(quantity) for row in column)))) == len(cells):
-            options.append((_follows(cells, sources, rule), sources))
-    follows, sources = max(options, key=lambda option: sum(option[0]), default=([], []))
-    # A rank may also be by several criteria together, and the best model may not be listed.
-    is_open = rule is _ranks and not named and any(own != follows for own, _ in options)
-    if (
-        not all(follows) and (is_open or (2 * sum(follows) < len(cells) and rule is not _ranks))
-    ) or not options:
-        detail = "It is not clear which numbers it is made from."
-        yield from ((cell, cell.finding(INCONCLUSIVE, detail=detail)) for cell in cells)
-        return
-    wrong = [found[c] for c in sources if found[c].is_wrong and math.isfinite(found[c].computed)]
-    sign = -1 if sources[0].quantity == "loglik" else 1
-    right = rule(
-        sign
-        * np.array([found[c].computed if found[c] in wrong else c.number.value for c in sources])
-    )
-    for cell, does_follow, value in zip(cells, follows, right.tolist(), strict=True):
-        detail = f"It {'follows' if does_follow else 'does not follow'} from {sources[0].column}."
-        if not does_follow:
-            lone = cell.lone_error(f"does not follow from {sources[0].column}")
-            yield cell, cell.finding(DIFFERS, computed=value, detail=detail, errors=(lone,))
-        elif wrong and abs(value - cell.number.value) > (0 if rule is _ranks else cell.number.unit):
-            errors = tuple(dict.fromkeys(error for one in wrong for error in one.errors))
-            known = {"computed": value, "alternative": cell.number.value, "errors": errors}
-            yield cell, cell.finding(EXPLAINED, cause=CARRIED, detail=detail, **known)
+        cells = list(column.values())
+        if basis := _basis_of(column):
+            judged |= _against_basis(cells, basis, findings)
         else:
-            yield cell, cell.finding(REPRODUCED, computed=value, detail=detail)
+            detail = "It is not clear which numbers it is made from."
+            judged |= {cell: cell.finding(Verdict.INCONCLUSIVE, detail=detail) for cell in cells}
+    return judged
 
 
-def _follows(
-    cells: list[PrintedCell], sources: list[PrintedCell], rule: Callable[[np.ndarray], np.ndarray]
-) -> list[bool]:
-    """Each at its best against the rest at their worst, and the other way round."""
-    sign = -1 if sources[0].quantity == "loglik" else 1
-    low, high = (np.array([one.number.span.affine(sign)[end] for one in sources]) for end in (0, 1))
-    found = []
-    for at, cell in enumerate(cells):
-        is_own = np.arange(len(cells)) == at
-        ends = rule(np.where(is_own, low, high))[at], rule(np.where(is_own, high, low))[at]
-        span = Span(cell.number.value, cell.number.value) if rule is _ranks else cell.number.span
-        found.append(Span.of(ends).meets(span))
-    return found
+def _basis_of(column: dict[FitRow, PrintedCell]) -> _Basis | None:
+    """Return the criterion that a column is headed by or mostly follows, or None if unclear."""
+    cells = list(column.values())
+    is_rank = cells[0].quantity == Quantity.RANK
+    heading = squeeze(cells[0].column)
+    named = sorted((name for name in CRITERIA if name in heading), key=len)[-1:]
+    unnamed = (*CRITERIA, *LIKELIHOODS, *DISTANCES) if is_rank else CRITERIA
+    options = []
+    for quantity in named or unnamed:
+        sources = [source for row in column if (source := row.find(quantity))]
+        if len(sources) == len(cells):
+            options.append(_Basis(sources, _follows(cells, sources)))
+    if not options:
+        return None
+    best = max(options, key=lambda option: sum(option.follows))
+    if all(best.follows):
+        return best
+    if is_rank:  # it may be by several criteria together
+        is_clear = all(option.follows == best.follows for option in options)
+    else:  # it may be taken from a best model that is not listed
+        is_clear = 2 * sum(best.follows) >= len(cells)
+    return best if is_clear else None
+
+
+def _follows(cells: list[PrintedCell], sources: list[PrintedCell]) -> list[bool]:
+    """Return whether each standing could be made from the sources, within their rounding."""
+    quantity = cells[0].quantity
+    rule = _RULES[quantity]
+    spans = np.array([source.number.span.affine(_sign(source)) for source in sources])
+    low, high = spans[:, 0], spans[:, 1]
+    follows = []
+    for index, cell in enumerate(cells):
+        is_this_row = np.arange(len(cells)) == index
+        at_best = rule(np.where(is_this_row, low, high))[index]
+        at_worst = rule(np.where(is_this_row, high, low))[index]
+        possible = Span.of([at_best, at_worst])
+        if quantity == Quantity.RANK:
+            follows.append(possible.holds(cell.number.value))
+        else:
+            follows.append(possible.meets(cell.number.span))
+    return follows
+
+
+def _sign(source: PrintedCell) -> int:
+    """Return the factor that makes less better."""
+    return -1 if source.quantity == Quantity.LOGLIK else 1
+
+
+def _against_basis(cells: list[PrintedCell], basis: _Basis, findings: Findings) -> Findings:
+    """Return findings on a column of standings, which may inherit its basis's errors."""
+    quantity, heading = cells[0].quantity, basis.sources[0].column
+    corrected = {
+        source: findings[source]
+        for source in basis.sources
+        if findings[source].is_wrong and math.isfinite(findings[source].computed)
+    }
+    values = [corrected[c].computed if c in corrected else c.number.value for c in basis.sources]
+    right = _RULES[quantity](_sign(basis.sources[0]) * np.array(values))
+    judged = {}
+    for cell, follows, value in zip(cells, basis.follows, right.tolist(), strict=True):
+        tolerance = 0 if quantity == Quantity.RANK else cell.number.unit
+        detail = f"It follows from {heading}."
+        if not follows:
+            error = lone_error(cell.label, Symptom.INCONSISTENT, f"does not follow from {heading}")
+            detail = f"It does not follow from {heading}."
+            finding = cell.finding(Verdict.DIFFERS, computed=value, detail=detail, errors=(error,))
+        elif corrected and abs(value - cell.number.value) > tolerance:
+            inherited = (error for source in corrected.values() for error in source.errors)
+            finding = cell.finding(
+                Verdict.EXPLAINED,
+                computed=value,
+                causes=(Cause.CARRIED_OVER,),
+                errors=tuple(dict.fromkeys(inherited)),
+                alternative=cell.number.value,
+                detail=detail,
+            )
+        else:
+            finding = cell.finding(Verdict.REPRODUCED, computed=value, detail=detail)
+        judged[cell] = finding
+    return judged

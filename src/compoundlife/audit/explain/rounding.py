@@ -18,46 +18,47 @@ from compoundlife.audit.fit_tables import FitRow, PrintedCell
 from compoundlife.audit.identify.matching import at_values
 from compoundlife.audit.identify.points import RecomputedRow
 from compoundlife.audit.printed import Span
-from compoundlife.audit.quantities import ESTIMATE, LIKELIHOODS
+from compoundlife.audit.quantities import DISTANCES, LIKELIHOODS, Quantity
 
-# Standard errors also depend on how the Hessian was taken, and a p-value on its statistic.
-_DECISIVE = (*LIKELIHOODS, "ks", "ad", "cm")
+# These depend on the point alone. A standard error also depends on how the Hessian was taken, and
+# a p-value on its statistic.
+_DECISIVE = (*LIKELIHOODS, *DISTANCES)
 _MOST_FOR_A_LATTICE = 3  # parameters
 
 
-class Target(NamedTuple):
-    """A cell, as one of the variants would compute it."""
-
-    cell: PrintedCell
-    way: Way
-    choice: int  # among the way's variants
-    is_error: bool
-
-    @property
-    def span(self) -> Span:
-        """Where the value must fall. A padded number is aimed at before it is rounded."""
-        number = self.cell.number
-        if self.way is padded_zero:
-            return Span(number.value - 5 * number.unit, number.value + 5 * number.unit)
-        return number.span
-
-    def value(self, at: RecomputedRow) -> float:
-        if self.way is padded_zero:
-            return at.value(self.cell.quantity, self.cell.slot)
-        return next(itertools.islice(self.way(self.cell, at), self.choice, None)).value
-
-
 @dataclass(frozen=True)
-class Box:
-    """Its corners are 0 and 1 along each estimate."""
+class RoundingBox:
+    """The points that would be printed as a row's estimates.
+
+    A position in the box runs from 0 to 1 along each estimate.
+
+    Attributes
+    ----------
+    at
+        Returns the row at a position, or None if that is outside the model's domain.
+    centre
+        The position of the estimates as printed.
+    lattice
+        The row at the printed estimates, and then at other points of a coarse lattice.
+    is_cross
+        Whether those other points lie along the axes alone, so that their effects add up.
+    is_fine
+        Whether the box is too small to move any number by a tenth of its size.
+    """
 
     at: Callable[[np.ndarray], RecomputedRow | None]
     centre: np.ndarray
-    lattice: list[RecomputedRow]  # the first is at the estimates as printed
-    is_cross: bool  # whether the others lie along the axes alone, so that their moves add up
-    is_fine: bool  # whether it is too small to move any number by a tenth
+    lattice: list[RecomputedRow]
+    is_cross: bool
+    is_fine: bool
+
+    @property
+    def at_printed(self) -> RecomputedRow:
+        """Return the row computed at the estimates exactly as they are printed."""
+        return self.lattice[0]
 
     def reach(self, value: Callable[[RecomputedRow], float]) -> Span:
+        """Return the range of a function over the box, as far as the lattice shows it."""
         values = np.array([value(at) for at in self.lattice])
         if not self.is_cross:
             return Span.of(values)
@@ -65,10 +66,51 @@ class Box:
         return Span(values[0] + moves[moves < 0].sum(), values[0] + moves[moves > 0].sum())
 
 
-def boxes_of(row: FitRow, like: RecomputedRow) -> list[Box]:
-    """What rounds to the estimates, and what truncates to them. A row does one or the other.
+class _Target(NamedTuple):
+    """A cell that the point should give, by one of its variants."""
 
-    `like` gives the model, the unit of time, and how each estimate is written.
+    cell: PrintedCell
+    way: Way
+    choice: int  # among the variants that the way yields
+    is_mistaken: bool
+
+    @property
+    def span(self) -> Span:
+        """Return where `value` must fall. A padded number is aimed at before it is rounded."""
+        number = self.cell.number
+        if self.way is padded_zero:
+            return Span(number.value - 5 * number.unit, number.value + 5 * number.unit)
+        return number.span
+
+    def value(self, at: RecomputedRow) -> float:
+        """Return the variant's value at a point."""
+        if self.way is padded_zero:
+            return at.value(self.cell.quantity, self.cell.slot)
+        return next(itertools.islice(self.way(self.cell, at), self.choice, None)).value
+
+
+class _Solution(NamedTuple):
+    """A position in a box, and the targets that it meets."""
+
+    targets: list[_Target]
+    position: np.ndarray
+
+    @property
+    def cells(self) -> set[PrintedCell]:
+        """Return the cells that the position gives."""
+        return {target.cell for target in self.targets}
+
+    @property
+    def worth(self) -> float:
+        """Return the number of cells given, where one that needs a mistake counts as half."""
+        return sum(0.5 if target.is_mistaken else 1 for target in self.targets)
+
+
+def boxes_of(row: FitRow, like: RecomputedRow) -> list[RoundingBox]:
+    """Return the box that rounds to the estimates, and the box that truncates to them.
+
+    A row does one or the other. `like` gives the model, the data and how each estimate is written.
+    There are no boxes if the estimates are outside the model's domain, or one is only a bound.
     """
     printed, units = np.array([(c.number.value, c.number.unit) for c in row.estimates]).T
 
@@ -76,120 +118,136 @@ def boxes_of(row: FitRow, like: RecomputedRow) -> list[Box]:
         point = at_values(like.point.model, like.slots, list(values), like.point.sample)
         return RecomputedRow(point, like.slots, like.held) if point else None
 
-    def box(low: np.ndarray, high: np.ndarray) -> Box:
+    def with_one_changed(axis: int, value: float) -> tuple[float, ...]:
+        return *printed[:axis], value, *printed[axis + 1 :]
+
+    def box(low: np.ndarray, high: np.ndarray) -> RoundingBox:
         for axis, ends in itertools.product(range(low.size), (low, high)):
-            if computed([*printed[:axis], ends[axis], *printed[axis + 1 :]]) is None:
+            if computed(with_one_changed(axis, ends[axis])) is None:
                 ends[axis] = printed[axis]  # the estimate is on an edge of its domain
-        axes = list(map(dict.fromkeys, zip(printed, low, high, strict=True)))
-        places: Iterable[Iterable[float]] = itertools.product(*axes)
-        if is_cross := printed.size > _MOST_FOR_A_LATTICE:
-            places = dict.fromkeys(
-                (*printed[:i], value, *printed[i + 1 :])
-                for i, own in enumerate(axes)
-                for value in own
+        axes = [dict.fromkeys(levels) for levels in zip(printed, low, high, strict=True)]
+        is_cross = printed.size > _MOST_FOR_A_LATTICE
+        nodes: Iterable[Iterable[float]]
+        if is_cross:
+            nodes = dict.fromkeys(
+                with_one_changed(axis, value)
+                for axis, levels in enumerate(axes)
+                for value in levels
             )
-        return Box(
-            lambda place: computed(low + place * (high - low)),
-            np.nan_to_num((printed - low) / (high - low)),
-            [one for values in places if (one := computed(values))],
-            is_cross,
-            bool((units < 1e-3 * np.abs(printed)).all()),
+        else:
+            nodes = itertools.product(*axes)
+        return RoundingBox(
+            at=lambda position: computed(low + position * (high - low)),
+            centre=np.nan_to_num((printed - low) / (high - low)),
+            lattice=[at for node in nodes if (at := computed(node))],
+            is_cross=is_cross,
+            is_fine=bool((units < 1e-3 * np.abs(printed)).all()),
         )
 
     if computed(printed) is None or any(c.number.span.width == math.inf for c in row.estimates):
         return []
-    half, cut = 0.4999 * units, printed + np.copysign(0.9999 * units, printed)
+    half = 0.4999 * units
+    cut = printed + np.copysign(0.9999 * units, printed)
     return [box(printed - half, printed + half), box(np.fmin(printed, cut), np.fmax(printed, cut))]
 
 
-def best_point(row: FitRow, box: Box) -> RecomputedRow | None:
-    """The point that gives the most cells. Cells as defined come before cells with an error.
+def best_point(row: FitRow, box: RoundingBox) -> RecomputedRow | None:
+    """Return the row at the point of the box that gives the most of its cells.
 
-    There is none if the statistics that the box can give one by one cannot be given together.
+    Return None if the statistics that the box can give one by one cannot be given together.
     """
     targets = _within_reach(row, box)
+    accepted = [target for target in targets if not target.is_mistaken]
     best = _gather(targets, box)
-    for target in targets:  # an early cell that is wrong can shut out later ones that are right
-        if not target.is_error and all(target.cell is not taken.cell for taken in best[0]):
-            best = max(best, _gather([target, *targets], box), key=lambda found: _worth(found[0]))
-    left = {t.cell for t in targets if not t.is_error and t.cell.quantity in _DECISIVE}
-    return box.at(best[1]) if best[0] and left <= {t.cell for t in best[0]} else None
+    for target in accepted:  # an early cell that is wrong can shut out later ones that are right
+        if target.cell not in best.cells:
+            best = max(best, _gather([target, *targets], box), key=lambda option: option.worth)
+    decisive = {target.cell for target in accepted if target.cell.quantity in _DECISIVE}
+    return box.at(best.position) if best.targets and decisive <= best.cells else None
 
 
-def _worth(targets: list[Target]) -> float:
-    return sum(1 - 0.5 * target.is_error for target in targets)
-
-
-def _within_reach(row: FitRow, box: Box) -> list[Target]:
-    found = []
+def _within_reach(row: FitRow, box: RoundingBox) -> list[_Target]:
+    """Return the targets that the box can meet singly: accepted ones first, likelihoods leading."""
+    targets = []
     for cell, way in itertools.product(row.cells, VARIANTS):
-        if cell.quantity == ESTIMATE or cell.number.span.width == math.inf:
+        if cell.quantity == Quantity.ESTIMATE or cell.number.span.width == math.inf:
             continue
-        for index, variant in enumerate(way(cell, box.lattice[0])):
+        for index, variant in enumerate(way(cell, box.at_printed)):
             if box.is_fine and cell.number.digits_shared(variant.value) < 1 and cell.number.value:
                 continue
-            target = Target(cell, way, index, bool(variant.cause))
+            target = _Target(cell, way, index, is_mistaken=variant.mistake is not None)
             reach = box.reach(target.value)
             spare = reach.width / 4  # for a turn between the lattice's points
             if Span(reach.low - spare, reach.high + spare).meets(target.span):
-                found.append(target)
-    return sorted(found, key=lambda t: (t.is_error, t.cell.quantity not in LIKELIHOODS))
+                targets.append(target)
+    return sorted(targets, key=lambda t: (t.is_mistaken, t.cell.quantity not in LIKELIHOODS))
 
 
-def _gather(targets: list[Target], box: Box) -> tuple[list[Target], np.ndarray]:
-    """Take each target in turn, if some point gives it along with all those taken before."""
-    taken: list[Target] = []
-    place = box.centre
+def _gather(targets: list[_Target], box: RoundingBox) -> _Solution:
+    """Return the solution that takes each target in turn, if it can be met with those before."""
+    solution = _Solution([], box.centre)
     for target in targets:
-        if all(target.cell is not other.cell for other in taken):
-            moved = _solve([*taken, target], box, place)
-            if moved is not None:
-                taken, place = [*taken, target], moved
-    return taken, place
+        if target.cell not in solution.cells:
+            together = [*solution.targets, target]
+            if (position := _solve(together, box, solution.position)) is not None:
+                solution = _Solution(together, position)
+    return solution
 
 
-def _solve(targets: list[Target], box: Box, place: np.ndarray) -> np.ndarray | None:
-    """Lessen the worst miss by successive linear programmes, each within a radius of the last."""
+def _solve(targets: list[_Target], box: RoundingBox, position: np.ndarray) -> np.ndarray | None:
+    """Return a position that meets all the targets, searching from this one, or None.
+
+    The worst miss is lessened by successive linear programmes within a trust region.
+    """
     spans = np.array([target.span for target in targets])
-    middle, half = spans.mean(axis=1), (spans[:, 1] - spans[:, 0]) / 2
+    middles = spans.mean(axis=1)
+    half_widths = (spans[:, 1] - spans[:, 0]) / 2
 
-    def misses(place: np.ndarray) -> np.ndarray:
-        """Between −1 and 1 for a target that is met."""
-        at = box.at(place)
+    def misses_at(position: np.ndarray) -> np.ndarray:
+        """Return each target's miss, which is between −1 and 1 if the target is met."""
+        at = box.at(position)
         values = np.array([target.value(at) if at else math.nan for target in targets])
-        return np.clip(np.nan_to_num((values - middle) / half, nan=1e9), -1e9, 1e9)
+        return np.clip(np.nan_to_num((values - middles) / half_widths, nan=1e9), -1e9, 1e9)
 
-    here, radius = misses(place), 1.0
+    misses = misses_at(position)
+    radius = 1.0
     for _ in range(40):
-        if (worst := np.abs(here).max()) <= 1:
-            return place
-        steps = np.where(place < 0.5, 1e-4, -1e-4)
-        slopes = np.array([(misses(place + step) - here) for step in np.diag(steps)]).T / steps
-        moved, foreseen = _plan(here, slopes, place, box.centre, radius)
-        if foreseen > max(1, (1 - radius / 10) * worst):
+        if (worst := np.abs(misses).max()) <= 1:
+            return position
+        steps = np.where(position < 0.5, 1e-4, -1e-4)
+        slopes = np.array([misses_at(position + step) - misses for step in np.diag(steps)]).T
+        proposal, predicted = _linear_step(misses, slopes / steps, position, box.centre, radius)
+        if predicted > max(1, (1 - radius / 10) * worst):
             return None
-        if np.abs(there := misses(moved)).max() < worst:
-            place, here, radius = moved, there, min(2 * radius, 1)
+        if np.abs(new_misses := misses_at(proposal)).max() < worst:
+            position, misses = proposal, new_misses
+            radius = min(2 * radius, 1)
         else:
-            radius = np.abs(moved - place).max() / 4
+            radius = np.abs(proposal - position).max() / 4
     return None
 
 
-def _plan(
-    misses: np.ndarray, slopes: np.ndarray, place: np.ndarray, centre: np.ndarray, radius: float
+def _linear_step(
+    misses: np.ndarray, slopes: np.ndarray, position: np.ndarray, centre: np.ndarray, radius: float
 ) -> tuple[np.ndarray, float]:
-    """The next place and its worst miss. Of places that will do, it is the nearest to `centre`."""
-    # The unknowns are the moves up and down from the centre, and the worst miss.
-    both, ones, size = np.hstack([slopes, -slopes]), np.ones((misses.size, 1)), place.size
-    at_centre = misses + slopes @ (centre - place)
-    low, high = np.maximum(place - radius, 0) - centre, np.minimum(place + radius, 1) - centre
-    room = np.maximum([[*low, *-high], [*high, *-low]], 0).T
-    found = linprog(
+    """Return the position that minimises the worst linearised miss, and that miss.
+
+    Of the positions that meet every target with room to spare, it is the nearest to `centre`.
+    """
+    # The unknowns are the moves up from the centre, the moves down, and the worst miss.
+    size = position.size
+    by_move = np.hstack([slopes, -slopes])
+    ones = np.ones((misses.size, 1))
+    at_centre = misses + slopes @ (centre - position)
+    low = np.maximum(position - radius, 0) - centre
+    high = np.minimum(position + radius, 1) - centre
+    move_bounds = np.maximum([[*low, *-high], [*high, *-low]], 0).T
+    result = linprog(
         [1e-3] * 2 * size + [1],
-        np.block([[both, -ones], [-both, -ones]]),
+        np.block([[by_move, -ones], [-by_move, -ones]]),
         np.concatenate([-at_centre, at_centre]),
-        bounds=[*room, (0.6, None)],
+        bounds=[*move_bounds, (0.6, None)],
     )
-    if not found.success:
-        return place, math.inf
-    return centre + found.x[:size] - found.x[size:-1], found.x[-1]
+    if not result.success:
+        return position, math.inf
+    return centre + result.x[:size] - result.x[size:-1], result.x[-1]

@@ -1,159 +1,225 @@
-"""Verdicts on the cells that no explanation of their row gives."""
+"""The verdicts on cells that no explanation of their row gives."""
 
+import dataclasses
 import math
 import re
-from collections.abc import Mapping
+from typing import NamedTuple
 
-from compoundlife.audit.explain import arithmetic, noise
-from compoundlife.audit.explain.evidence import Choice
-from compoundlife.audit.explain.explanations import CARRIED, Case, is_given, misplaced
+from compoundlife.audit.causes import (
+    Cause,
+    Mistake,
+    RootError,
+    Symptom,
+    lone_error,
+    unexplained_error,
+)
+from compoundlife.audit.explain import arithmetic, optimiser_noise
+from compoundlife.audit.explain.arithmetic import Derivation
+from compoundlife.audit.explain.evidence import ChosenExplanation
+from compoundlife.audit.explain.explanations import Explanation, RowCase, misplaced
 from compoundlife.audit.explain.severity import is_last_digit
-from compoundlife.audit.explain.variants import PADDED, variants
-from compoundlife.audit.fit_tables import PrintedCell
+from compoundlife.audit.explain.variants import is_given, variants
+from compoundlife.audit.fit_tables import Findings, PrintedCell
 from compoundlife.audit.identify.points import HARMLESS_GAP, RecomputedRow
-from compoundlife.audit.printed import Span
-from compoundlife.audit.quantities import ESTIMATE, LIKELIHOODS, LOWER, SE, UPPER
-from compoundlife.audit.verdicts import DIFFERS, EXPLAINED, INCONCLUSIVE, NOT_FOUND, Error, Finding
+from compoundlife.audit.quantities import LIKELIHOODS, LIMITS, P_VALUES, Quantity
+from compoundlife.audit.verdicts import NOT_FOUND, Finding, Verdict
 
-Remark = tuple[str, tuple[Error, ...]]  # and the errors that the cell counts towards, if known
 NO_ESTIMATE = "The likelihood has no maximum, so an estimate only says where a search stopped."
 
 
+class _Account(NamedTuple):
+    """What can be said of a wrong cell that has no proved cause."""
+
+    sentences: list[str]
+    errors: tuple[RootError, ...]  # that it counts towards
+
+
 def unexplained(
-    cell: PrintedCell, case: Case, choice: Choice, found: Mapping[PrintedCell, Finding]
+    cell: PrintedCell, case: RowCase, choice: ChosenExplanation, findings: Findings
 ) -> Finding:
-    """It may still be impossible, follow from a neighbour, or be beyond checking."""
+    """Return the finding on a cell that its row's chosen explanation does not give.
+
+    It may be impossible, follow from a wrong neighbour, or be beyond checking. If not, it differs.
+    `findings` must already have the cells that this one may be computed from.
+    """
     stated = case.stated.computation
+    derived = list(arithmetic.derivations(cell, case.row, stated.k, stated.n))
+    if mistake := arithmetic.impossibility(cell, stated.n):
+        finding = cell.explained_by(mistake)
+    else:
+        finding = (
+            _carried_over(cell, derived, choice, findings)
+            or _beyond_checking(cell, case, choice.explanation.computation)
+            or _differing(cell, case, choice.explanation, derived, findings)
+        )
+    return dataclasses.replace(finding, computed=stated.value(cell.quantity, cell.slot))
 
-    def finding(verdict: str, detail: str, **rest: object) -> Finding:
-        computed = stated.value(cell.quantity, cell.slot)
-        return cell.finding(verdict, computed=computed, detail=detail.strip(), **rest)
 
-    if reason := arithmetic.impossibility(cell, stated.n):
-        error = cell.lone_error("is impossible")
-        return finding(EXPLAINED, reason, cause="impossible-value", errors=(error,))
-    derived = list(arithmetic.derivations(cell, case.row, stated.size, stated.n))
-    followed = [one for one in derived if one.span.meets(cell.number.span)]
-    for one in followed:
+def _carried_over(
+    cell: PrintedCell, derived: list[Derivation], choice: ChosenExplanation, findings: Findings
+) -> Finding | None:
+    """Return the finding on a cell that follows from wrong or rounded neighbours, or None."""
+    for derivation in (derivation for derivation in derived if derivation.gives(cell)):
+        sources, headings = derivation.sources, derivation.source_headings
         # A source that the row's own explanation gives is not why this cell departs from it.
-        astray = [source for source in one.sources if source not in choice.matches]
-        inherited = [[e for c in cells for e in found[c].errors] for cells in (astray, one.sources)]
-        if any(inherited):
-            detail = f"It follows from the row's {one.named}, which the data do not give."
-            detail += f" {one.remark}"
-            errors = tuple(dict.fromkeys(inherited[0] or inherited[1]))
-            return finding(EXPLAINED, detail, cause=CARRIED, alternative=one.value, errors=errors)
-        is_coarser = all(source.number.unit > cell.number.unit for source in one.sources)
-        if is_coarser and cell.number.span.meets(Span(one.value, one.value)):
-            error = Error(f"{cell.column} is computed from the rounded {one.named}.", True)
-            return finding(
-                EXPLAINED, error.text, cause=CARRIED, alternative=one.value, errors=(error,)
+        astray = [source for source in sources if source not in choice.matches]
+        inherited = _errors_of(astray, findings) or _errors_of(sources, findings)
+        if inherited:
+            detail = f"It follows from the row's {headings}, which the data do not give."
+            return cell.finding(
+                Verdict.EXPLAINED,
+                causes=(Cause.CARRIED_OVER,),
+                errors=inherited,
+                alternative=derivation.value,
+                detail=" ".join(filter(None, [detail, derivation.remark])),
             )
-    if reason := _uncheckable(cell, case, choice.explanation.computation):
-        return finding(INCONCLUSIVE, reason)
-    remark, known = (
-        _on_estimate(cell, case, choice)
-        or _on_near_miss(cell, choice, found)
-        or _on_any_cell(cell, choice)
-    )
-    if derived and not followed:
-        remark += f" The row's {derived[0].named} would give {derived[0].value:.5g}."
-    errors = known or (cell.lone_error(),)
-    is_free = cell.quantity in LIKELIHOODS or bool(followed) or not derived
-    if is_free and not all(error.is_harmless for error in errors) and _is_noise(cell, case):
-        remark, errors = noise.NOISE.text, (noise.NOISE,)
-    return finding(DIFFERS, f"{remark or NOT_FOUND} {case.identity(cell)}", errors=errors)
+        are_coarser = all(source.number.unit > cell.number.unit for source in sources)
+        if are_coarser and cell.number.span.holds(derivation.value):
+            mistake = Mistake.of(
+                Cause.CARRIED_OVER,
+                f"{cell.column} is computed from the rounded {headings}.",
+                *("rounded", cell.column, *(source.column for source in sources)),
+                is_harmless=True,
+            )
+            return cell.explained_by(mistake, alternative=derivation.value)
+    return None
 
 
-def _uncheckable(cell: PrintedCell, case: Case, at: RecomputedRow) -> str:
-    """Software still prints a number where no estimate or standard error is defined."""
-    stated = case.stated.computation
-    gaps = [one.gap for one in case.rivals if not one.computation.point.fit]
-    is_far = min(gaps, default=0.0) > HARMLESS_GAP and not noise.is_at_top(case.row, stated)
-    if cell.quantity == ESTIMATE and at.point.is_limit and not is_far:
-        return NO_ESTIMATE
-    if cell.quantity in ("ad_p", "cm_p") or (cell.quantity == "ks_p" and not _is_of_ks(cell, case)):
-        return "Such p-values are computed in several ways, and this is not the plain one."
-    if cell.quantity in (LOWER, UPPER) and arithmetic.is_of_another_kind(cell, case.row, stated.n):
-        return "The interval is not Wald's, and its method is not stated."
-    errors = [other for other in case.row.cells if other.quantity == SE and other is not cell]
-    is_exact = bool(errors) and all(is_given(other, stated) for other in errors)
-    if cell.quantity in (SE, LOWER, UPPER) and not is_exact and noise.is_on_a_ridge(cell, stated):
-        return (
+def _errors_of(cells: list[PrintedCell], findings: Findings) -> tuple[RootError, ...]:
+    return tuple(dict.fromkeys(error for cell in cells for error in findings[cell].errors))
+
+
+def _beyond_checking(cell: PrintedCell, case: RowCase, at: RecomputedRow) -> Finding | None:
+    """Return an inconclusive finding if the cell has no one right value, or else None.
+
+    Software still prints a number where no estimate or standard error is defined. `at` is the
+    computation that gives the rest of the row.
+    """
+
+    def inconclusive(detail: str) -> Finding:
+        return cell.finding(Verdict.INCONCLUSIVE, detail=detail)
+
+    row, stated = case.row, case.stated.computation
+    if cell.quantity == Quantity.ESTIMATE and at.point.is_limit and not _is_far_below(case):
+        return inconclusive(NO_ESTIMATE)
+    if cell.quantity in P_VALUES and not _is_of_ks(cell, case):
+        return inconclusive(
+            "Such p-values are computed in several ways, and this is not the plain one."
+        )
+    if cell.quantity not in (Quantity.SE, *LIMITS):
+        return None
+    if cell.quantity in LIMITS and arithmetic.is_not_wald(cell, row, stated.n):
+        return inconclusive("The interval is not Wald's, and its method is not stated.")
+    others = [other for other in row.cells if other.quantity == Quantity.SE and other is not cell]
+    are_others_right = bool(others) and all(is_given(other, stated) for other in others)
+    if not are_others_right and optimiser_noise.is_on_a_ridge(cell, stated):
+        return inconclusive(
             "The likelihood is nearly level along a ridge, where standard errors can be anything."
         )
-    if cell.quantity not in (SE, LOWER, UPPER) or not math.isnan(at.value(SE, cell.slot)):
-        return ""
+    if not math.isnan(at.value(Quantity.SE, cell.slot)):
+        return None
+    name = at.slots[cell.slot].name
     if at.point.is_limit:
         why = "The likelihood has no maximum"
-    elif at.slots[cell.slot][0] in at.held or at.point.parameters[at.slots[cell.slot][0]] == 0:
+    elif name in at.held or at.point.parameters[name] == 0:
         why = "The maximum is on an edge of this parameter's domain"
     else:
         why = "The information matrix is not positive definite at the row's estimates"
-    return f"{why}, so there is no standard error to check this against."
+    return inconclusive(f"{why}, so there is no standard error to check this against.")
 
 
-def _is_noise(cell: PrintedCell, case: Case) -> bool:
-    """Unless the row's likelihood, or its estimates, show that the fit stopped further off."""
-    row, stated = case.row, case.stated.computation
-    if row.likelihoods:
-        is_at_top = noise.is_at_top(row, stated)
-    else:
-        is_at_top = all(
-            c.slot not in stated.slots
-            or noise.covers(c, row, stated)
-            or stated.slots[c.slot][0] in stated.point.confounded
-            for c in row.estimates
-        )
-    return is_at_top and noise.covers(cell, row, stated)
+def _is_far_below(case: RowCase) -> bool:
+    """Return whether both the row's estimates and its likelihood are below the highest there is."""
+    gaps = [rival.gap for rival in case.rivals if not rival.computation.point.fit]
+    is_at_top = optimiser_noise.is_at_top(case.row, case.stated.computation)
+    return min(gaps, default=0.0) > HARMLESS_GAP and not is_at_top
 
 
-def _is_of_ks(cell: PrintedCell, case: Case) -> bool:
-    return bool(case.row.find("ks") or re.search(r"(?i)k.?s|kolm", cell.column))
+def _is_of_ks(cell: PrintedCell, case: RowCase) -> bool:
+    """Return whether a p-value is surely the K-S test's, by its heading or the column beside it."""
+    if cell.quantity != Quantity.KS_P:
+        return False
+    return bool(case.row.find(Quantity.KS) or re.search(r"(?i)k.?s|kolm", cell.column))
 
 
-def _on_estimate(cell: PrintedCell, case: Case, choice: Choice) -> Remark | None:
-    """Estimates that are wrong together are one error."""
-    chosen, at = choice.explanation, choice.explanation.computation
-    if cell.quantity != ESTIMATE:
+def _differing(
+    cell: PrintedCell,
+    case: RowCase,
+    chosen: Explanation,
+    derived: list[Derivation],
+    findings: Findings,
+) -> Finding:
+    """Return the finding that a cell is wrong for no proved cause, with what can be said of it."""
+    sentences, errors = (
+        _of_estimate(cell, case, chosen)
+        or _of_near_miss(cell, chosen, findings)
+        or _of_any_cell(cell, chosen)
+    )
+    contradicts_row = bool(derived) and not any(derivation.gives(cell) for derivation in derived)
+    if contradicts_row:
+        usual = derived[0]
+        sentences.append(f"The row's {usual.source_headings} would give {usual.value:.5g}.")
+    may_be_noise = cell.quantity in LIKELIHOODS or not contradicts_row
+    is_harmless = all(error.is_harmless for error in errors)
+    if may_be_noise and not is_harmless and optimiser_noise.accounts_for(cell, case):
+        sentences, errors = [optimiser_noise.NOISE.text], (optimiser_noise.NOISE,)
+    return cell.finding(
+        Verdict.DIFFERS,
+        errors=errors,
+        detail=" ".join(sentences or [NOT_FOUND]),
+        says_not_found=not sentences,
+        parameter=case.parameter_of(cell),
+    )
+
+
+def _of_estimate(cell: PrintedCell, case: RowCase, chosen: Explanation) -> _Account | None:
+    """Return the account of an estimate that is wrong with others, or barely wrong; or None."""
+    if cell.quantity != Quantity.ESTIMATE:
         return None
-    if CARRIED in chosen.causes:
-        error = chosen.departures[-1].error
-        return f"{error.text} The data reject them at the 5% level.", (error,)
-    likelihoods = [other for other in case.row.cells if other.quantity in LIKELIHOODS]
-    remark = "The row's likelihood belongs to the maximum, not to its estimates."
-    if not (at.point.fit and any(is_given(other, at) for other in likelihoods)):
-        remark = "Nothing else in the row shows why."
-    printed = [one for one in case.rivals if one.parent is chosen and not one.computation.point.fit]
-    if printed and sum(not is_given(estimate, at) for estimate in case.row.estimates) > 1:
-        error = misplaced(case.row, at.point, printed[0].gap)
-        return f"{error.text} {remark}", (error,)
-    is_close = math.isclose(cell.number.value, at.value(ESTIMATE, cell.slot), rel_tol=0.01)
-    if printed and printed[0].gap <= HARMLESS_GAP and is_close and not chosen.departures:
-        error = Error(cell.lone_error("is just off the maximum").text, is_harmless=True)
-        return f"It costs {printed[0].gap:.2g} in log-likelihood.", (error,)
+    row, at = case.row, chosen.computation
+    if Cause.CARRIED_OVER in chosen.causes:
+        error = chosen.mistakes[-1].error
+        return _Account([error.text, "The data reject them at the 5% level."], (error,))
+    at_estimates = (r for r in case.rivals if r.parent is chosen and not r.computation.point.fit)
+    if (printed := next(at_estimates, None)) is None:
+        return None
+    if sum(not is_given(estimate, at) for estimate in row.estimates) > 1:
+        if at.point.fit and any(is_given(likelihood, at) for likelihood in row.likelihoods):
+            remark = "The row's likelihood belongs to the maximum, not to its estimates."
+        else:
+            remark = "Nothing else in the row shows why."
+        error = misplaced(row, at.point, printed.gap)
+        return _Account([error.text, remark], (error,))
+    is_close = math.isclose(cell.number.value, at.value(cell.quantity, cell.slot), rel_tol=0.01)
+    if printed.gap <= HARMLESS_GAP and is_close and not chosen.mistakes:
+        error = lone_error(cell.label, Symptom.JUST_OFF_MAXIMUM, "is just off the maximum")
+        harmless = dataclasses.replace(error, is_harmless=True)
+        return _Account([f"It costs {printed.gap:.2g} in log-likelihood."], (harmless,))
     return None
 
 
-def _on_near_miss(
-    cell: PrintedCell, choice: Choice, found: Mapping[PrintedCell, Finding]
-) -> Remark | None:
-    """Errors that are proved elsewhere may give all but its last digit."""
-    proved = {error for finding in found.values() for error in finding.errors}
-    for variant in variants(cell, choice.explanation.computation):
-        errors = [step.error for step in choice.explanation.departures]
-        errors += [Error(variant.detail)] if variant.cause else []
-        is_near = variant.cause != PADDED and is_last_digit(cell, variant.value)
+def _of_near_miss(cell: PrintedCell, chosen: Explanation, findings: Findings) -> _Account | None:
+    """Return the account of a cell that errors proved elsewhere give but for its last digit."""
+    proved = {error for finding in findings.values() for error in finding.errors}
+    for variant in variants(cell, chosen.computation):
+        errors = [mistake.error for mistake in chosen.mistakes]
+        if variant.mistake:
+            # A harmless variant would excuse a number that it does not give, so none is taken.
+            errors.append(dataclasses.replace(variant.mistake.error, is_harmless=False))
+        is_near = variant.cause is not Cause.PADDED_ZERO and is_last_digit(cell, variant.value)
         if is_near and errors and proved.issuperset(errors):
-            known = " ".join(error.text for error in errors)
-            return f"{known} That gives {variant.value:.5g}, but not the last digit.", tuple(errors)
+            outcome = f"That gives {variant.value:.5g}, but not the last digit."
+            return _Account([*(error.text for error in errors), outcome], tuple(errors))
     return None
 
 
-def _on_any_cell(cell: PrintedCell, choice: Choice) -> Remark:
-    value = choice.explanation.computation.value(cell.quantity, cell.slot)
-    if choice.explanation.departures:
-        return f"The computation that gives the rest of the row has {value:.5g}.", ()
-    is_better = (cell.number.value > value) == (cell.quantity == "loglik")
-    is_unreached = cell.quantity in LIKELIHOODS and is_better
-    return "No values of the parameters were found that fit this well." * is_unreached, ()
+def _of_any_cell(cell: PrintedCell, chosen: Explanation) -> _Account:
+    """Return the account of a cell that is an error of its own."""
+    value = chosen.computation.value(cell.quantity, cell.slot)
+    is_better = (cell.number.value > value) == (cell.quantity == Quantity.LOGLIK)
+    sentences = []
+    if chosen.mistakes:
+        sentences.append(f"The computation that gives the rest of the row has {value:.5g}.")
+    elif cell.quantity in LIKELIHOODS and is_better:
+        sentences.append("No values of the parameters were found that fit this well.")
+    return _Account(sentences, (unexplained_error(cell.label),))

@@ -1,1 +1,1 @@
-"""Which model, system, unit and data a printed row was computed with."""
+"""The model, the system, the unit of time and the parameterisation behind a printed row."""

@@ -1,173 +1,254 @@
-"""A point in a model's parameters, and the numbers that a table would print for it."""
+"""A point in a model's parameter space, and the numbers that a table would print for it.
+
+This is the only part of the audit that makes fits, or looks inside one.
+"""
 
 import dataclasses
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from statistics import NormalDist
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from scipy.special import chdtri
 
-from compoundlife.audit.explain import statistics
-from compoundlife.audit.identify.parameterisations import Form
+from compoundlife.audit.conventions import Convention, TableConventions
+from compoundlife.audit.identify import edf_statistics
+from compoundlife.audit.identify.parameterisations import Slots, WrittenParameter
 from compoundlife.audit.printed import Span
-from compoundlife.audit.quantities import DISTANCES, P_VALUES, bozdogan, criterion
+from compoundlife.audit.quantities import DISTANCE_OF, DISTANCES, Quantity, bozdogan, criterion
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions import coordinates, validity
 from compoundlife.distributions.distribution import Distribution, at_point
 from compoundlife.distributions.models import Model
-from compoundlife.errors import InputError
+from compoundlife.errors import FitError
 from compoundlife.estimation import diagnosis, scaled
+from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM
 from compoundlife.estimation.mle import fit_record
-from compoundlife.estimation.newton import FAILED, NO_MAXIMUM
 from compoundlife.estimation.parameter_bounds import search_limits
 from compoundlife.estimation.results import Fit, solution
+from compoundlife.formulas.complex_step import STEP, complex_step
 from compoundlife.inference import goodness
-from compoundlife.inference.bootstrap_tests import against_kaplan_meier
 
-Z = NormalDist().inv_cdf(0.975)
-HARMLESS_GAP = 0.01  # in log-likelihood, below the maximum
-_MOST_UNITS = 10**7
-Slot = tuple[str, Form]  # which parameter a printed estimate is, and how it is written
-
-
-@dataclass
-class Conventions:
-    """The forms that a table is found to use, where there are several."""
-
-    forms: dict[str, str] = field(default_factory=dict)  # by quantity, as in `statistics`
-    z: float = Z  # for its intervals
+HARMLESS_GAP = 0.01  # in log-likelihood: a fit this far below the maximum is as good
+_MOST_UNITS = 10**7  # for which the times are listed one by one
+_QUADRATIC = (Quantity.AD, Quantity.CM)
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
-    """The data, with time multiplied by `factor`."""
+class AuditSample:
+    """The data that a table is checked against, with the fits to them that are known so far."""
 
-    data: SurvivalData
-    factor: float = 1.0
-    fitted: Callable[[str], Fit] | None = None  # a model's highest peak, if that is known already
-    conventions: Conventions = field(default_factory=Conventions)
+    given: SurvivalData
+    factor: float = 1.0  # by which the given times are multiplied
+    fitted: Callable[[str], Fit] | None = None  # gives a model's global maximum by its name
+    conventions: TableConventions = field(default_factory=TableConventions)
 
-    def in_unit(self, factor: float) -> "Sample":
+    def in_unit(self, factor: float) -> "AuditSample":
+        """Return the sample with its given times multiplied by `factor`, sharing conventions."""
         return self if factor == 1 else dataclasses.replace(self, factor=factor, fitted=None)
 
+    @property
+    def n(self) -> int:
+        """Return the number of units."""
+        return self.given.n
+
     @functools.cached_property
-    def record(self) -> SurvivalData:
-        d, f = self.data, self.factor
-        return d.mapped(lambda times: times * f)
+    def data(self) -> SurvivalData:
+        """Return the data in this sample's unit of time."""
+        return self.given.mapped(lambda times: times * self.factor)
 
     @functools.cached_property
     def scaled(self) -> scaled.ScaledData:
-        return scaled.from_survival_data(self.record)
+        """Return the data as the kernels take them. Raise InputError if nothing can be fitted."""
+        return scaled.from_survival_data(self.data)
 
     @functools.cached_property
     def times(self) -> np.ndarray | None:
-        """In order, if the distance statistics are defined."""
-        if not self.data.is_complete or self.data.is_weighted or self.data.n > _MOST_UNITS:
+        """Return each unit's time in order, or None unless the plain EDF statistics are defined."""
+        if not self.given.is_complete or self.given.is_weighted or self.n > _MOST_UNITS:
             return None
-        return np.sort(self.record.lower.repeat(self.data.count.astype(int)))
+        return np.sort(self.data.lower.repeat(self.given.count.astype(int)))
 
     @functools.cached_property
     def median_ranks(self) -> tuple[np.ndarray, np.ndarray] | None:
-        return statistics.median_ranks(self.record) if self.data.n <= _MOST_UNITS else None
+        """Return the failure times and their plotting positions, or None if they have none."""
+        return edf_statistics.median_ranks(self.data) if self.n <= _MOST_UNITS else None
 
     @functools.cached_property
-    def maxima(self) -> dict[Model, "Point"]:
+    def maxima(self) -> dict[Model, "ParameterPoint"]:
+        """Return the global maxima that `maximum` has found so far."""
         return {}
 
 
-class Point:
-    """One set of parameter values, or a fit, and what follows from it on the data."""
+class ParameterPoint:
+    """Values of a model's parameters, and what follows from them on a sample.
+
+    `coordinates` is the same point as the kernels take it. `fit` is there if a search ended here.
+    """
 
     def __init__(
         self,
         model: Model,
         parameters: Mapping[str, float],
         coordinates: np.ndarray,
-        sample: Sample,
+        sample: AuditSample,
         fit: Fit | None = None,
     ) -> None:
-        self.model, self.parameters, self.coordinates = model, dict(parameters), coordinates
-        self.sample, self.fit = sample, fit
-        self._distances: dict[str, float] = {}
+        self.model = model
+        self.parameters = dict(parameters)
+        self.coordinates = coordinates
+        self.sample = sample
+        self.fit = fit
+        self._distances: dict[Convention | None, dict[Quantity, float]] = {}
         self._covariances: dict[tuple[str, ...], np.ndarray] = {}
-        self._errors: dict[tuple[Slot, tuple[str, ...]], float] = {}
+        self._errors: dict[tuple[WrittenParameter, tuple[str, ...]], float] = {}
 
-    @classmethod
-    def at(cls, model: Model, coordinates: np.ndarray, sample: Sample) -> "Point":
-        return cls(model, model.values(sample.scaled.frame, coordinates), coordinates, sample)
+    def moved(self, step: np.ndarray) -> "ParameterPoint":
+        """Return the point a step away in the coordinates, stopping at the limits of the search."""
+        there = (self.coordinates + step).clip(*search_limits(self.model))
+        parameters = self.model.values(self.sample.scaled.time_scale, there)
+        return ParameterPoint(self.model, parameters, there, self.sample)
 
     @functools.cached_property
     def distribution(self) -> Distribution:
-        return at_point(self.model, self.sample.scaled.frame, self.coordinates)
+        """Return the distribution with these parameters."""
+        return at_point(self.model, self.sample.scaled.time_scale, self.coordinates)
 
     @functools.cached_property
-    def _state(self) -> dict[str, np.ndarray]:
-        found = self.sample.scaled.evaluate(self.model, self.coordinates[None])
-        return {name: rows[0] for name, rows in found.items()}
+    def _derivatives(self) -> dict[str, np.ndarray]:
+        """Return the log-likelihood's value, gradient and Hessian in the coordinates."""
+        stacked = self.sample.scaled.evaluate(self.model, self.coordinates[None])
+        return {name: rows[0] for name, rows in stacked.items()}
 
     @property
     def loglik(self) -> float:
-        return self.fit.loglik if self.fit else float(self._state["value"])
+        """Return the sample's log-likelihood here."""
+        return self.fit.loglik if self.fit else float(self._derivatives["value"])
+
+    @property
+    def status(self) -> str | None:
+        """Return the status of the fit that ended here, or None if none did."""
+        return self.fit.status if self.fit else None
 
     @property
     def is_limit(self) -> bool:
-        """Whether it only marks how far a likelihood with no maximum was followed."""
-        return self.fit is not None and self.fit.status == NO_MAXIMUM
+        """Return whether this only marks how far a likelihood with no maximum was followed."""
+        return self.status == NO_MAXIMUM
 
     @property
     def is_unbounded(self) -> bool:
-        """Whether the likelihood is infinite somewhere, so that no peak is the highest."""
-        return self.fit is not None and diagnosis.UNBOUNDED in self.fit.message
+        """Return whether the fit found the likelihood infinite somewhere, so no peak is highest."""
+        return self.fit is not None and self.fit.diagnosis.spike is not None
 
     @property
-    def confounded(self) -> tuple[str, ...]:
-        return solution(self.fit).space.confounded if self.fit else ()
+    def is_singular(self) -> bool:
+        """Return whether the fit found nothing but a point where the likelihood is infinite."""
+        return self.fit is not None and self.fit.diagnosis.is_singular
 
-    def distance(self, name: str) -> float:
-        """One of `goodness.distances`, or a form of one that `statistics` has."""
-        if name not in self._distances:
-            times, data, form = self.sample.times, self.sample.data, name.partition(" ")[2]
-            if form == statistics.ADJUSTED and self.sample.median_ranks:
-                found = statistics.adjusted(*self.sample.median_ranks, self.distribution)
-            elif form == statistics.CENSORED and data.is_right_censored and not data.is_truncated:
-                values = against_kaplan_meier(data.grouped(), self.distribution)
-                found = dict(zip(("ks", "ad", "cm"), values.tolist(), strict=True))
-            elif times is None:
-                found = {}
-            elif form == statistics.CORRECTED:
-                found = goodness.corrected(self.distribution.logcdf(times))
-            elif form == statistics.MODIFIED:
-                found = goodness.modified(self.distance("ad"), self.distance("cm"), times.size)
-            else:
-                found, form = goodness.distances(times, self.distribution), ""
-            self._distances |= {f"{own} {form}".strip(): value for own, value in found.items()}
-        return self._distances.setdefault(name, math.nan)
+    @property
+    def unidentifiable(self) -> tuple[str, ...]:
+        """Return the parameters that the fit found no data could tell apart."""
+        return solution(self.fit).bounds.unidentifiable if self.fit else ()
+
+    @property
+    def on_edge(self) -> tuple[str, ...]:
+        """Return the parameters that are at an end of their domains."""
+        return tuple(diagnosis.edges(self.model, self.parameters))
+
+    @property
+    def has_one_component(self) -> bool:
+        """Return whether theta is 0, where a series system and a parallel one are the same."""
+        return self.parameters.get("theta") == 0
+
+    @property
+    def covariance_root(self) -> np.ndarray:
+        """Return R such that R R' is a fit's covariance in the coordinates, or has no columns."""
+        return solution(self.fit).root if self.fit else np.empty((self.coordinates.size, 0))
+
+    def is_near(self, top: "ParameterPoint") -> bool:
+        """Return whether a likelihood-ratio test at the 5% level accepts this beside a maximum.
+
+        An optimiser may stop early, but not at a point that the data reject.
+        """
+        return top.loglik - self.loglik <= chdtri(len(top.parameters), 0.05) / 2
+
+    def rescaled(self, factor: float) -> tuple[dict[str, float], np.ndarray, float]:
+        """Return a fit's parameters, covariance and log-likelihood with times × `factor`.
+
+        No new fit is made, so unless `factor` is 1 the model must have a scale.
+        """
+        time_scale = solution(cast(Fit, self.fit)).time_scale
+        time_scale = time_scale._replace(unit=time_scale.unit * factor)
+        values = self.model.parameters(time_scale, self.coordinates)
+        root = self.model.jacobian(time_scale, self.coordinates) @ self.covariance_root
+        data = self.sample.given
+        exact_failures = data.count[data.lower == data.upper].sum()
+        loglik = self.loglik - exact_failures * math.log(factor)
+        return {name: float(value) for name, value in values.items()}, root @ root.T, loglik
+
+    def distance(self, statistic: Quantity, form: Convention | None = None) -> float:
+        """Return K-S, AD or CM in its plain form or another, or nan if the data do not have it."""
+        if form not in self._distances:
+            self._distances[form] = self._distances_in(form)
+        return self._distances[form].get(statistic, math.nan)
+
+    def _distances_in(self, form: Convention | None) -> dict[Quantity, float]:
+        """Return those of the three statistics that have this form on these data."""
+        if form is Convention.MINITAB_ADJUSTED:
+            if (ranks := self.sample.median_ranks) is None:
+                return {}
+            return {
+                Quantity.AD: edf_statistics.adjusted_anderson_darling(*ranks, self.distribution)
+            }
+        if form is Convention.KAPLAN_MEIER:
+            data = self.sample.given
+            if not data.is_right_censored or data.is_truncated:
+                return {}
+            censored = goodness.kaplan_meier_statistics(data.grouped(), self.distribution)
+            return dict(zip(DISTANCES, censored, strict=True))
+        if (times := self.sample.times) is None:
+            return {}
+        if form is Convention.CHEN_BALAKRISHNAN:
+            corrected = goodness.chen_balakrishnan(self.distribution.logcdf(times))
+            return dict(zip(_QUADRATIC, corrected, strict=True))
+        if form is Convention.STEPHENS_FACTOR:
+            ad, cm = map(self.distance, _QUADRATIC)
+            modified = goodness.stephens_modified(ad, cm, times.size)
+            return dict(zip(_QUADRATIC, modified, strict=True))
+        plain = goodness.complete_statistics(times, self.distribution)
+        return dict(zip(DISTANCES, plain, strict=True))
+
+    @functools.cached_property
+    def ks_variants(self) -> dict[str, float]:
+        """Return `goodness.ks_variants`, or an empty dictionary if the data do not have them."""
+        times = self.sample.times
+        return {} if times is None else goodness.ks_variants(times, self.distribution)
 
     @functools.cached_property
     def information(self) -> np.ndarray:
-        """Minus the Hessian in the named parameters, which away from a peak involves the score."""
-        free, frame, at = (
-            np.less(*search_limits(self.model)),
-            self.sample.scaled.frame,
-            self.coordinates,
-        )
+        """Return minus the Hessian in the named parameters, or nan if they are degenerate here.
+
+        Away from a peak the change of variables from the coordinates also involves the score.
+        """
+        is_free = np.less(*search_limits(self.model))
+        here = self.coordinates
+        jacobian = functools.partial(self.model.jacobian, self.sample.scaled.time_scale)
         try:
-            inverse = np.linalg.inv(self.model.jacobian(frame, at)[:, free])
+            inverse = np.linalg.inv(jacobian(here)[:, is_free])
         except np.linalg.LinAlgError:
-            return np.full((free.sum(), free.sum()), np.nan)
-        score = self._state["gradient"][free] @ inverse
-        bending = [
-            score
-            @ (self.model.jacobian(frame, at + h) - self.model.jacobian(frame, at - h))[:, free]
-            / 2e-5
-            for h in 1e-5 * np.eye(at.size)[free]
+            return np.full((is_free.sum(), is_free.sum()), np.nan)
+        score = self._derivatives["gradient"][is_free] @ inverse
+        curvature = [
+            score @ (jacobian(here + step) - jacobian(here - step))[:, is_free] / 2e-5
+            for step in 1e-5 * np.eye(here.size)[is_free]
         ]
-        return inverse.T @ (np.array(bending) - self._state["hessian"][free][:, free]) @ inverse
+        hessian = self._derivatives["hessian"][is_free][:, is_free]
+        return inverse.T @ (np.array(curvature) - hessian) @ inverse
 
     def covariance(self, held: Sequence[str] = ()) -> np.ndarray:
+        """Return the parameters' covariance from the observed information, with `held` fixed."""
         if self.fit and not held:
             return self.fit.covariance
         if (key := tuple(held)) not in self._covariances:
@@ -175,115 +256,157 @@ class Point:
         return self._covariances[key]
 
     def _inverse_information(self, held: Sequence[str]) -> np.ndarray:
-        free = np.array([name not in held for name in self.parameters])
-        covariance, part = np.full(self.information.shape, np.nan), np.ix_(free, free)
-        scale = np.sqrt(np.abs(np.outer(*[np.diag(self.information)] * 2)))[part]
-        if np.isfinite(self.information[part] / scale).all():
-            covariance[part] = np.linalg.pinv(self.information[part] / scale) / scale
+        """Return the inverse of the information in the other parameters, and nan for `held`."""
+        is_free = np.array([name not in held for name in self.parameters])
+        block = np.ix_(is_free, is_free)
+        diagonal = np.diag(self.information)
+        scale = np.sqrt(np.abs(np.outer(diagonal, diagonal)))[block]
+        equilibrated = self.information[block] / scale
+        covariance = np.full(self.information.shape, np.nan)
+        if np.isfinite(equilibrated).all():
+            covariance[block] = np.linalg.pinv(equilibrated) / scale
         return covariance
 
-    def estimate(self, slot: Slot) -> float:
+    def estimate(self, written: WrittenParameter) -> float:
+        """Return a parameter as it is written, or nan if the likelihood has no maximum."""
         if self.is_limit:
             return math.nan
-        return float(slot[1].forward(np.float64(self.parameters[slot[0]]), self.parameters))
+        value = np.float64(self.parameters[written.name])
+        return float(written.form.forward(value, self.parameters))
 
-    def error(self, slot: Slot, held: Sequence[str] = ()) -> float:
-        if (key := (slot, tuple(held))) not in self._errors:
-            self._errors[key] = written_error(slot, self.parameters, self.covariance(held))
+    def standard_error(self, written: WrittenParameter, held: Sequence[str] = ()) -> float:
+        """Return the standard error of a parameter as it is written, with `held` fixed."""
+        if (key := (written, tuple(held))) not in self._errors:
+            self._errors[key] = delta_method_error(written, self.parameters, self.covariance(held))
         return self._errors[key]
 
 
-def maximum(model: Model, sample: Sample, start: dict[str, float] | None = None) -> Point:
+def maximum(
+    model: Model, sample: AuditSample, start: dict[str, float] | None = None
+) -> ParameterPoint:
+    """Return the global maximum of the likelihood, or the local one that is reached from `start`.
+
+    Raise InputError if the model or the start does not suit the data, and FitError if the search
+    fails.
+    """
     if start is None and model in sample.maxima:
         return sample.maxima[model]
     if sample.fitted and start is None and not validity.is_defined(model):
         fit = sample.fitted(model.name)
     else:
-        fit = fit_record(sample.record, model, start, sample=sample.scaled)
+        fit = fit_record(sample.data, model, start, sample=sample.scaled)
     if fit.status == FAILED:
-        raise InputError(f"the {fit.model} fit has no distribution: {fit.message}")
-    point = Point(model, fit.parameters, solution(fit).point, sample, fit)
-    return sample.maxima.setdefault(model, point) if start is None else point
+        raise FitError(f"the {fit.model} fit has no distribution: {fit.message}")
+    point = ParameterPoint(model, fit.parameters, solution(fit).point, sample, fit)
+    if start is None:
+        sample.maxima[model] = point
+    return point
 
 
-def located(model: Model, parameters: Mapping[str, Any], sample: Sample) -> np.ndarray:
-    """The coordinates of each set of parameters, a row each. They are nan outside the domain."""
-    chart, moved, (low, high) = model.chart, dict(parameters), search_limits(model)
-    is_end = np.array([*(own.kind == coordinates.END for own in chart.coordinates), False])
-    for name in (owner for owner, flag in zip(chart.owners, is_end, strict=False) if flag):
-        # An end may be printed as the very time at which the data start or stop.
+def coordinates_of(model: Model, parameters: Mapping[str, Any], sample: AuditSample) -> np.ndarray:
+    """Return a row of coordinates for each set of parameters, which is nan outside the domain.
+
+    Each parameter is a number, or an array with a value for each set.
+    """
+    transform = model.transform
+    low, high = search_limits(model)
+    is_end = np.array([*(axis.kind == coordinates.END for axis in transform.coordinates), False])
+    # An end of the support may be printed as the very time at which the data start or stop.
+    nudged = dict(parameters)
+    for name in (owner for owner, flag in zip(transform.owners, is_end, strict=False) if flag):
         is_upper = any(name == part.support[1] for part in model.parts)
-        moved[name] = moved[name] * (1 + (1e-13 if is_upper else -1e-13))
-    columns = [*chart.locate(sample.scaled.frame, moved), 0.0]
+        nudged[name] = nudged[name] * (1 + (1e-13 if is_upper else -1e-13))
+    columns = [*transform.locate(sample.scaled.time_scale, nudged), 0.0]  # the last is theta's
     if count := model.count:
-        thetas, places = np.unique(moved["theta"], return_inverse=True)
-        inside = [count.strength(t) if count.domain.holds(t) else math.nan for t in thetas.tolist()]
-        columns[-1] = np.array(inside)[places]
-    found = np.column_stack(np.broadcast_arrays(*columns))
-    found = np.where(is_end, np.minimum(found, high), found)
-    is_inside = ((low <= found) & (found <= high)).all(axis=1)
+        thetas, places = np.unique(nudged["theta"], return_inverse=True)
+        distinct = [
+            count.theta_coordinate(theta) if count.domain.holds(theta) else math.nan
+            for theta in thetas.tolist()
+        ]
+        columns[-1] = np.array(distinct)[places]
+    points = np.column_stack(np.broadcast_arrays(*columns))
+    points = np.where(is_end, np.minimum(points, high), points)
+    is_inside = ((low <= points) & (points <= high)).all(axis=1)
     for name, domain in model.domains.items():
         is_inside &= domain.holds(parameters[name])
-    return np.where(is_inside[:, None], found, np.nan)
+    return np.where(is_inside[:, None], points, np.nan)
 
 
-def written_error(slot: Slot, parameters: dict[str, float], covariance: np.ndarray) -> float:
-    """The standard error of a parameter as it is written, by the delta method."""
+def delta_method_error(
+    written: WrittenParameter, parameters: dict[str, float], covariance: np.ndarray
+) -> float:
+    """Return the standard error of a parameter as it is written, by the delta method."""
+
+    def as_written(rows: np.ndarray) -> np.ndarray:
+        named = dict(zip(parameters, rows, strict=True))
+        return written.form.forward(named[written.name], named)
+
     values = np.array(list(parameters.values()))
-    steps = 1e-20 * np.where(values == 0, 1.0, np.abs(values))
-    moved = dict(zip(parameters, values[:, None] + 1j * np.diag(steps), strict=True))
-    gradient = slot[1].forward(moved[slot[0]], moved).imag / steps
+    steps = STEP * np.where(values == 0, 1.0, np.abs(values))
+    gradient = complex_step(as_written, values[:, None], np.eye(values.size), steps)
     used = gradient != 0
     return float(np.sqrt(gradient[used] @ covariance[np.ix_(used, used)] @ gradient[used]))
 
 
 @dataclass(frozen=True, eq=False)
 class RecomputedRow:
-    """A whole row, computed at one point."""
+    """A whole row of a table, computed at one point and written as the table writes it."""
 
-    point: Point
-    slots: dict[int, Slot]
+    point: ParameterPoint
+    slots: Slots
     held: tuple[str, ...] = ()  # parameters on an edge, which the standard errors take as fixed
 
     @property
     def n(self) -> int:
-        return self.point.sample.data.n
+        """Return the number of units."""
+        return self.point.sample.n
 
     @property
-    def conventions(self) -> Conventions:
-        return self.point.sample.conventions
-
-    @property
-    def size(self) -> int:
+    def k(self) -> int:
+        """Return the number of parameters."""
         return len(self.point.parameters)
 
-    def distance(self, name: str) -> float:
-        """In the form that the table uses."""
-        return self.point.distance(f"{name} {self.conventions.forms.get(name, '')}".strip())
+    @property
+    def conventions(self) -> TableConventions:
+        """Return the conventions that the table is known to use."""
+        return self.point.sample.conventions
 
-    def likelihood(self, factor: float, shift: float) -> Span:
-        """An optimiser stops a little below a peak, so a fit is allowed a millionth."""
+    def likelihood_span(self, factor: float, shift: float) -> Span:
+        """Return the values that factor × log-likelihood + shift may rightly have.
+
+        An optimiser stops a little below a peak, so a fit is allowed to be a millionth lower.
+        """
         loglik = self.point.loglik
         allowed = 1e-6 * abs(loglik) if self.point.fit else 0.0
         return Span(loglik - allowed, loglik).affine(factor, shift)
 
-    def value(self, quantity: str, slot: int = -1) -> float:
+    def value(self, quantity: Quantity, slot: int = -1) -> float:
+        """Return what a cell of the row should hold, in the table's conventions, or nan."""
         if slot >= 0:
-            if slot not in self.slots:
-                return math.nan
-            estimate = self.point.estimate(self.slots[slot])
-            if quantity == "estimate":
-                return estimate
-            error = self.point.error(self.slots[slot], self.held)
-            margin = self.conventions.z * error
-            return {"lower": estimate - margin, "upper": estimate + margin}.get(quantity, error)
-        if quantity in P_VALUES:
-            test, is_exact = quantity.removesuffix("_p"), quantity in self.conventions.forms
-            return statistics.p_value(test, self.point.distance(test), self.n, is_exact)
+            return self._of_parameter(quantity, slot)
+        convention = self.conventions.by_quantity.get(quantity)
+        if quantity in DISTANCE_OF:
+            test = DISTANCE_OF[quantity]
+            is_exact = convention is Convention.EXACT_P
+            return edf_statistics.p_value(test, self.point.distance(test), self.n, is_exact)
         if quantity in DISTANCES:
-            return self.distance(quantity)
-        is_bozdogans = quantity == "caic" and quantity in self.conventions.forms
-        factor, shift = (
-            bozdogan(self.size, self.n) if is_bozdogans else criterion(quantity, self.size, self.n)
-        )
+            return self.point.distance(quantity, convention)
+        if convention is Convention.BOZDOGAN:
+            factor, shift = bozdogan(self.k, self.n)
+        else:
+            factor, shift = criterion(quantity, self.k, self.n)
         return factor * self.point.loglik + shift
+
+    def _of_parameter(self, quantity: Quantity, slot: int) -> float:
+        """Return an estimate, its standard error, or one of its Wald limits."""
+        if slot not in self.slots:
+            return math.nan
+        estimate = self.point.estimate(self.slots[slot])
+        if quantity == Quantity.ESTIMATE:
+            return estimate
+        error = self.point.standard_error(self.slots[slot], self.held)
+        if quantity == Quantity.LOWER:
+            return estimate - self.conventions.z * error
+        if quantity == Quantity.UPPER:
+            return estimate + self.conventions.z * error
+        return error

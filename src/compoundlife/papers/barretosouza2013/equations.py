@@ -1,8 +1,12 @@
-"""The paper's formulas as printed."""
+"""The paper's formulas as printed.
+
+FORMULAS are evaluated with NAMES, which SETTING describes. NOTATION and LEGEND serve to typeset
+those that need a correction.
+"""
 
 import numpy as np
 
-from compoundlife.audit.equations import Formula, Restated, derivatives
+from compoundlife.audit.equations import PrintedFormula, Restated, derivatives
 from compoundlife.distributions.distribution import distribution
 from compoundlife.distributions.information import expected_information
 from compoundlife.papers.barretosouza2013.tables import truncated_series
@@ -63,6 +67,7 @@ _BRACKETS = _BRACKET.replace("(x)", "(X)")
 
 
 def _mean(expression: str) -> str:
+    """Return an expression for the mean of a function of x under EPL."""
     return f"integral(lambda x: ({expression})*EPL.pdf(x))"
 
 
@@ -75,8 +80,8 @@ LEGEND = [
 ]
 
 FORMULAS = [
-    Formula("(2)", "Distribution function", f"1 - {_SF}", "EPL.cdf(x)"),
-    Formula(
+    PrintedFormula("(2)", "Distribution function", f"1 - {_SF}", "EPL.cdf(x)"),
+    PrintedFormula(
         "Section 1",
         "Quantile at t",
         _QUANTILE.format("", "+"),
@@ -84,11 +89,11 @@ FORMULAS = [
         _QUANTILE.format("-", "-"),
         "The first term and the square root have the wrong signs.",
     ),
-    Formula(
+    PrintedFormula(
         "(3)", "Density", f"beta*theta**2*(1 + theta)**2*s(x)/D*{_WIDE}/{_GAP}**3", "EPL.pdf(x)"
     ),
-    Formula("(4)", "Survival function", _SF, "EPL.sf(x)"),
-    Formula(
+    PrintedFormula("(4)", "Survival function", _SF, "EPL.sf(x)"),
+    PrintedFormula(
         "Section 2",
         "Density as three terms",
         "beta*theta**2*(1 + theta)/D*(g(x) + 3*g(x)**2 + g(x)**3)",
@@ -96,19 +101,19 @@ FORMULAS = [
         "beta*theta**2/D*((3 + theta)*g(x) + (5 + theta)*g(x)**2 + 2*g(x)**3)",
         "The three terms have the weights 1, 3 and 1, with a common factor 1 + θ.",
     ),
-    Formula(
+    PrintedFormula(
         "Section 2",
         "Density at 0",
         "beta*(theta**3 + 4*theta**2 + 5*theta + 2)/(theta*D)",
         "EPL.pdf(0)",
     ),
-    Formula(
+    PrintedFormula(
         "(5)",
         "Failure rate",
         f"beta*(1 + theta)**2*{_WIDE}/{_GAP}/(1 + theta + (2 + theta)*{_GAP})",
         "EPL.hazard(x)",
     ),
-    Formula(
+    PrintedFormula(
         "Section 2",
         "Mean residual life",
         _RESIDUAL.format("-"),
@@ -116,50 +121,50 @@ FORMULAS = [
         _RESIDUAL.format("+"),
         "It has 1 − θ for 1 + θ.",
     ),
-    Formula(
+    PrintedFormula(
         "(7)",
         "Generating function, E exp(−t X)",
         "beta*theta**2/D*sum(binomial(j + 2, 2)*(1 + theta)**(-j - 1)*((3 + theta)/(beta*(j + 1) "
         "+ t) - 1/(beta*(j + 2) + t)) for j in range(80))",
         "EPL.mgf(-t)",
     ),
-    Formula(
+    PrintedFormula(
         "Section 3",
         "Third moment, series",
         "6*theta**2/(2*beta**3*D)*sum((1 + theta)**(-j - 1)*((3 + theta)*(j + 2)/(j + 1)**3 - (j "
         "+ 1)/(j + 2)**3) for j in range(80))",
         "EPL.moment(3)",
     ),
-    Formula(
+    PrintedFormula(
         "(8)", "Third moment", "6*theta**2/(beta**3*D)*(L(2) + (2 + theta)*L(3))", "EPL.moment(3)"
     ),
-    Formula("Section 3", "Mean", f"theta/(beta*D)*{_MEAN}", "EPL.mean()"),
-    Formula(
+    PrintedFormula("Section 3", "Mean", f"theta/(beta*D)*{_MEAN}", "EPL.mean()"),
+    PrintedFormula(
         "Section 3",
         "Variance, reading the square as inside the logarithm",
         _VARIANCE.format("ln((1 + 1/theta)**2)"),
         "EPL.var()",
     ),
-    Formula(
+    PrintedFormula(
         "Section 3",
         "Squared coefficient of variation",
         f"2*D*({_LOG} + (2 + theta)*L(2))/{_MEAN}**2 - 1",
         "EPL.var()/EPL.mean()**2",
     ),
-    Formula(
+    PrintedFormula(
         "Section 3",
         "Density of the second of five",
         f"20*beta*(1 + theta)**2*theta**8*s(x)**4*{_WIDE}/(D**4*{_GAP}**9)*(1 + theta + (2 + "
         f"theta)*{_GAP})**3*(1 - {_SF})",
         "EPL.order_statistic(2, 5).pdf(x)",
     ),
-    Formula(
+    PrintedFormula(
         "(9)",
         "Mean of the first of 20 at Table 2's parameters, with j up to 400",
         "series9(1, 1, 400)",
         "distribution('epl', rate=0.1, theta=0.5).order_statistic(1, 20).mean()",
     ),
-    Formula(
+    PrintedFormula(
         "Section 4",
         "Rényi entropy, first 60 terms",
         _RENYI.format(
@@ -174,49 +179,51 @@ FORMULAS = [
         "argument is one too small. The series diverges.",
         Restated("the integral just above it"),
     ),
-    Formula(
+    PrintedFormula(
         "(10)",
         "Log-likelihood",
         "n*ln(beta*(theta*(1 + theta))**2/D) + sum(-beta*X + ln(3 + theta - s(X)) - "
         "3*ln(1 + theta - s(X)))",
         "loglik",
     ),
-    Formula("Section 5", "Score in β", f"n/beta + sum(-X + X*s(X)*{_BRACKETS})", "score('rate')"),
-    Formula(
+    PrintedFormula(
+        "Section 5", "Score in β", f"n/beta + sum(-X + X*s(X)*{_BRACKETS})", "score('rate')"
+    ),
+    PrintedFormula(
         "Section 5",
         "Score in θ",
         f"2*n*(1 + 2*theta)/(theta*(1 + theta)) - n*(3 + 2*theta)/D + sum({_BRACKETS})",
         "score('theta')",
     ),
-    Formula(
+    PrintedFormula(
         "Section 5",
         "Mean of the score's bracket",
         "(3 + 2*theta)/D - (2 + 4*theta)/(theta + theta**2)",
         _mean(_BRACKET),
     ),
-    Formula(
+    PrintedFormula(
         "Section 5",
         "Mean of x exp(−β x) times the bracket",
         f"theta*{_MEAN}/(beta*D) - 1/beta",
         _mean(f"x*s(x)*{_BRACKET}"),
     ),
-    Formula(
+    PrintedFormula(
         "Section 5",
         "Information in β, β",
         "1/beta**2 + " + _mean(f"x**2*s(x)*((3 + theta)/{_WIDE}**2 - 3*(1 + theta)/{_GAP}**2)"),
         "K[0, 0]",
     ),
-    Formula(
+    PrintedFormula(
         "Section 5",
         "Information in θ, θ",
         "2*(1 + 2*theta + 2*theta**2)/(theta*(1 + theta))**2 - (7 + 6*theta + 2*theta**2)/D**2 + "
         + _mean(f"1/{_WIDE}**2 - 3/{_GAP}**2"),
         "K[1, 1]",
     ),
-    Formula(
+    PrintedFormula(
         "Section 5", "Information in β, θ", _mean(f"x*s(x)*(1/{_WIDE}**2 - 3/{_GAP}**2)"), "K[0, 1]"
     ),
-    Formula(
+    PrintedFormula(
         "Section 6",
         "EG density, at p = t",
         "beta*(1 - t)*s(x)/(1 - t*s(x))",
@@ -224,19 +231,19 @@ FORMULAS = [
         "beta*(1 - t)*s(x)/(1 - t*s(x))**2",
         "The last factor has the power −1.",
     ),
-    Formula(
+    PrintedFormula(
         "Section 6",
         "EP density, at λ = θ",
         "theta*beta/(1 - exp(-theta))*exp(-theta - beta*x + theta*s(x))",
         "distribution('ep', rate=beta, theta=theta).pdf(x)",
     ),
-    Formula(
+    PrintedFormula(
         "Section 6",
         "EL density, at p = t",
         "beta*(1 - t)*s(x)/(-ln(t)*(1 - (1 - t)*s(x)))",
         "distribution('el', rate=beta, theta=1 - t).pdf(x)",
     ),
-    Formula(
+    PrintedFormula(
         "Section 6",
         "Weibull density",
         "alpha*beta**alpha*x**(alpha - 1)*s(x)",
@@ -244,7 +251,7 @@ FORMULAS = [
         "alpha*beta**alpha*x**(alpha - 1)*exp(-(beta*x)**alpha)",
         "The exponent lacks its power α.",
     ),
-    Formula(
+    PrintedFormula(
         "Section 6",
         "Gamma density",
         "beta**alpha/Gamma(alpha)*x**(alpha - 1)*s(x)",

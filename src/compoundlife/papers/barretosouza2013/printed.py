@@ -2,14 +2,19 @@
 
 import sys
 
+from compoundlife.audit.causes import Cause, RootError
 from compoundlife.audit.values import Expectations, Expected, Rival
-from compoundlife.audit.verdicts import Error
 from compoundlife.papers.audited import Compared, PrintedFits, Sources
 from compoundlife.papers.barretosouza2013 import tables
 from compoundlife.papers.barretosouza2013.contents import DATA
 
+_CANCELLATION = RootError(
+    (Cause.CANCELLATION,), "The series for the middle order statistic loses digits to cancellation."
+)
+
 
 def moments(_: Sources) -> Expectations:
+    """Return what Table 1 should hold: the mean, variance and coefficient of variation."""
     return {
         (f"{row['theta']:g}",): {
             key: Expected(value=row[key]) for key in ("mean", "variance", "cv")
@@ -19,6 +24,8 @@ def moments(_: Sources) -> Expectations:
 
 
 def order_statistics(_: Sources) -> Expectations:
+    """Return what Table 2 should hold: order statistics' moments, by series and by quadrature."""
+
     def expected(value: float, i: int, r: int, is_series: bool) -> Expected:
         if not is_series:
             return Expected(value=value)
@@ -27,8 +34,8 @@ def order_statistics(_: Sources) -> Expectations:
             "The terms cancel so heavily that double precision leaves an error "
             f"of up to {noise:.1g}."
         )
-        error = Error("The series for the middle order statistic loses digits to cancellation.")
-        return Expected(value=value, rivals=[Rival(value, "cancellation", error, detail, noise)])
+        rival = Rival(value, (Cause.CANCELLATION,), _CANCELLATION, detail, margin=noise)
+        return Expected(value=value, rivals=[rival])
 
     return {
         (str(row["i"]), row["method"]): {

@@ -1,4 +1,4 @@
-"""The paper's empirical claims."""
+"""The paper's empirical claims, each tested by our own computation."""
 
 import itertools
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import optimize, special
 
-from compoundlife.audit.claims import Claim, at_most, figures, listed
+from compoundlife.audit.claims import Claim, at_most, figures
 from compoundlife.audit.printed import printed
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
@@ -16,36 +16,39 @@ from compoundlife.papers.builders.fitted import fit_of
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA
 from compoundlife.papers.gitifar2016.observations import observations
-from compoundlife.papers.shape_claims import hazard_shapes, upside_down_bathtub
-from compoundlife.report.shapes import shape
-from compoundlife.report.tables import Row
+from compoundlife.papers.shape_claims import hazard_shapes, shape_names, upside_down_bathtub
+from compoundlife.prose import listed
+from compoundlife.report.csv_files import Row
+from compoundlife.report.shapes import DECREASING, INCREASING, UNIMODAL, shape_of
 
 _SERIES, _PARALLEL = "lfr-poisson", "lfr-poisson-parallel"
 
 
 def claims(sources: Sources) -> Iterator[Claim]:
-    data = [sources.dataset(name) for name in DATA]
-    yield _system(sources, data)
-    yield _best(data)
-    yield from _fits(data)
-    yield _linear_tails(data)
+    """Yield each of the paper's claims, with its outcome and the evidence for it."""
+    datasets = [sources.dataset(name) for name in DATA]
+    yield _system(sources, datasets)
+    yield _best(datasets)
+    yield from _fits(datasets)
+    yield _linear_tails(datasets)
     yield from _shapes()
-    yield _one_solution(data, sources.summary())
+    yield _one_solution(datasets, sources.summary())
     yield from observations()
 
 
-def _system(sources: Sources, data: list[Dataset]) -> Claim:
+def _system(sources: Sources, datasets: list[Dataset]) -> Claim:
+    """Return the claim that LFRP was fitted as defined, by its printed likelihoods."""
     grids = [sources.grid(f"table{i}") for i in (2, 3, 4)]
     shown = [
         printed(row[grid[0].index("-ln L")]) for grid in grids for row in grid if row[0] == "LFRP"
     ]
     series, parallel = (
-        [-fit_of(one, model).loglik for one in data] for model in (_SERIES, _PARALLEL)
+        [-fit_of(data, model).loglik for data in datasets] for model in (_SERIES, _PARALLEL)
     )
     return Claim(
         "Tables 2-4",
         "The LFRP rows are fits of equation (1), a series system.",
-        all(n.span.low <= value <= n.span.high for n, value in zip(shown, series, strict=True)),
+        all(number.span.holds(value) for number, value in zip(shown, series, strict=True)),
         f"On the three data sets −ln L is {figures(series, '.3f')} for the series system, and "
         f"{figures(parallel, '.3f')} for the parallel one. The paper prints "
         f"{figures((number.value for number in shown), '.3f')}.",
@@ -53,20 +56,25 @@ def _system(sources: Sources, data: list[Dataset]) -> Claim:
     )
 
 
-def _best(data: list[Dataset]) -> Claim:
-    """Only a fit that has a maximum can beat it."""
+def _best(datasets: list[Dataset]) -> Claim:
+    """Return the claim that LFRP is best. Only a fit that has a maximum can beat it."""
     rows = [
-        row for one in data for row in tables.readings(one).rows if row["distribution"] == "LFRP"
+        row
+        for data in datasets
+        for row in tables.readings(data).rows
+        if row["distribution"] == "LFRP"
     ]
-    gaps = {
-        name: [row["aic_gap"] for row in rows if row["reading"] == name] for name in tables.READINGS
-    }
-    mixed = [min(tables.fits(one).rows, key=lambda row: row["aic"])["distribution"] for one in data]
-    defined, _, parallel = gaps.values()
+    defined, series, parallel = (
+        [row["aic_gap"] for row in rows if row["reading"] == reading.heading]
+        for reading in (tables.AS_DEFINED, tables.IN_SERIES, tables.IN_PARALLEL)
+    )
+    mixed = [
+        min(tables.fits(data).rows, key=lambda row: row["aic"])["distribution"] for data in datasets
+    ]
     return Claim(
         "Sections 4 and 5",
         "LFRP has the least AIC of the twelve distributions on each data set.",
-        any(max(values) == 0 for values in gaps.values()),
+        any(max(gaps) == 0 for gaps in (defined, series, parallel)),
         f"With the models as the paper defines them, its AIC is {figures(defined, '.1f')} above "
         f"the best fit that has a maximum. With all of them parallel, it is "
         f"{figures(parallel, '.1f')} above. In the paper's own mix of series and parallel fits, it "
@@ -75,23 +83,29 @@ def _best(data: list[Dataset]) -> Claim:
     )
 
 
-def _fits(data: list[Dataset]) -> Iterator[Claim]:
-    series, parallel = (tables.tests(*data, parallel=side).rows for side in (False, True))
-    gains, p_values = [r["statistic"] for r in series], [r["p_value"] for r in parallel]
+def _fits(datasets: list[Dataset]) -> Iterator[Claim]:
+    """Yield Section 4's other claims on the fits: the tests, components, errors and edges."""
+    series, parallel = (tables.tests(*datasets, parallel=side).rows for side in (False, True))
+    statistics = [row["statistic"] for row in series]
+    if any(statistics):
+        in_series = (
+            "The series system that the paper defines has statistics of "
+            f"{figures(statistics, '.1f')}."
+        )
+    else:
+        in_series = (
+            "The series system that the paper defines fits no better than LFR on any of them."
+        )
+    in_parallel = max(row["p_value"] for row in parallel)
     yield Claim(
         "Section 4",
         "LFRP fits significantly better than LFR on each data set.",
         at_most(max(row["p_value"] for row in series), 0.01, 0.1),
-        (
-            f"The series system that the paper defines has statistics of {figures(gains, '.1f')}."
-            if any(gains)
-            else "The series system that the paper defines fits no better than LFR on any of them."
-        )
-        + f" The parallel system that it fitted has p = {max(p_values):.2g} or less.",
+        f"{in_series} The parallel system that it fitted has p = {in_parallel:.2g} or less.",
         is_central=True,
     )
-    counts = [row["components"] for row in tables.components(*data, parallel=False).rows]
-    fitted = [row["components"] for row in tables.components(*data, parallel=True).rows]
+    counts = [row["components"] for row in tables.components(*datasets, parallel=False).rows]
+    fitted = [row["components"] for row in tables.components(*datasets, parallel=True).rows]
     yield Claim(
         "Section 4",
         "The data can be modelled as series systems with about 2, 2 and 5 components on average.",
@@ -100,7 +114,7 @@ def _fits(data: list[Dataset]) -> Iterator[Claim]:
         f"figures {figures(fitted, '.1f')} belong to parallel systems.",
         is_central=True,
     )
-    fits = [fit_of(one, _PARALLEL) for one in data]
+    fits = [fit_of(data, _PARALLEL) for data in datasets]
     pairs = [(f.standard_errors[name], value) for f in fits for name, value in f.parameters.items()]
     over = [f"{error:.3f} against {value:.3f}" for error, value in pairs if error > value]
     yield Claim(
@@ -110,7 +124,7 @@ def _fits(data: list[Dataset]) -> Iterator[Claim]:
         f"In the fits that the paper prints, {len(pairs) - len(over)} of the {len(pairs)} are"
         + (f"; the exception is {listed(over)}." if over else "."),
     )
-    thetas = [fit_of(one, m).parameters["theta"] for m in ("lfrg", "lfrl") for one in data]
+    thetas = [fit_of(data, m).parameters["theta"] for m in ("lfrg", "lfrl") for data in datasets]
     yield Claim(
         "Section 4",
         "LFRG and LFRL have their maxima at λ = 0.",
@@ -119,8 +133,9 @@ def _fits(data: list[Dataset]) -> Iterator[Claim]:
     )
 
 
-def _linear_tails(data: list[Dataset]) -> Claim:
-    p_values = [_curvature_test(one.times) for one in data]
+def _linear_tails(datasets: list[Dataset]) -> Claim:
+    """Return the claim that the failure rates are linear, which a test cannot refute."""
+    p_values = [_curvature_test(data.times) for data in datasets]
     return Claim(
         "Section 1",
         "Each data set's failure rate is approximately linear, at least in the upper tail.",
@@ -132,7 +147,11 @@ def _linear_tails(data: list[Dataset]) -> Claim:
 
 
 def _curvature_test(times: np.ndarray) -> float:
-    """Likelihood ratio for polynomial failure rates with non-negative Bernstein coefficients."""
+    """Return the p-value of a linear failure rate against a cubic one, above the median.
+
+    It is a likelihood-ratio test, and each rate is a polynomial with non-negative Bernstein
+    coefficients.
+    """
     beyond = times[times > np.median(times)] - np.median(times)
     x = beyond / beyond.max()
 
@@ -150,38 +169,41 @@ def _curvature_test(times: np.ndarray) -> float:
 
 
 def _shapes() -> Iterator[Claim]:
+    """Yield the claims on the shapes of LFRP's density and failure rate."""
     family = [
         distribution(_SERIES, a=a, b=b, theta=theta)
         for a, b in ((1, 0), (1, 0.5), (0.5, 1), (0.05, 1), (0, 1))
         for theta in (0.1, 1, 3, 5, 10)
     ]
     tried = f"The {len(family)} settings tried give these shapes"
-    densities = {shape(d, "pdf", d.isf(1e-9)) for d in family}
+    densities = {shape_of(member, "pdf", member.isf(1e-9)) for member in family}
+    hazards = hazard_shapes(family)
     yield Claim(
         "Section 1",
         "LFRP's density can be decreasing or unimodal.",
-        densities >= {"decreasing", "unimodal"},
-        f"{tried}: {listed(sorted(densities))}.",
+        densities >= {DECREASING, UNIMODAL},
+        f"{tried}: {shape_names(densities)}.",
     )
     yield Claim(
         "Sections 1 and 5",
         "LFRP's failure rate can be increasing or decreasing.",
-        (hazards := hazard_shapes(family)) >= {"increasing", "decreasing"},
-        f"{tried}: {listed(sorted(hazards))}.",
+        hazards >= {INCREASING, DECREASING},
+        f"{tried}: {shape_names(hazards)}.",
     )
     yield upside_down_bathtub("Sections 1 and 5", "LFRP's", family, "γ")
 
 
-def _one_solution(data: list[Dataset], summary: list[Row]) -> Claim:
-    """It reports what one optimiser did from unstated starts, so ours cannot refute it."""
+def _one_solution(datasets: list[Dataset], summary: list[Row]) -> Claim:
+    """Return the claim that every start gave one solution.
+
+    It reports what one optimiser did from unstated starts, so ours cannot refute it.
+    """
     values = itertools.product((0.3, 1, 3), repeat=3)
     starts = [dict(zip(("a", "b", "theta"), start, strict=True)) for start in values]
-    reached = [
-        fit(one.times, model, start=start).loglik > highest - 1e-6
-        for one, model in itertools.product(data, (_SERIES, _PARALLEL))
-        for highest in [fit_of(one, model).loglik]
-        for start in starts
-    ]
+    reached = []
+    for data, model in itertools.product(datasets, (_SERIES, _PARALLEL)):
+        highest = fit_of(data, model).loglik
+        reached += [fit(data.times, model, start=start).loglik > highest - 1e-6 for start in starts]
     last = max(summary, key=lambda row: row["n"])
     return Claim(
         "Section 2",

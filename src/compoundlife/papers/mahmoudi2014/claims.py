@@ -1,4 +1,4 @@
-"""The paper's empirical claims."""
+"""The paper's empirical claims, each tested by our own computation."""
 
 import itertools
 from collections.abc import Iterator
@@ -6,20 +6,24 @@ from operator import itemgetter
 
 import numpy as np
 
-from compoundlife.audit.claims import Claim, agreed, at_most, figures, listed
+from compoundlife.audit.claims import Claim, agreed, at_most, figures
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
-from compoundlife.estimation.newton import NO_MAXIMUM
+from compoundlife.estimation.diagnosis import NO_MAXIMUM
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.builders.fitted import fit_of
 from compoundlife.papers.mahmoudi2014 import tables
 from compoundlife.papers.mahmoudi2014.study import NAMES
-from compoundlife.papers.shape_claims import hazard_shapes, upside_down_bathtub
+from compoundlife.papers.shape_claims import hazard_shapes, shape_names, upside_down_bathtub
+from compoundlife.prose import listed
+from compoundlife.report.csv_files import Row
+from compoundlife.report.number_formats import number
 from compoundlife.report.observed import Observed
-from compoundlife.report.tables import Row, number
+from compoundlife.report.shapes import BATHTUB, DECREASING, INCREASING, Shape
 
 
 def claims(sources: Sources) -> Iterator[Claim]:
+    """Yield each of the paper's claims, with its outcome and the evidence for it."""
     data = sources.dataset("leukemia")
     yield _rising_rate(data)
     yield from _criteria(data)
@@ -31,6 +35,7 @@ def claims(sources: Sources) -> Iterator[Claim]:
 
 
 def _rising_rate(data: Dataset) -> Claim:
+    """Return the claim on the total-time-on-test plot, which a rising rate keeps high."""
     fraction, spent = Observed(data.lifetimes).time_on_test()
     return Claim(
         "Section 7",
@@ -42,7 +47,7 @@ def _rising_rate(data: Dataset) -> Claim:
 
 
 def _criteria(data: Dataset) -> Iterator[Claim]:
-    """Judged with θ allowed to be negative, as the authors fitted it."""
+    """Yield the claims that LFRG is best, with θ allowed to be negative as the authors did."""
     rows = [row for row in tables.fits(data, negative_theta=True).rows if "aic" in row]
     groups = (
         ({"minus_2_loglik": "−2 log L", "ks": "K-S", "ad": "AD", "cm": "CM"}, False),
@@ -59,31 +64,33 @@ def _criteria(data: Dataset) -> Iterator[Claim]:
 
 
 def _best_count(data: Dataset) -> Claim:
+    """Return the claim that the geometric count fits best, with and without fits in a limit."""
     counts = {"LFRG": "geometric", "LFRP": "poisson", "LFRB": "binomial10", "LFRL": "logarithmic"}
     series, parallel = (
         {label: fit_of(data, f"lfr-{count}{system}") for label, count in counts.items()}
         for system in ("", "-parallel")
     )
-    peaks = {label: one for label, one in parallel.items() if one.status != NO_MAXIMUM}
+    peaks = {label: fit for label, fit in parallel.items() if fit.status != NO_MAXIMUM}
     endless = [
-        f" {label} has no maximum there; its −2 log L falls to {-2 * one.loglik:.1f} in a limit."
-        for label, one in parallel.items()
+        f" {label} has no maximum there; its −2 log L falls to {-2 * fit.loglik:.1f} in a limit."
+        for label, fit in parallel.items()
         if label not in peaks
     ]
-    in_series = max(one.loglik for one in series.values())
+    in_series = max(fit.loglik for fit in series.values())
     lead = parallel["LFRG"].loglik
     return Claim(
         "Section 7",
         "LFRG fits best among LFRG, LFRP, LFRB and LFRL.",
-        agreed(*(all(one.loglik <= lead for one in fits.values()) for fits in (peaks, parallel))),
+        agreed(*(all(fit.loglik <= lead for fit in fits.values()) for fits in (peaks, parallel))),
         f"As series systems the four have −2 log L = {-2 * in_series:.1f} "
         "at best. With θ allowed to be negative, as in the paper, it is "
-        + listed(f"{-2 * one.loglik:.1f} for {label}" for label, one in peaks.items())
+        + listed(f"{-2 * fit.loglik:.1f} for {label}" for label, fit in peaks.items())
         + f" (m = 10).{''.join(endless)}",
     )
 
 
 def _tests(data: Dataset) -> Claim:
+    """Return the claim on Table 6's tests, by the paper's own χ² reference."""
     rows = [row for row in tables.tests(data, negative_theta=True).rows if "df" in row]
     return Claim(
         "Section 7",
@@ -97,6 +104,7 @@ def _tests(data: Dataset) -> Claim:
 
 
 def _shapes() -> Iterator[Claim]:
+    """Yield the claims on the shapes that the failure rates can take."""
     counts = [(c, theta) for c in ("geometric", "logarithmic") for theta in (0.3, 0.8, 0.99)]
     counts += [(c, theta) for c in ("poisson", "binomial10") for theta in (0.2, 2, 5, 8)]
     hazards = ((1, 0), (1, 0.5), (0.2, 1), (0.05, 1.5), (0, 1))
@@ -104,27 +112,32 @@ def _shapes() -> Iterator[Claim]:
         distribution(f"lfr-{c}", a=a, b=b, theta=t)
         for (c, t), (a, b) in itertools.product(counts, hazards)
     ]
-    four = {"increasing", "decreasing", "bathtub", "increasing-decreasing-increasing"}
+    four = {INCREASING, DECREASING, BATHTUB, Shape((1, -1, 1))}
+    shapes = hazard_shapes(family)
     yield Claim(
         "Abstract",
         "The failure rate can be increasing, decreasing, a bathtub, or rise, fall and rise.",
-        (found := hazard_shapes(family)) >= four,
-        f"The {len(family)} settings tried give these shapes: {listed(sorted(found))}.",
+        shapes >= four,
+        f"The {len(family)} settings tried give these shapes: {shape_names(shapes)}.",
     )
     yield upside_down_bathtub("Abstract", "The", family, "b")
     plain = hazard_shapes(distribution("ep", rate=1, theta=theta) for theta in (0.1, 1, 5, 20))
-    linear = hazard_shapes(one for one in family if one.model == "lfr-poisson")
+    linear = hazard_shapes(member for member in family if member.model == "lfr-poisson")
+    evidence = f"It is {shape_names(plain)} at every θ tried."
+    if linear >= four:
+        evidence += " LFRP's does take all four, so EP may be a slip for LFRP."
     yield Claim(
         "Section 4.5",
         "EP's failure rate can be decreasing, increasing, a bathtub, or rise, fall and rise.",
         plain >= four,
-        f"It is {listed(sorted(plain))} at every θ tried."
-        + " LFRP's does take all four, so EP may be a slip for LFRP." * (linear >= four),
+        evidence,
     )
 
 
 def _simulation(rows: list[Row]) -> Iterator[Claim]:
-    failed, total = sum(row["failed"] for row in rows), sum(row["replicates"] for row in rows)
+    """Yield Section 6's first four observations, judged by our own study's summary."""
+    failed = sum(row["failed"] for row in rows)
+    total = sum(row["replicates"] for row in rows)
     yield Claim(
         "Section 6 (i)",
         "EM converged in every case.",
@@ -164,7 +177,7 @@ def _simulation(rows: list[Row]) -> Iterator[Claim]:
 
 
 def _information(sources: Sources) -> Claim:
-    """It is a claim about the paper's own columns, so they decide it."""
+    """Return Section 6's last observation. It is about the paper's own columns, so they decide."""
     rows = sources.summary()
     n = max(row["n"] for row in rows)
     ours = [

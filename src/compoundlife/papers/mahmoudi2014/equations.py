@@ -1,13 +1,18 @@
-"""The paper's formulas as printed, for the geometric count unless a formula names another."""
+"""The paper's formulas as printed, for the geometric count unless a formula names another.
+
+FORMULAS are evaluated with NAMES, which SETTING describes. NOTATION and LEGEND serve to typeset
+those that need a correction.
+"""
 
 import numpy as np
 from scipy.special import gamma, gammaincc
 
-from compoundlife.audit.equations import Formula, Restated, derivatives
+from compoundlife.audit.equations import PrintedFormula, Restated, derivatives
 from compoundlife.distributions.counts import power_series
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.em import fit_em
 from compoundlife.papers.mahmoudi2014.fingerprints import in_numbers as in_numbers
+from compoundlife.papers.mahmoudi2014.information import InformationSlip
 
 a, b, theta, x, t, m = 0.8, 1.7, 0.6, 0.9, 0.3, 5
 _AT = {"a": a, "b": b, "theta": theta}
@@ -90,22 +95,22 @@ LEGEND = [
 ]
 
 FORMULAS = [
-    Formula("(5)", "Distribution function", f"1 - C({_T})/C(theta)", "LFRG.cdf(x)"),
-    Formula("(6)", "Density", f"theta*{_H}*S(x)*C1({_T})/C(theta)", "LFRG.pdf(x)"),
-    Formula("(7)", "Failure rate", f"theta*{_H}*S(x)*C1({_T})/C({_T})", "LFRG.hazard(x)"),
-    Formula(
+    PrintedFormula("(5)", "Distribution function", f"1 - C({_T})/C(theta)", "LFRG.cdf(x)"),
+    PrintedFormula("(6)", "Density", f"theta*{_H}*S(x)*C1({_T})/C(theta)", "LFRG.pdf(x)"),
+    PrintedFormula("(7)", "Failure rate", f"theta*{_H}*S(x)*C1({_T})/C({_T})", "LFRG.hazard(x)"),
+    PrintedFormula(
         "Section 2",
         "Density for θ + θ²⁰, at a/10, b/10 and θ = 1.1",
         f"{_H}/10*S(x)**0.1*(1 + 20*1.1**19*{_S20})/(1 + 1.1**19)",
         "TWENTY.pdf(x)",
     ),
-    Formula(
+    PrintedFormula(
         "Section 2",
         "Failure rate for θ + θ²⁰, likewise",
         f"{_H}/10*(1 + 20*1.1**19*{_S20})/(1 + 1.1**19*{_S20})",
         "TWENTY.hazard(x)",
     ),
-    Formula(
+    PrintedFormula(
         "Proposition 2",
         "Density as a mixture",
         "sum(N(j)*(a*j + b*j)*x*S(x)**j for j in range(1, 60))",
@@ -113,14 +118,14 @@ FORMULAS = [
         "sum(N(j)*(a*j + b*j*x)*S(x)**j for j in range(1, 60))",
         "The factor x stands outside the bracket, so it multiplies a n as well as b n.",
     ),
-    Formula("Proposition 3", "Density at 0", "theta*a*C1(theta)/C(theta)", "LFRG.pdf(0)"),
-    Formula(
+    PrintedFormula("Proposition 3", "Density at 0", "theta*a*C1(theta)/C(theta)", "LFRG.pdf(0)"),
+    PrintedFormula(
         "Proposition 5",
         "Quantile at t",
         "(-a + sqrt(a**2 - 2*b*ln(root(lambda z: C(z) - (1 - t)*C(theta), 0, theta)/theta)))/b",
         "LFRG.ppf(t)",
     ),
-    Formula(
+    PrintedFormula(
         "Proposition 6",
         "The transformed time is exponential-geometric",
         "EG.cdf(x + a*b/2*x**2)",
@@ -128,7 +133,7 @@ FORMULAS = [
         "EG.cdf(x + b/(2*a)*x**2)",
         "The coefficient of X² is printed as a b / 2.",
     ),
-    Formula(
+    PrintedFormula(
         "Proposition 6",
         "Density of the transformed time",
         "a*theta*C1(theta*exp(a*x))/C(theta)",
@@ -136,13 +141,13 @@ FORMULAS = [
         "a*theta*exp(-a*x)*C1(theta*exp(-a*x))/C(theta)",
         "The exponent has no minus sign, and the factor exp(−a y) is missing.",
     ),
-    Formula(
+    PrintedFormula(
         "Section 3",
         "Generating function, b = 0",
         "sum(N(j)*a*j/(a*j - t) for j in range(1, 80))",
         "EG.mgf(t)",
     ),
-    Formula(
+    PrintedFormula(
         "Section 3",
         "Generating function, b > 0",
         _MGF.format("2 -", "2*"),
@@ -151,13 +156,13 @@ FORMULAS = [
         "The square is completed with a stray 2, and the wrong normal tail is subtracted.",
         Restated("the derivation above it"),
     ),
-    Formula(
+    PrintedFormula(
         "Section 3",
         "Third moment of the least of two, b = 0",
         "factorial(3)/(a*2)**3",
         "distribution('exponential', rate=2*a).moment(3)",
     ),
-    Formula(
+    PrintedFormula(
         "Section 3",
         "k-th moment of the least of j, a = 0",
         _RAYLEIGH.format("k/2 + 1"),
@@ -166,72 +171,80 @@ FORMULAS = [
         "The power of b j is printed as k/2 + 1.",
         Restated("the step before it"),
     ),
-    Formula(
+    PrintedFormula(
         "Section 3",
         "Third moment of the least of two, b > 0",
         "3/sqrt(4*b)*exp(a**2/b)*sum(binomial(2, l)*(-a/b)**l*(1/b)**((2 - l)/2)*upper_gamma((3 "
         "- l)/2, a**2/b) for l in range(3))",
         "distribution('lfr', a=2*a, b=2*b).moment(3)",
     ),
-    Formula("(8)", "LFRG density", f"(1 - theta)*{_H}*S(x)/(1 - {_T})**2", "LFRG.pdf(x)"),
-    Formula("Section 4.4", "LFRG failure rate", f"{_H}/(1 - {_T})", "LFRG.hazard(x)"),
-    Formula("(9)", "LFRP density", f"{_H}*{_T}*exp({_T})/(exp(theta) - 1)", "LFRP.pdf(x)"),
-    Formula(
+    PrintedFormula("(8)", "LFRG density", f"(1 - theta)*{_H}*S(x)/(1 - {_T})**2", "LFRG.pdf(x)"),
+    PrintedFormula("Section 4.4", "LFRG failure rate", f"{_H}/(1 - {_T})", "LFRG.hazard(x)"),
+    PrintedFormula("(9)", "LFRP density", f"{_H}*{_T}*exp({_T})/(exp(theta) - 1)", "LFRP.pdf(x)"),
+    PrintedFormula(
         "Section 4.5", "LFRP failure rate", f"{_H}*{_T}*exp({_T})/(exp({_T}) - 1)", "LFRP.hazard(x)"
     ),
-    Formula(
+    PrintedFormula(
         "(10)",
         "LFRB density",
         f"m*{_H}*{_T}*({_T} + 1)**(m - 1)/((theta + 1)**m - 1)",
         "LFRB.pdf(x)",
     ),
-    Formula(
+    PrintedFormula(
         "Section 4.6",
         "LFRB failure rate",
         f"m*{_H}*{_T}*({_T} + 1)**(m - 1)/(({_T} + 1)**m - 1)",
         "LFRB.hazard(x)",
     ),
-    Formula("(11)", "LFRL density", f"{_H}*{_T}/(-ln(1 - theta)*(1 - {_T}))", "LFRL.pdf(x)"),
-    Formula(
+    PrintedFormula("(11)", "LFRL density", f"{_H}*{_T}/(-ln(1 - theta)*(1 - {_T}))", "LFRL.pdf(x)"),
+    PrintedFormula(
         "Section 4.7", "LFRL failure rate", f"{_H}*{_T}/({_T} - 1)/ln(1 - {_T})", "LFRL.hazard(x)"
     ),
-    Formula(
+    PrintedFormula(
         "(12)",
         "Log-likelihood",
         f"n*ln(theta) + sum(ln{_HX} - a*X - b*X**2/2 + ln(C1(theta*P))) - n*ln(C(theta))",
         "loglik",
     ),
-    Formula("(13)", "Score in a", f"sum(1/{_HX} - X - theta*X*P*A2)", "score('a')"),
-    Formula("(14)", "Score in b", f"sum(X/{_HX} - X**2/2 - theta*X**2*P*A2/2)", "score('b')"),
-    Formula("(15)", "Score in θ", "n/theta + sum(P*A2) - n*C1(theta)/C(theta)", "score('theta')"),
-    Formula(
+    PrintedFormula("(13)", "Score in a", f"sum(1/{_HX} - X - theta*X*P*A2)", "score('a')"),
+    PrintedFormula(
+        "(14)", "Score in b", f"sum(X/{_HX} - X**2/2 - theta*X**2*P*A2/2)", "score('b')"
+    ),
+    PrintedFormula(
+        "(15)", "Score in θ", "n/theta + sum(P*A2) - n*C1(theta)/C(theta)", "score('theta')"
+    ),
+    PrintedFormula(
         "Theorem 5.1",
         "The root in a lies in the bracket (1 if so)",
         _IN.format(f"n/(sum(X) + {_K1}) - b*max(X)", _BY_A, "n/sum(X) - b*min(X)"),
         "1",
     ),
-    Formula(
+    PrintedFormula(
         "Theorem 5.2",
         "The root in b lies in the bracket (1 if so)",
         _IN.format(f"2*n/(sum(X**2) + {_K2}) - a/min(X)", _BY_B, "2*n/sum(X**2) - a/max(X)"),
         "1",
     ),
-    Formula("(18)", "EM step for a", "root(lambda new: sum(1/(new + b*X) - Z*X))", "step['a']"),
-    Formula("(19)", "EM step for b", "root(lambda new: sum(X/(a + new*X) - Z*X**2/2))", _NEXT_B),
-    Formula(
+    PrintedFormula(
+        "(18)", "EM step for a", "root(lambda new: sum(1/(new + b*X) - Z*X))", "step['a']"
+    ),
+    PrintedFormula(
+        "(19)", "EM step for b", "root(lambda new: sum(X/(a + new*X) - Z*X**2/2))", _NEXT_B
+    ),
+    PrintedFormula(
         "(20)",
         "EM step for θ",
         "root(lambda new: new - C(new)/(n*C1(new))*sum(Z), 0.01, 0.99)",
         "step['theta']",
     ),
-    Formula("(21)", "E-step, summed", "sum(1 + theta*P*A2)", "sum(Z)"),
-    Formula(
+    PrintedFormula("(21)", "E-step, summed", "sum(1 + theta*P*A2)", "sum(Z)"),
+    PrintedFormula(
         "Theorem 5.4",
         "The step for a lies in the bracket (1 if so)",
         _IN.format("n/sum(Z*X) - b*max(X)", "step['a']", "n/sum(Z*X) - b*min(X)"),
         "1",
     ),
-    Formula(
+    PrintedFormula(
         "Theorem 5.5",
         "The step for b lies in the bracket (1 if so)",
         _IN.format(f"(2*n/{_C2} - a)/max(X)", _NEXT_B, f"(2*n/{_C2} - a)/min(X)"),
@@ -240,17 +253,17 @@ FORMULAS = [
         "The first term of each end is divided by an extreme time, as the second is.",
         Restated("Appendix C.2", _BRACKET),
     ),
-    Formula("Theorem 5.6", "EM step for θ in LFRG", "1 - n/sum(Z)", "step['theta']"),
-    Formula(
+    PrintedFormula("Theorem 5.6", "EM step for θ in LFRG", "1 - n/sum(Z)", "step['theta']"),
+    PrintedFormula(
         "(22)",
-        "c33",
+        InformationSlip.C33,
         _C33.format(""),
         "information('theta', 'theta') + sum(V)/theta**2",
         _C33.format("n*"),
         "The last term lacks its factor n.",
         Restated("the second derivative above it"),
     ),
-    Formula(
+    PrintedFormula(
         "(22)",
         "E(Z | x), summed",
         "sum(1 + P*C2(P)/C1(theta*P))",
@@ -259,45 +272,45 @@ FORMULAS = [
         "The numerator lacks θ twice.",
         Restated("equation (21)", "sum(1 + theta*P*A2)"),
     ),
-    Formula(
+    PrintedFormula(
         "(23)",
-        "Var(Z | x), summed",
+        InformationSlip.VARIANCE,
         "sum((theta**2*P**2*C3(theta*P) + C1(theta*P) + "
         "3*theta*P*C2(theta*P))/C1(theta*P)**2 - Z**2)",
         "sum(V)",
         "sum((theta**2*P**2*C3(theta*P) + C1(theta*P) + 3*theta*P*C2(theta*P))/C1(theta*P) - Z**2)",
         "The first denominator is squared, like the second.",
     ),
-    Formula(
+    PrintedFormula(
         "(23)",
-        "v11",
+        InformationSlip.V11,
         "sum(X*V)",
         f"sum(1/{_HX}**2) - information('a', 'a')",
         "sum(X**2*V)",
         "x is not squared.",
     ),
-    Formula("(23)", "v12", "sum(X**3*V)/2", f"sum(X/{_HX}**2) - information('a', 'b')"),
-    Formula(
+    PrintedFormula("(23)", "v12", "sum(X**3*V)/2", f"sum(X/{_HX}**2) - information('a', 'b')"),
+    PrintedFormula(
         "(23)",
-        "v13",
+        InformationSlip.V13,
         "sum(X*V)/theta",
         "-information('a', 'theta')",
         "-sum(X*V)/theta",
         "The minus sign is missing.",
     ),
-    Formula(
+    PrintedFormula(
         "(23)",
-        "v22",
+        InformationSlip.V22,
         "sum(X**2*V)/4",
         f"sum(X**2/{_HX}**2) - information('b', 'b')",
         "sum(X**4*V)/4",
         "x is squared, and not raised to the fourth power.",
     ),
-    Formula("(23)", "v23", "-sum(X**2*V)/(2*theta)", "-information('b', 'theta')"),
-    Formula(
+    PrintedFormula("(23)", "v23", "-sum(X**2*V)/(2*theta)", "-information('b', 'theta')"),
+    PrintedFormula(
         "(23)", "v33", "sum(V)/theta**2", f"{_C33.format('n*')} - information('theta', 'theta')"
     ),
-    Formula(
+    PrintedFormula(
         "(24)",
         "Standard error of a, with the others known",
         "sqrt(information('a', 'a'))",
@@ -305,7 +318,7 @@ FORMULAS = [
         "sqrt(1/information('a', 'a'))",
         "The sentence takes the errors from the diagonal of J, and not of its inverse.",
     ),
-    Formula(
+    PrintedFormula(
         "Appendix A",
         "Information in a, a",
         f"sum(1/{_HX}**2 - X**2*{_CURVE.format(1)})",
@@ -314,7 +327,7 @@ FORMULAS = [
         "In the last term p is not squared.",
         _THREE_ENTRIES,
     ),
-    Formula(
+    PrintedFormula(
         "Appendix A",
         "Information in a, b",
         f"sum(X/{_HX}**2 + X**3/2*{_CURVE.format(1)})",
@@ -323,13 +336,13 @@ FORMULAS = [
         "Three signs are reversed, in this entry alone. In the last term p is not squared.",
         _THREE_ENTRIES,
     ),
-    Formula(
+    PrintedFormula(
         "Appendix A",
         "Information in a, θ",
         f"sum(X*{_MIXED.format('-')})",
         "information('a', 'theta')",
     ),
-    Formula(
+    PrintedFormula(
         "Appendix A",
         "Information in b, b",
         f"sum(X**2/{_HX}**2 - X**4/4*{_CURVE.format(1)})",
@@ -338,7 +351,7 @@ FORMULAS = [
         "In the last term p is not squared.",
         _THREE_ENTRIES,
     ),
-    Formula(
+    PrintedFormula(
         "Appendix A",
         "Information in b, θ",
         f"-sum(X*{_MIXED.format('+')})",
@@ -346,7 +359,7 @@ FORMULAS = [
         f"sum(X**2/2*{_MIXED.format('-')})",
         f"{_UNSIGNED} its last term has the wrong sign, and it has x for x²/2.",
     ),
-    Formula(
+    PrintedFormula(
         "Appendix A",
         "Information in θ, θ",
         "n/theta**2 + sum(P*A3 - P*A2**2) - n*C2(theta)/C(theta) + n*(C1(theta)/C(theta))**2",

@@ -7,33 +7,46 @@ from compoundlife.estimation.em import fit_em
 from compoundlife.papers.audited import Sources
 from compoundlife.papers.mahmoudi2014.information import MISPRINTS, NAMES, averaged, covariances
 from compoundlife.papers.mahmoudi2014.printed import heading
-from compoundlife.simulation.design import Cell, Study
+from compoundlife.simulation.design import Cell, SamplingPlan
 from compoundlife.simulation.sampling import draw
 
-_SIZE, _REPLICATES = "70", 250  # a study of its own, so that no setting changes these verdicts
+# This is a study of its own, so that no setting changes these verdicts.
+_SIZE = 70
+_REPLICATES = 250
 
 
 def in_numbers(sources: Sources) -> dict[str, str]:
-    """A misprint shows if Table 1 agrees with all five, and far less with that one put right."""
-    header, *rows = sources.grid("table1")
-    misfits = dict.fromkeys(("", *MISPRINTS), 0.0)
-    rows = [row for row in rows if row[0] == _SIZE]
-    for row in rows:
-        truth = dict(zip(NAMES, map(float, row[1:4]), strict=True))
-        cell = Cell("lfr-geometric", truth, int(_SIZE))
-        x = draw(Study("mahmoudi2014", [cell], _REPLICATES, 1), cell, range(_REPLICATES))
+    """Return the evidence for each misprint that shows in Table 1, by the name of its formula.
+
+    A misprint shows if the table agrees with all five, and far less with that one put right.
+    """
+    misfits = _misfits(sources)
+    with_all = misfits[None]
+    return {
+        misprint: f"Table 1's EM columns at n = {_SIZE} are within {with_all:.0%} of the printed "
+        f"equations on average, and {misfits[misprint]:.0%} away with this one put right."
+        for misprint in MISPRINTS
+        if with_all < 0.1 and misfits[misprint] > 2 * with_all
+    }
+
+
+def _misfits(sources: Sources) -> dict[str | None, float]:
+    """Return the mean relative miss of Table 1's EM columns, by the misprint that is put right."""
+    header, *lines = sources.grid("table1")
+    lines = [line for line in lines if line[0] == str(_SIZE)]
+    misfits: dict[str | None, float] = dict.fromkeys((None, *MISPRINTS), 0.0)
+    for line in lines:
+        truth = dict(zip(NAMES, map(float, line[1:4]), strict=True))
+        cell = Cell("lfr-geometric", truth, _SIZE)
+        x = draw(SamplingPlan("mahmoudi2014", [cell], _REPLICATES, 1), cell, range(_REPLICATES))
         estimates = fit_em(x, cell.model, truth).parameters
         for mended in misfits:
-            found = averaged(covariances(cell, x, estimates, set(MISPRINTS) - {mended}))
-            for key, (value, _) in found.items():
+            remaining = [misprint for misprint in MISPRINTS if misprint != mended]
+            averages = averaged(covariances(cell, x, estimates, remaining))
+            for key, (value, _) in averages.items():
                 kind, *names = key.split("_")
                 group = "EM.std" if kind == "std" else "EM.Cov"
-                number = printed(row[header.index(heading(group, *names))])
+                number = printed(line[header.index(heading(group, *names))])
                 miss = max(abs(value - number.value) - number.unit, 0) / abs(number.value)
-                misfits[mended] += np.fmin(miss, 1) / len(rows) / len(found)
-    return {
-        name: f"Table 1's EM columns at n = {_SIZE} are within {misfits['']:.0%} of the printed "
-        f"equations on average, and {misfit:.0%} away with this one put right."
-        for name, misfit in misfits.items()
-        if name and misfits[""] < 0.1 and misfit > 2 * misfits[""]
-    }
+                misfits[mended] += np.fmin(miss, 1) / len(lines) / len(averages)
+    return misfits

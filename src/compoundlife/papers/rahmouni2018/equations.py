@@ -1,8 +1,12 @@
-"""The paper's formulas as printed."""
+"""The paper's formulas as printed.
+
+FORMULAS are evaluated with NAMES, which SETTING describes. NOTATION and LEGEND serve to typeset
+those that need a correction.
+"""
 
 import numpy as np
 
-from compoundlife.audit.equations import Formula, Restated, derivatives
+from compoundlife.audit.equations import PrintedFormula, Restated, derivatives
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.em import fit_em
 from compoundlife.papers.rahmouni2018.formulas import FAILURE_RATE, RELIABILITY
@@ -43,10 +47,16 @@ NOTATION = {
 LEGEND = [r"A(p) = \sum_{j \geq k} p^j / j", r"y = (1 - e^{-\theta x}) / (1 - p e^{-\theta x})"]
 
 FORMULAS = [
-    Formula("(7)", "Density", "theta*p**k*s*(1 - s)**(k - 1)/(A(p)*(1 - p*s)**k)", "EGTL3.pdf(x)"),
-    Formula("Section 2.1", "Density at 0, k = 1", "theta*p/(-(1 - p)*ln(1 - p))", "EGTL1.pdf(0)"),
-    Formula("Section 2.1", "Median, k = 1", "-ln((1 - sqrt(1 - p))/p)/theta", "EGTL1.median()"),
-    Formula(
+    PrintedFormula(
+        "(7)", "Density", "theta*p**k*s*(1 - s)**(k - 1)/(A(p)*(1 - p*s)**k)", "EGTL3.pdf(x)"
+    ),
+    PrintedFormula(
+        "Section 2.1", "Density at 0, k = 1", "theta*p/(-(1 - p)*ln(1 - p))", "EGTL1.pdf(0)"
+    ),
+    PrintedFormula(
+        "Section 2.1", "Median, k = 1", "-ln((1 - sqrt(1 - p))/p)/theta", "EGTL1.median()"
+    ),
+    PrintedFormula(
         "Section 2.1",
         "The exponential limit, k = 1",
         _LIMIT.format("1 - 1e-12"),
@@ -54,43 +64,45 @@ FORMULAS = [
         _LIMIT.format("1e-12"),
         "The text takes the limit as p tends to 1.",
     ),
-    Formula(
+    PrintedFormula(
         "(8)",
         "Distribution function, by integrals",
         "sum(binomial(k - 1, r)*(p - 1)**r*integral(lambda z, r=r: z**(-r - 1), 1 - p, 1 - "
         "p*s) for r in range(k))/A(p)",
         "EGTL3.cdf(x)",
     ),
-    Formula("(9)", "Distribution function", "A(p*y)/A(p)", "EGTL3.cdf(x)"),
-    Formula(
+    PrintedFormula("(9)", "Distribution function", "A(p*y)/A(p)", "EGTL3.cdf(x)"),
+    PrintedFormula(
         "(10)",
         "Generating function",
         "p**k/A(p)*sum(binomial(k - 1 + i, i)*p**i*Gamma(i - t/theta + 1)*Gamma(k)/Gamma(i - "
         "t/theta + 1 + k) for i in range(90))",
         "EGTL3.mgf(t)",
     ),
-    Formula(
+    PrintedFormula(
         "(11)",
         "Generating function, double series",
         _DOUBLE.format("(i + j - t/theta + 1)"),
         "EGTL3.mgf(t)",
     ),
-    Formula("(22)", "Mean", "1/theta*" + _DOUBLE.format("(i + j + 1)**2"), "EGTL3.mean()"),
-    Formula(
+    PrintedFormula("(22)", "Mean", "1/theta*" + _DOUBLE.format("(i + j + 1)**2"), "EGTL3.mean()"),
+    PrintedFormula(
         "(12) and (23)",
         "Second moment",
         "2/theta**2*" + _DOUBLE.format("(i + j + 1)**3"),
         "EGTL3.moment(2)",
     ),
     *(
-        Formula("Table 1", f"Survival, k = {i}", text, f"EGTL{i}.sf(x)")
+        PrintedFormula("Table 1", f"Survival, k = {i}", text, f"EGTL{i}.sf(x)")
         for i, text in enumerate(RELIABILITY, 1)
     ),
     *(
-        Formula("Table 2", f"Failure rate, k = {i}", FAILURE_RATE[i - 1], f"EGTL{i}.hazard(x)")
+        PrintedFormula(
+            "Table 2", f"Failure rate, k = {i}", FAILURE_RATE[i - 1], f"EGTL{i}.hazard(x)"
+        )
         for i in (1, 3)
     ),
-    Formula(
+    PrintedFormula(
         "Table 2",
         "Failure rate, k = 2",
         "-p**2*theta*s*(1 - s)/((1 - p*s)*(ln(1 - p*s) - p*(y - 1)))",
@@ -98,21 +110,23 @@ FORMULAS = [
         "-p**2*theta*s*(1 - s)/((1 - p*s)**2*(ln(1 - p*s) - p*(y - 1)))",
         "The denominator's first factor is not squared.",
     ),
-    Formula(
+    PrintedFormula(
         "(14) and (15)",
         "Quantile at t",
         "(lambda y: -ln((1 - y)/(1 - p*y))/theta)(root(lambda y: A(p*y)/A(p) - t, 0, 1))",
         "EGTL3.ppf(t)",
     ),
-    Formula("(16)", "Quantile at t, k = 1", "-ln((1 - (1 - p)**(1 - t))/p)/theta", "EGTL1.ppf(t)"),
-    Formula(
+    PrintedFormula(
+        "(16)", "Quantile at t, k = 1", "-ln((1 - (1 - p)**(1 - t))/p)/theta", "EGTL1.ppf(t)"
+    ),
+    PrintedFormula(
         "(17)",
         "Log-likelihood",
         "n*ln(theta*p**k/A(p)) + sum(-theta*X + (k - 1)*ln(1 - exp(-theta*X)) - "
         "k*ln(1 - p*exp(-theta*X)))",
         "loglik",
     ),
-    Formula(
+    PrintedFormula(
         "Section 3.1",
         "Score in p",
         _BY_P.format(""),
@@ -120,25 +134,25 @@ FORMULAS = [
         _BY_P.format("k*"),
         "The last sum lacks its factor k.",
     ),
-    Formula(
+    PrintedFormula(
         "Section 3.1",
         "Score in θ",
         "n/theta + sum(-X + (k - 1)*X/(exp(theta*X) - 1) - k*p*X/(exp(theta*X) - p))",
         "score('rate')",
     ),
-    Formula(
+    PrintedFormula(
         "(18) and (19)",
         "E-step",
         "k/(1 - p*s)",
         "sum(z*binomial(z - 1, k - 1)*(p*s)**(z - k)*(1 - p*s)**k for z in range(k, 200))",
     ),
-    Formula(
+    PrintedFormula(
         "(20)",
         "EM step for p",
         "root(lambda new: new - (1 - new)*A(new)/(n*new**(k - 1))*sum(Z), 0.05, 0.999)",
         "step['theta']",
     ),
-    Formula(
+    PrintedFormula(
         "(21)",
         "EM step for θ: the right side at the true step",
         f"n/sum(k*X/(1 - p*exp(-theta*X) - {_SECOND_SUM}))",

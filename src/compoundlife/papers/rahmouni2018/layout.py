@@ -3,7 +3,7 @@
 from compoundlife.documents.grids import Grid
 from compoundlife.errors import InputError
 
-KEYS = 4
+KEYS = 4  # the columns that name a row
 METHODS = {"ml": "ML", "moments": "Moments", "bayes": "Bayes"}
 STATISTICS = {"var_p": "var p", "var_theta": "var θ", "mse_p": "MSE p", "mse_theta": "MSE θ"}
 HEADINGS = {
@@ -14,14 +14,14 @@ HEADINGS = {
 
 
 def unplaced(method: str) -> list[str]:
+    """Return the headings for a method's three values, in a row that lost its fourth."""
     return [f"{METHODS[method]}, value {place} of 3" for place in (1, 2, 3)]
 
 
 def recover(grid: Grid) -> Grid:
-    """Each method has a block of four columns, and three more for a block that lost a value.
+    """Return Table 3 with each value under its own heading.
 
-    A whole block shows itself by its order: each mean squared error is at least its variance. The
-    short block is the first whose loss leaves the other two whole.
+    Each method has a block of four columns, and three more for a block that lost a value.
     """
     rows = [_blocks(row[KEYS:]) for row in grid[1:]]
     headings = [
@@ -36,18 +36,30 @@ def recover(grid: Grid) -> Grid:
 
 
 def _blocks(texts: list[str]) -> dict[str, str]:
+    """Return a row's values by heading. Its short block is the first to leave the rest whole."""
     values = [text for at, text in enumerate(texts) if text and (at == 0 or text != texts[at - 1])]
-    for short in METHODS if len(values) == len(HEADINGS) - 1 else ():
-        remaining, found, is_whole = iter(values), dict[str, str](), True
-        for method in METHODS:
-            if method == short:
-                found |= {heading: next(remaining) for heading in unplaced(method)}
-                continue
-            block = {key: next(remaining) for key in STATISTICS}
-            is_whole &= all(
-                float(block[f"mse_{s}"]) >= float(block[f"var_{s}"]) for s in ("p", "theta")
-            )
-            found |= {HEADINGS[f"{method}_{key}"]: text for key, text in block.items()}
-        if is_whole:
-            return found
+    if len(values) == len(HEADINGS) - 1:
+        for short in METHODS:
+            if row := _with_short_block(values, short):
+                return row
     raise InputError(f"Table 3's row {', '.join(values)} fits no layout of its three methods")
+
+
+def _with_short_block(values: list[str], short: str) -> dict[str, str] | None:
+    """Return the values by heading if the method `short` lost one, or None if that cannot be.
+
+    A whole block shows itself by its order: each mean squared error is at least its variance.
+    """
+    remaining = iter(values)
+    row: dict[str, str] = {}
+    for method in METHODS:
+        if method == short:
+            row |= {heading: next(remaining) for heading in unplaced(method)}
+            continue
+        block = {key: next(remaining) for key in STATISTICS}
+        if any(
+            float(block[f"mse_{name}"]) < float(block[f"var_{name}"]) for name in ("p", "theta")
+        ):
+            return None
+        row |= {HEADINGS[f"{method}_{key}"]: text for key, text in block.items()}
+    return row
