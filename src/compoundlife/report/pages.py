@@ -8,25 +8,16 @@ import jinja2
 from markupsafe import Markup
 
 from compoundlife import __version__
-from compoundlife.prose import counted as counted
+from compoundlife.prose import counted
 from compoundlife.report import scorecards
-from compoundlife.report.number_formats import brief as brief
-
-
-def embedded(figure: Any) -> str:
-    out = io.BytesIO()
-    figure.savefig(out, format="png", dpi=150)
-    return "data:image/png;base64," + base64.b64encode(out.getvalue()).decode()
-
-
-def mathml(latex: str, display: str = "block") -> Markup:
-    """Only for the package's own formulas: the result is not escaped."""
-    from latex2mathml.converter import convert
-
-    return Markup(convert(latex, display=display))
+from compoundlife.report.number_formats import brief
 
 
 def render(template: str, **values: Any) -> str:
+    """Return the page that a file in `templates` gives for these values.
+
+    A value that the template uses and is not given is an error, and never a blank.
+    """
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("compoundlife.report", "templates"),
         autoescape=True,
@@ -34,8 +25,21 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    filters: tuple[Any, ...] = (brief, counted, mathml)
-    environment.filters |= {function.__name__: function for function in filters}
+    environment.filters |= {"brief": brief, "counted": counted, "mathml": mathml}
     environment.filters |= scorecards.FILTERS
     page = environment.get_template(template)
     return page.render(version=__version__, key=scorecards.GRADES, **values) + "\n"
+
+
+def embedded(figure: Any) -> str:
+    """Return a matplotlib figure as the data URI of a PNG, which a page can hold in itself."""
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=150)
+    return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
+
+
+def mathml(latex: str) -> Markup:
+    """Return a displayed formula as MathML, unescaped: pass only LaTeX that we typeset."""
+    from latex2mathml.converter import convert
+
+    return Markup(convert(latex, display="block"))

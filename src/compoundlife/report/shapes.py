@@ -58,11 +58,6 @@ def shape_of(distribution: LifetimeDistribution, function: str, until: float) ->
     return Shape.of_moves(sign for sign, _ in groupby(signs))
 
 
-def shape(distribution: LifetimeDistribution, function: str, until: float) -> str:
-    """Return the name of `shape_of` the distribution's function."""
-    return str(shape_of(distribution, function, until))
-
-
 def moves(values: np.ndarray, least: float) -> list[float]:
     """Return the sizes of a curve's rises and falls in turn, ignoring those up to `least`.
 

@@ -17,10 +17,8 @@ from compoundlife.prose import printable
 from compoundlife.report import latex
 from compoundlife.report.csv_files import Row as Row
 from compoundlife.report.csv_files import read_csv as read_csv
-from compoundlife.report.csv_files import rows_to_csv as rows_to_csv
-from compoundlife.report.csv_files import to_csv as to_csv
-from compoundlife.report.number_formats import MISSING as MISSING
-from compoundlife.report.number_formats import number as number
+from compoundlife.report.csv_files import to_csv
+from compoundlife.report.number_formats import number
 
 Side = Literal["l", "r"]  # to which a column is aligned, as LaTeX names it
 _LINES_PER_FLOAT = 54  # LaTeX cannot break a float across pages

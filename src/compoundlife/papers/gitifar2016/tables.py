@@ -42,7 +42,6 @@ AS_DEFINED = ModelReading("As the paper defines them", "as the paper defines the
 IN_SERIES = ModelReading("All in series", "all in series", compound_models(parallel=False))
 IN_PARALLEL = ModelReading("All in parallel", "all in parallel", compound_models(parallel=True))
 MODEL_READINGS = (AS_DEFINED, IN_SERIES, IN_PARALLEL)
-READINGS = {reading.heading: reading.models for reading in MODEL_READINGS}
 
 _SYMBOLS = {"theta": "lambda", "a": "beta", "shape": "beta"}  # every other parameter is gamma
 _FOOTNOTE_MARKS = {"LFRP": "ᵃ", "WP": "ᵃ", "GEG": "ᵇᶜ", "GEL": "ᵇ", "WG": "ᶜ", "WL": "ᵈ"}

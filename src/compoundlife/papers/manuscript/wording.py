@@ -5,7 +5,6 @@ from typing import Any
 
 from compoundlife.estimation.methods import TITLES
 from compoundlife.formulas.typesetting import GREEK
-from compoundlife.prose import listed as listed
 from compoundlife.report.number_formats import number
 
 _GREEK_LETTERS = {name: letter for letter, name in GREEK.items()}
