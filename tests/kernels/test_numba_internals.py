@@ -10,7 +10,7 @@ import tomllib
 import pytest
 from project import ROOT
 
-from compoundlife.kernels import numba_internals
+from compoundlife.kernels import numba_internals, special
 
 # Each stands in for a future numba. It runs before the package is imported.
 UNKNOWN_VERSION = 'numba.__version__ = "0.99.0"'
@@ -96,3 +96,8 @@ def test_only_one_file_uses_numbas_private_interface():
         if any(map(is_private, ast.walk(ast.parse(path.read_bytes()))))
     ]
     assert users == ["numba_internals.py"]
+
+
+def test_no_kernel_takes_its_inlining_from_whichever_caller_is_compiled_first():
+    for kernel in (special.log_logarithmic_tail, special.log_poisson_tail):
+        assert "forceinline" in kernel.targetoptions

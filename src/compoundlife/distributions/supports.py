@@ -164,9 +164,8 @@ class GeneralSupport(LifetimeDistribution):
         excess = POSITIVE.check("alpha", alpha) - 1
         if excess == 0:
             return self.entropy()
-        return (
-            -self._rule_in_logits(lambda x: excess * self._log_density_within(x)).log_total / excess
-        )
+        rule = self._rule_in_logits(lambda x: excess * self._log_density_within(x))
+        return -rule.log_total / excess
 
     def mean_residual_life(self, x: ArrayLike) -> Values:
         """Return E(X - x | X > x) at each age x, or nan if nothing outlives it."""

@@ -99,7 +99,10 @@ def constant(value: float) -> Node:
 
 
 def symbol(name: str, span: Range = ANY, varies: bool = False) -> Node:
-    """Return the node of a name, which `varies` if it differs between observations."""
+    """Return the node of a name, which `varies` if it differs between observations.
+
+    The name decides the order of sums and products, so changing it moves the last bits of results.
+    """
     return make("symbol", (), (name, varies), span)
 
 

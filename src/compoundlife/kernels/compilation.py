@@ -33,8 +33,9 @@ def _decorator(**options: Any) -> _Decorator:
 
 # A small function, which LLVM copies into each caller.
 inlined = _decorator(**_INNER, forceinline=True, fastmath=_FUSED)
-# A larger one, which is compiled once and called.
-called = _decorator(**_INNER, fastmath=_FUSED)
+# A larger one, which is compiled once and called. Unless told, numba would take `forceinline` from
+# whichever caller is compiled first, and the last bits of results would depend on that order.
+called = _decorator(**_INNER, forceinline=False, fastmath=_FUSED)
 # An operation on jets.
 arithmetic = _decorator(**ARITHMETIC)
 # Reordering is allowed in sums over observations and nowhere else.

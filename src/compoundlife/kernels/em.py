@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from compoundlife.kernels import elementary
-from compoundlife.kernels.compilation import called, inlined, summing
+from compoundlife.kernels.compilation import inlined, summing
 from compoundlife.kernels.jets import exp, expm1, log, log1p, variables
 from compoundlife.kernels.special import log_logarithmic_tail, log_poisson_tail
 
@@ -41,7 +41,7 @@ class EMSample(NamedTuple):
     zeros: float  # how many times are 0
 
 
-@called
+@inlined
 def surplus_moments(scheme: Scheme, theta: float) -> tuple[float, float]:
     """Return the mean and variance of N - k.
 
@@ -73,7 +73,7 @@ def is_theta_solved(surplus: float, mean: float, variance: float) -> bool:
     return not miss * miss * min(abs(variance / mean - 1.0), 1.0) > 1e-9
 
 
-@called
+@inlined
 def solve_theta(scheme: Scheme, theta: float, surplus: float) -> float:
     """Return the theta under which N - k has mean `surplus`: equation (20)."""
     if scheme.law == GEOMETRIC or surplus == 0.0:
@@ -120,7 +120,7 @@ def safe_length(for_a: float, for_b: float, mixed: float) -> float:
     return 0.01 * independence * independence
 
 
-@called
+@inlined
 def _solve_hazard(sample: EMSample, a: float, b: float, first: float, second: float) -> tuple:
     """Solve equations (18) and (19), each with the other coefficient held, for a and b >= 0.
 
@@ -144,7 +144,7 @@ def _solve_hazard(sample: EMSample, a: float, b: float, first: float, second: fl
     return new_a, new_b, is_safe
 
 
-@called
+@inlined
 def _complete_loglik(sample: EMSample, a: float, b: float, first: float, second: float) -> float:
     total = -a * first - b * second
     for i in range(int(sample.n)):
@@ -152,7 +152,7 @@ def _complete_loglik(sample: EMSample, a: float, b: float, first: float, second:
     return total
 
 
-@called
+@inlined
 def _update_both(sample: EMSample, a: float, b: float, first: float, second: float) -> tuple:
     """Return new values of a and b that do not lower the complete-data likelihood."""
     new_a, new_b, is_safe = _solve_hazard(sample, a, b, first, second)
@@ -165,7 +165,7 @@ def _update_both(sample: EMSample, a: float, b: float, first: float, second: flo
     return new_a, new_b
 
 
-@called
+@inlined
 def _solve_rate(sample: EMSample, k: int, first: float) -> float:
     """Return the root of n / rate + (k - 1) sum of x / (exp(rate x) - 1) = first, from below."""
     rate = sample.n / first
@@ -184,7 +184,7 @@ def _solve_rate(sample: EMSample, k: int, first: float) -> float:
     return rate
 
 
-@called
+@inlined
 def update_hazard(
     scheme: Scheme, sample: EMSample, a: float, b: float, first: float, second: float
 ) -> tuple:
