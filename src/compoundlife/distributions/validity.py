@@ -225,7 +225,7 @@ class _Trial:
             or (gap_at_end < _AT_LIMIT and gap < earlier_gap)
         )
         if is_outside or (self.is_strict and not is_closing):
-            course = {"cdf": "0 to 1", "sf": "1 to 0", "cumhazard": "0 to infinity"}[kind]
+            course = {"cdf": "0 to 1", "sf": "1 to 0"}.get(kind, "0 to infinity")
             reached = self.formula(kind, self.x)[rows[-1]]
             self.refuse(
                 f"the {kind} must run from {course}, but it tends to {reached:.4g} as "

@@ -147,7 +147,7 @@ def survival_integrals(
     log_factors: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Integrate S from an age to exp(FARTHEST) beyond it, by adaptive Clenshaw-Curtis panels.
+    """Integrate S from an age to the largest time beyond it, by adaptive Clenshaw-Curtis panels.
 
     The integral for points[i], with its derivatives, is exp(log_factors[i]) * out[i]. If the term
     is DISTRIBUTION, it is the integral of F at the negatives of those times.
