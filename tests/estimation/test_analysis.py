@@ -12,7 +12,7 @@ from compoundlife.data.files import SurvivalFile
 from compoundlife.data.survival_data import as_survival_data
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.refusals import ModelRefusal
-from compoundlife.inference import goodness
+from compoundlife.inference import goodness, residuals
 from compoundlife.inference.analysis import Analysis, Unavailable
 from compoundlife.inference.extrapolation import Beyond, Extrapolation, extrapolations
 from compoundlife.inference.forecasts import Request
@@ -107,3 +107,14 @@ def test_the_survival_curve_and_its_limits_agree_with_lifelines(times):
         theirs = KaplanMeierFitter().fit(times)
     expected = [theirs.timeline, theirs.survival_function_, theirs.confidence_interval_]
     np.testing.assert_allclose(np.column_stack(kaplan_meier(times)), np.column_stack(expected))
+
+
+def test_a_failed_fit_has_no_residuals():
+    failed = cl.compare([0, 1, 2], ["exponential", "weibull"]).fits[1]
+    with pytest.raises(cl.FitError):
+        residuals.cox_snell(failed)
+
+
+def test_labels_that_are_lists_are_bad_input():
+    with pytest.raises(cl.InputError):
+        cl.compare_groups([1, 2], [[1], [1, 2]])

@@ -166,7 +166,11 @@ def _as_labels(argument: str, given: ArrayLike, data: SurvivalData) -> np.ndarra
         raise InputError(
             f"{argument} has shape {values.shape}, but times has {data.lower.size} values"
         )
-    return np.where(pd.isna(values), "", values.astype(str))
+    try:
+        texts = values.astype(str)
+    except ValueError as error:  # a label is itself a list
+        raise InputError(f"{argument} must have one label for each time: {error}") from None
+    return np.where(pd.isna(values), "", texts)
 
 
 def _distinct(labels: np.ndarray, plural: str) -> list[str]:

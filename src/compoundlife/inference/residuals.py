@@ -3,6 +3,8 @@
 import numpy as np
 
 from compoundlife.data.survival_data import SurvivalData
+from compoundlife.errors import FitError
+from compoundlife.estimation.diagnosis import FAILED
 from compoundlife.estimation.results import Fit, solution
 
 
@@ -13,6 +15,8 @@ def cox_snell(fit: Fit) -> SurvivalData:
     If the model is right, they are a sample from the unit exponential, censored and truncated as
     the data are.
     """
+    if fit.status == FAILED:
+        raise FitError(f"the {fit.model} fit has no distribution: {fit.message}")
     solved = solution(fit)
 
     def residuals_at(times: np.ndarray) -> np.ndarray:
