@@ -8,7 +8,7 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -35,23 +35,16 @@ def say(text: str) -> None:
     print(textwrap.fill(printable(text), width, break_on_hyphens=False))
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Print cells in columns, of which the first is aligned to the left."""
-    from compoundlife.report.tables import Table
-
-    print(Table.of_text("", header, rows, left=1).to_terminal())
-
-
 def print_tables(tables: Iterable["Table"]) -> None:
     """Print each table between its caption and its notes. A blank line precedes a later caption."""
-    for index, each in enumerate(tables):
-        if each.caption:
+    for index, table in enumerate(tables):
+        if table.caption:
             if index:
                 print()
-            say(each.caption)
-        if each.rows:
-            print(each.to_terminal())
-        for note in each.notes:
+            say(table.caption)
+        if table.rows:
+            print(table.to_terminal())
+        for note in table.notes:
             say(note)
 
 

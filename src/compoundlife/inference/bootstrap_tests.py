@@ -12,10 +12,11 @@ from compoundlife.distributions.distribution import Distribution
 from compoundlife.distributions.domains import whole_number
 from compoundlife.errors import FitError, InputError
 from compoundlife.estimation.batches import portions
+from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM
 from compoundlife.estimation.methods import ML
 from compoundlife.estimation.mle import fit_record
-from compoundlife.estimation.newton import FAILED, NO_MAXIMUM
-from compoundlife.estimation.results import Fit, FrozenDict, estimated, solution
+from compoundlife.estimation.read_only import FrozenDict
+from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference.goodness import (
     FitStatistics,
     kaplan_meier_statistics,
@@ -24,7 +25,6 @@ from compoundlife.inference.goodness import (
 from compoundlife.inference.nonparametric import product_limit
 from compoundlife.inference.rounding import RoundingDirection, RoundingGrid, detect_rounding
 
-NAMES = FitStatistics._fields
 _MAX_UNITS = 10**6
 _UNITS_PER_BATCH = 20_000
 _TIE = 1e-7  # a simulated statistic this close to the observed one counts as reaching it
@@ -139,8 +139,10 @@ def simulated_test(procedure: Procedure, replicates: int, seed: int) -> Bootstra
     as_extreme = (np.reshape(simulated, (-1, 3)) >= comparison.observed - _TIE).sum(axis=0)
     p_values = (1 + as_extreme) / (1 + len(simulated))
     return BootstrapTest(
-        statistics=FrozenDict(zip(NAMES, comparison.observed.tolist(), strict=True)),
-        p_values=FrozenDict(zip(NAMES, p_values.tolist(), strict=True)),
+        statistics=FrozenDict(
+            zip(FitStatistics._fields, comparison.observed.tolist(), strict=True)
+        ),
+        p_values=FrozenDict(zip(FitStatistics._fields, p_values.tolist(), strict=True)),
         replicates=len(simulated),
         left_out=replicates - len(simulated),
         resolution=grid.resolution if grid else 0.0,
@@ -230,7 +232,7 @@ class _ByCells:
         )
         if procedure.fit.method != ML:
             self.message += ", by maximum likelihood"
-        if np.unique(cells).size + is_running.any() <= estimated(procedure.fit) + 1:
+        if np.unique(cells).size + is_running.any() <= solution(procedure.fit).n_estimated + 1:
             self.message += "; there are too few distinct times for the test to tell much"
 
     def statistics_of(self, lifetimes: np.ndarray, censoring_times: np.ndarray) -> np.ndarray:
@@ -267,8 +269,3 @@ class _ByCells:
             self.ends[best], failures, censoring_times, survivors, fitted, corrected
         )
         return _CellFit(best, fitted, self.procedure.comparable(statistics))
-
-
-def against_kaplan_meier(data: SurvivalData, fitted: Distribution) -> np.ndarray:
-    """Return `kaplan_meier_statistics` as an array."""
-    return np.array(kaplan_meier_statistics(data, fitted))

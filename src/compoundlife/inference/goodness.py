@@ -243,20 +243,3 @@ def _corrected(ks: float, log_cdf: np.ndarray, counts: np.ndarray) -> FitStatist
     """Return `ks` beside A* and W*, for `counts` units at each value of `log_cdf`."""
     starred = chen_balakrishnan(log_cdf.repeat(counts.astype(int)))
     return FitStatistics(ks, float(starred.anderson_darling), float(starred.cramer_von_mises))
-
-
-def distances(ordered: np.ndarray, distribution: LifetimeDistribution) -> dict[str, float]:
-    """Return `complete_statistics` and `ks_variants` by their short names."""
-    statistics = complete_statistics(ordered, distribution)
-    named = dict(zip(("ks", "ad", "cm"), statistics, strict=True))
-    return named | ks_variants(ordered, distribution)
-
-
-def modified(ad: float, cm: float, n: int) -> dict[str, float]:
-    """Return `stephens_modified` by their short names."""
-    return dict(zip(("ad", "cm"), stephens_modified(ad, cm, n), strict=True))
-
-
-def corrected(log_cdf: np.ndarray) -> dict[str, float]:
-    """Return `chen_balakrishnan` by their short names."""
-    return dict(zip(("ad", "cm"), chen_balakrishnan(log_cdf), strict=True))
