@@ -10,9 +10,13 @@ from audit.test_layouts import made_up
 from layouts import LAYOUTS, document, errors_beside, tabular, typeset
 
 from compoundlife.audit.fits import audit_fits
+from compoundlife.audit.quantities import Quantity
+from compoundlife.audit.reading.files import read_tables
 from compoundlife.audit.tables import audit_tables
+from compoundlife.audit.verdicts import Verdict
 from compoundlife.data.files import read_survival_file
 from compoundlife.documents import pdf
+from compoundlife.errors import InputError
 from compoundlife.report.corrected import as_file
 
 # Doubling the times adds 2 n log 2 to each AIC.
@@ -40,15 +44,17 @@ def readings(tmp_path_factory):
 @pytest.mark.parametrize("text", TWO_SETS)
 @pytest.mark.parametrize("order", [1, -1])
 def test_each_data_set_gets_its_own_file_and_its_own_ranking(text, order, readings):
-    found = audit_tables(read(text.format(*FIRST, *SECOND)), readings[::order])
-    assert [(verdicts(one), one.conclusions) for _, one in found] == [(["reproduced"] * 2, [])] * 2
-    assert len({one.findings[0].dataset for _, one in found}) == 2
+    audits = audit_tables(read(text.format(*FIRST, *SECOND)), readings[::order])
+    assert [(verdicts(result), result.conclusions) for _, result in audits] == [
+        (["reproduced"] * 2, [])
+    ] * 2
+    assert len({result.findings[0].dataset for _, result in audits}) == 2
 
 
 def test_a_data_set_with_no_file_is_only_checked_against_itself(readings):
-    found = audit_tables(read(TWO_SETS[0].format(*FIRST, *SECOND)), readings[1:])
-    assert [verdicts(one) for _, one in found] == [["inconclusive"] * 2, ["reproduced"] * 2]
-    with pytest.raises(ValueError, match="2 data files are given, but the table has 1"):
+    audits = audit_tables(read(TWO_SETS[0].format(*FIRST, *SECOND)), readings[1:])
+    assert [verdicts(result) for _, result in audits] == [["inconclusive"] * 2, ["reproduced"] * 2]
+    with pytest.raises(InputError, match="2 data files are given, but the table has 1"):
         audit_tables(read("Model,AIC\nWeibull,307.87"), readings)
 
 
@@ -140,7 +146,7 @@ def test_a_pdfs_tables_of_fits_are_found_and_a_page_picks_one(paper):
     first, second = read(paper)
     assert (first.title, second.title[-6:]) == ("Table 2, page 1", "page 2")
     assert first.grid == second.grid == read(paper, page=2)[0].grid
-    with pytest.raises(ValueError, match="there is no page 9: the PDF has 2"):
+    with pytest.raises(InputError, match="there is no page 9: the PDF has 2"):
         read(paper, page=9)
 
 
@@ -154,26 +160,45 @@ def test_a_pdf_that_cannot_be_read_is_refused_by_name(paper, tmp_path, monkeypat
         (scan.replace(b"/Root", lock + b"/Root"), "is encrypted"),
         (paper[:200], "is damaged"),
     ):
-        with pytest.raises(ValueError, match=cause):
+        with pytest.raises(InputError, match=cause):
             read(content)
     monkeypatch.setattr(pdf, "MOST_PAGES", 1)
-    with pytest.raises(ValueError, match="pick one with --page"):
+    with pytest.raises(InputError, match="pick one with --page"):
         read(paper)
 
 
 @pytest.mark.parametrize("form", ["csv", "md", "tex"])
 def test_the_corrected_table_passes_the_audit(form):
-    found = audit(
+    result = audit(
         "Model\tμ̂\tσ̂\t-ℓ\tAIC\nWeibull_2P\t0.754 (0.219)\t54.6 (12.4)\t151.94\t317.87\n"
         "=1+1 & Co\t\t\t9.0\t20.0"
     )
-    written = as_file([("", found)], form)
+    written = as_file([("", result)], form)
     assert "0.854 (0.119)" in written
     assert set(verdicts(audit(written))[:6]) == {"reproduced"}
     if form == "tex":
         assert typeset(
             rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{written}\end{{document}}"
         )
+
+
+def test_a_word_file_that_has_lost_some_bytes_is_called_damaged():
+    content = LAYOUTS["word"](made_up(np.random.default_rng(0)))
+    with pytest.raises(InputError, match="table: the Word document is damaged"):
+        read(content[:60] + content[70:])
+
+
+def test_an_error_names_the_file_once_even_if_the_message_starts_like_its_name(tmp_path):
+    (tmp_path / "found").write_text("nothing here")
+    with contextlib.chdir(tmp_path), pytest.raises(InputError, match=r"^found: found no header"):
+        read_tables("found", {}, {})
+
+
+def test_cells_have_typed_quantities_and_verdicts():
+    (table,) = read("Model,shape,K-S,p-value,Score\nWeibull,0.85 (0.12),0.15,0.48,7.5")
+    kinds = [Quantity.ESTIMATE, Quantity.SE, Quantity.KS, Quantity.KS_P]
+    assert all(cell.quantity is kind for cell, kind in zip(table.rows[0].cells, kinds, strict=True))
+    assert table.set_aside[0].verdict is Verdict.UNREADABLE
 
 
 def damaged(content, rng):
@@ -206,15 +231,24 @@ def damaged(content, rng):
     return content
 
 
-@pytest.mark.parametrize("layout", LAYOUTS)
+QUICK_LAYOUTS = ("csv", "word", "latex", "copied", "R summaries")  # result for each reader
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        pytest.param(name, marks=() if name in QUICK_LAYOUTS else pytest.mark.slow)
+        for name in LAYOUTS
+    ],
+)
 def test_a_damaged_file_is_read_or_refused_and_never_crashes(layout):
     rng, audited = np.random.default_rng(5), 0
     content = LAYOUTS[layout](made_up(rng)[:3])
     for _ in range(8 if "pdf" in layout else 40):
         tables = []
-        with contextlib.suppress(ValueError):
+        with contextlib.suppress(InputError):
             tables = read(damaged(content.encode() if isinstance(content, str) else content, rng))
         for table in tables:
-            found = audit_fits(table, None)
-            audited += all(as_file([("", found)], form) for form in ("csv", "tex"))
+            result = audit_fits(table, None)
+            audited += all(as_file([("", result)], form) for form in ("csv", "tex"))
     assert audited or layout == "word" or "pdf" in layout

@@ -1,4 +1,5 @@
 import json
+import math
 import re
 import subprocess
 import sys
@@ -6,6 +7,7 @@ import sys
 import pytest
 from commands import run
 from project import ROOT
+from scipy import optimize
 
 import compoundlife
 from compoundlife.report.diagnostics import CAPTIONS
@@ -35,7 +37,13 @@ def test_the_default_comparison_as_json():
 
 @pytest.mark.parametrize(
     "given",
-    ["78+, 79+, 120+, 135+, 138", "5", "3 3 3 3", "0 0 1 4 9", "lower,upper\n0,5\n5,9\n9,\n"],
+    [
+        "78+, 79+, 120+, 135+, 138",
+        *(
+            pytest.param(given, marks=pytest.mark.slow)
+            for given in ("5", "3 3 3 3", "0 0 1 4 9", "lower,upper\n0,5\n5,9\n9,\n")
+        ),
+    ],
 )
 def test_hard_inputs_give_a_ranking_and_a_report(given, tmp_path):
     done = run("fit", "-", "--report", tmp_path / "r.html", "--replicates", "20", given=given)
@@ -106,6 +114,63 @@ def test_audit_exits_by_its_verdicts(tmp_path):
     assert (tmp_path / "a.html").read_text().count("<script>") == 1  # the page's own
 
 
+def truncated_exponential(times, cutoff):
+    """Return the rate and the log-likelihood at the maximum, with right truncation."""
+
+    def minus_loglik(rate):
+        return -sum(math.log(rate / -math.expm1(-rate * cutoff)) - rate * t for t in times)
+
+    best = optimize.minimize_scalar(minus_loglik, bounds=(0.01, 2), options={"xatol": 1e-9})
+    return best.x, -best.fun
+
+
+# Without truncation the rate is the failures over the total time, and log L is r (log(rate) - 1).
+@pytest.mark.parametrize(
+    ("data", "arguments", "rate", "loglik"),
+    [
+        (
+            "time,share\n2,0.5\n4,1.25\n8,2.25\n",
+            "--weights share",
+            4 / 24,
+            4 * (math.log(4 / 24) - 1),
+        ),
+        (
+            "time,seen by\n1,10\n2,10\n3,10\n7,10\n",
+            "--cutoff 2",
+            *truncated_exponential([1, 2, 3, 7], 10),
+        ),
+        (
+            "in,out\n01/02/2024,08/02/2024\n01/02/2024,22/02/2024\n02/02/2024,\n",
+            "--start-date in --end-date out --as-of 2024-03-01 --unit weeks --date-order dmy",
+            2 / 8,
+            2 * (math.log(2 / 8) - 1),
+        ),
+    ],
+)
+def test_audit_reads_weights_right_truncation_and_dates(tmp_path, data, arguments, rate, loglik):
+    (tmp_path / "data.csv").write_text(data)
+
+    def verdicts(printed_loglik, code):
+        table = (
+            f"Model,rate,logL,AIC\nExponential,{rate:.4f},{printed_loglik:.3f},{2 - 2 * loglik:.3f}"
+        )
+        words = ("audit", "-", tmp_path / "data.csv", *arguments.split(), "--json")
+        cells = strict(run(*words, given=table, code=code).stdout)["cells"]
+        return [cell["verdict"] == "reproduced" for cell in cells]
+
+    assert verdicts(loglik, code=0) == [True, True, True]
+    assert verdicts(loglik - 0.4, code=1) == [True, False, True]
+
+
+@pytest.mark.parametrize("option", ["--weights", "--cutoff"])
+def test_audit_leaves_distances_unchecked_for_weighted_or_right_truncated_data(tmp_path, option):
+    (tmp_path / "data.csv").write_text("time,extra\n1,9.5\n2,9.5\n3,8.25\n7,9.5\n")
+    table = "Model,K-S,p-value,AD,CM\nExponential,0.31,0.74,0.52,0.08"
+    words = ("audit", "-", tmp_path / "data.csv", "--time", "time", option, "extra", "--json")
+    cells = strict(run(*words, given=table, code=1).stdout)["cells"]
+    assert [(cell["computed"], cell["verdict"]) for cell in cells] == [(None, "unreadable")] * 4
+
+
 def test_audit_of_a_papers_table_needs_no_results(tmp_path):
     cells = strict(
         run(
@@ -158,14 +223,14 @@ def test_a_doubtful_column_stops_the_command_until_an_option_settles_it():
 def test_a_defined_model_joins_the_comparison_and_can_be_audited(tmp_path):
     times = [3.1, 4.4, 5.0, 6.2, 7.9, 8.3, 11.0, 15.2]
     (tmp_path / "times.txt").write_text(" ".join(map(str, times)))
-    own = ("--define", "mine: sf = exp(-k*r*x^s)")
-    fits = strict(run("fit", "times.txt", *own, "--json", cwd=tmp_path).stdout)["fits"]
+    definition = ("--define", "mine: sf = exp(-k*r*x^s)")
+    fits = strict(run("fit", "times.txt", *definition, "--json", cwd=tmp_path).stdout)["fits"]
     weibull, mine = (next(f for f in fits if f["model"] == name) for name in ("weibull", "mine"))
     assert mine["loglik"] == pytest.approx(weibull["loglik"])
     shape, scale = weibull["parameters"].values()
     row = f"{scale**-shape / 7:.4g},7.000,{shape:.3f},{mine['loglik']:.3f}"
     (tmp_path / "table.csv").write_text(f"Model,k,r,s,logL\nMine,{row}\nGumbel,9.9,1.8,,-25.1")
-    done = run("audit", "table.csv", "times.txt", *own, "--json", cwd=tmp_path, code=1)
+    done = run("audit", "table.csv", "times.txt", *definition, "--json", cwd=tmp_path, code=1)
     assert [cell["verdict"] for cell in strict(done.stdout)["cells"]] == [
         *("inconclusive", "inconclusive", "reproduced", "reproduced"),
         *["unreadable"] * 3,  # its numbers fit neither Gumbel

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from reading import lines, read, units
 
 import compoundlife as cl
+from compoundlife.errors import InputError
 
 DATES = "--start-date in --end-date out"
 
@@ -84,7 +85,7 @@ def test_it_is_read(text, arguments, expected, file):
     ],
 )
 def test_it_is_refused_by_name(text, arguments, words, file):
-    with pytest.raises(ValueError, match=words):
+    with pytest.raises(InputError, match=words):
         file(text, arguments)
 
 
@@ -126,7 +127,7 @@ def test_a_duration_is_right_or_refused(start, days, form):
     texts = [[day.strftime(form)] for day in (start, start + datetime.timedelta(days))]
     try:
         found = cl.durations(*texts)["times"].tolist()
-    except ValueError as error:
+    except InputError as error:
         found = [days] if "ambiguous" in str(error) else error
     assert found == [days]
 

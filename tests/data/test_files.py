@@ -8,6 +8,7 @@ import pytest
 from compoundlife.data.files import read_survival_file
 from compoundlife.data.read_options import ReadOptions
 from compoundlife.documents import sheets
+from compoundlife.errors import InputError
 
 INF = math.inf
 CLEAN = [(87.25, 87.25, 1, 0), (912, 912, 1, 0), (1250.5, INF, 1, 0)]
@@ -107,7 +108,7 @@ def test_intervals_counts_and_entries(read):
     ],
 )
 def test_what_is_ambiguous_names_the_option_that_settles_it(read, content, cause, settle, expected):
-    with pytest.raises(ValueError, match=re.escape(cause)):
+    with pytest.raises(InputError, match=re.escape(cause)):
         read(content)
     assert rows(read(content, **settle)) == expected
 
@@ -135,12 +136,12 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(read, content, cause
     ],
 )
 def test_a_bad_value_is_refused_with_its_line(read, content, cause):
-    with pytest.raises(ValueError, match=re.escape(cause)):
+    with pytest.raises(InputError, match=re.escape(cause)):
         read(content)
 
 
 def test_a_flag_that_was_not_read_stops_the_fit(read):
-    with pytest.raises(ValueError, match="'broke' looks like a flag"):
+    with pytest.raises(InputError, match="'broke' looks like a flag"):
         read("time,broke\n5,1\n7,0\n")
 
 
@@ -160,7 +161,7 @@ def test_workbooks(tmp_path):
     assert rows(read_survival_file(path)) == CLEAN
     book.create_sheet("Notes").append(["see above", 1])
     book.save(path)
-    with pytest.raises(ValueError, match="--sheet"):
+    with pytest.raises(InputError, match="--sheet"):
         read_survival_file(path)
     assert rows(read_survival_file(path, ReadOptions(sheet="sheet"))) == CLEAN
 
@@ -168,9 +169,9 @@ def test_workbooks(tmp_path):
 def test_the_size_limits(read, tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 30_000_000)
-    with pytest.raises(ValueError, match="unpacks to 30 MB"):
+    with pytest.raises(InputError, match="unpacks to 30 MB"):
         read_survival_file(tmp_path / "bomb.xlsx")
     assert sheets.MOST_ROWS >= 10_000_000
     monkeypatch.setattr(sheets, "MOST_ROWS", 3)
-    with pytest.raises(ValueError, match="more than 3 lines"):
+    with pytest.raises(InputError, match="more than 3 lines"):
         read("time\n1\n2\n3\n4\n")

@@ -6,6 +6,7 @@ import pytest
 from reading import lines, read, units
 
 import compoundlife as cl
+from compoundlife.errors import InputError
 
 PLAIN = "120 340 500+ 610"
 MANY = " / ".join(f"{100 + i},Seal" for i in range(400))
@@ -198,7 +199,7 @@ def test_a_column_that_could_matter_stops_the_fit_and_the_advice_works(
     file, text, advice, expected
 ):
     if advice:
-        with pytest.raises(ValueError, match=re.escape(advice)):
+        with pytest.raises(InputError, match=re.escape(advice)):
             read(file(text))
     assert units(read(file(text), advice or "")) == expected
 
@@ -245,7 +246,7 @@ def test_a_column_that_could_matter_stops_the_fit_and_the_advice_works(
     ],
 )
 def test_what_would_give_a_wrong_fit_is_refused_by_name(file, text, arguments, cause):
-    with pytest.raises(ValueError, match=re.escape(cause)):
+    with pytest.raises(InputError, match=re.escape(cause)):
         read(file(text), arguments)
 
 
@@ -257,6 +258,6 @@ def test_failure_modes_are_named_in_a_note(file):
 @pytest.mark.parametrize("arguments", ["", "--time absent"])
 def test_a_message_stays_short_however_wide_the_file(file, arguments):
     header = ",".join(f"{'long ' * 20}q{i}" for i in range(20_000))
-    with pytest.raises(ValueError, match="and 19,994 more") as refusal:
+    with pytest.raises(InputError, match="and 19,994 more") as refusal:
         read(file(f"{header} / {','.join(['2.5'] * 20_000)}"), arguments)
     assert len(str(refusal.value).partition(": ")[2]) < 450

@@ -11,6 +11,7 @@ import xlwt
 from reading import read, units
 
 from compoundlife.documents.sheets import read_sheet
+from compoundlife.errors import InputError
 
 ERROR = "#DIV/0!"
 
@@ -91,9 +92,9 @@ def test_dates_are_named_and_no_other_column_is_taken_for_the_time(book):
     day = datetime.date(2020, 1, 3)
     rows = [["Unit", "Installed", "Removed", "Capacity", "Status"]]
     rows += [[f"P{i}", day, day.replace(year=2021 + i), 50 + 7 * i, "FS"[i % 2]] for i in range(4)]
-    with pytest.raises(ValueError, match="dates in 'Installed' and 'Removed'"):
+    with pytest.raises(InputError, match="dates in 'Installed' and 'Removed'"):
         read(book(rows))
-    with pytest.raises(ValueError, match=r"row 2: the date .* is not a duration"):
+    with pytest.raises(InputError, match=r"row 2: the date .* is not a duration"):
         read(book(rows), "--time Removed")
 
 
@@ -110,7 +111,7 @@ def test_dates_are_named_and_no_other_column_is_taken_for_the_time(book):
     ],
 )
 def test_a_cell_with_no_value_is_never_taken_for_an_empty_one(book, rows, cause):
-    with pytest.raises(ValueError, match=re.escape(cause)):
+    with pytest.raises(InputError, match=re.escape(cause)):
         read(book(rows))
 
 
@@ -122,7 +123,7 @@ def test_a_merged_cell_gives_its_value_to_each_row_but_not_in_an_audited_table(b
 
 
 def test_a_merged_count_is_refused(book):
-    with pytest.raises(ValueError, match="'count' has merged cells"):
+    with pytest.raises(InputError, match="'count' has merged cells"):
         read(book([["time", "count"], [1, 6], [2, None]], merged=[(1, 2, 1)]))
 
 
@@ -150,7 +151,7 @@ def test_a_stored_value_is_used_unless_it_only_stands_in_for_one(tmp_path, store
     if expected:
         assert units(read(tmp_path / "book")) == expected
     else:
-        with pytest.raises(ValueError, match="the formula in B3"):
+        with pytest.raises(InputError, match="the formula in B3"):
             read(tmp_path / "book")
 
 
@@ -158,7 +159,7 @@ def test_an_ods_files_repeated_rows_all_count_up_to_a_sheets_size(tmp_path):
     ods(tmp_path / "book", [["time"], [5], [7]], (), (), repeats=3)
     assert units(read(tmp_path / "book")) == "5x3 7x3"
     ods(tmp_path / "book", [["time"], [5]], (), (), repeats=10**9)
-    with pytest.raises(ValueError, match="more rows than a sheet can"):
+    with pytest.raises(InputError, match="more rows than a sheet can"):
         read(tmp_path / "book")
 
 
@@ -169,3 +170,24 @@ def test_a_plus_that_only_the_format_shows_marks_a_survivor(tmp_path):
     book.active["A3"].number_format = '0"+"'
     book.save(tmp_path / "book")
     assert units(read(tmp_path / "book")) == "5 9+"
+
+
+def test_each_sheet_is_scanned_for_its_own_hidden_rows(tmp_path):
+    book = openpyxl.Workbook()
+    for at, sheet in enumerate((book.active, book.create_sheet("Second", 0)), 2):
+        for row in (["time"], [5], [9]):
+            sheet.append(row)
+        sheet.row_dimensions[at].hidden = True
+    book.save(tmp_path / "book")
+    for title, row in (("Sheet", 2), ("Second", 3)):
+        notes = read(tmp_path / "book", f"--sheet {title}").notes
+        assert notes == [f"Hidden rows were read like the rest: {row}."]
+
+
+def test_a_truncated_workbook_is_refused(book):
+    path = book([["time"], [5], [9]])
+    content = path.read_bytes()
+    for size in (4, 100, len(content) // 3):
+        path.write_bytes(content[:size])
+        with pytest.raises(InputError, match="is not a readable"):
+            read(path)

@@ -1,4 +1,4 @@
-"""`compoundlife audit`."""
+"""The `compoundlife audit` command."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,6 +12,8 @@ from compoundlife.errors import InputError
 
 if TYPE_CHECKING:
     from compoundlife.audit.verdicts import Audit
+
+_WITH_PAPER = ("paper", "table", "as_json", "report", "corrected")  # the parameters that it allows
 
 
 @options.with_read_options
@@ -77,15 +79,12 @@ def audit(
     if corrected and corrected.suffix.lower() not in (".tex", ".md", ".csv"):
         raise InputError(f"--corrected writes a .tex, .md or .csv file; got {corrected}")
     if paper is not None:
-        own = ("paper", "table", "as_json", "report", "corrected")
-        if any(value for name, value in context.params.items() if name not in own):
+        if any(value for name, value in context.params.items() if name not in _WITH_PAPER):
             raise InputError("--paper goes with --table, --json, --report and --corrected only")
-        from compoundlife.papers.catalogue import audit_tables as of_paper
+        from compoundlife.papers.catalogue import audit_tables as audit_paper_tables
 
-        title, audits = (
-            f"{paper}, table {table}" if table else paper,
-            of_paper(paper, table, Path("results")),
-        )
+        title = f"{paper}, table {table}" if table else paper
+        audits = audit_paper_tables(paper, table, Path("results"))
     else:
         if printed is None or table is not None or [printed, *paths].count("-") > 1:
             raise InputError("give TABLE and DATA (only one may be -), or --paper with --table")
@@ -97,17 +96,18 @@ def audit(
         models = terminal.pairs("--model", model, needs_name=False)
         columns = terminal.pairs("--column", column)
         tables = read_tables(printed, models, columns, table_sheet, read_options.encoding, page)
-        readings = [read_survival_file(path, read_options) for path in paths]
-        title, audits = Path(printed).name, audit_tables(tables, readings)
+        files = [read_survival_file(path, read_options) for path in paths]
+        title = Path(printed).name
+        audits = audit_tables(tables, files)
 
-    from compoundlife.audit.verdicts import INCONCLUSIVE, REPRODUCED
+    from compoundlife.audit.verdicts import Verdict
     from compoundlife.cli import verdicts
     from compoundlife.report.corrected import as_file
     from compoundlife.report.pages import render
 
-    headed = [(f"Table {name}" if paper else name, one) for name, one in audits]
+    headed = [(f"Table {name}" if paper else name, result) for name, result in audits]
     if report:
-        records = [{"table": name, **one.record(places=True)} for name, one in headed]
+        records = [{"table": name, **result.record(places=True)} for name, result in headed]
         report.write_text(render("audit.html", title=title, tables=records), encoding="utf-8")
     if corrected:
         corrected.write_text(as_file(headed, corrected.suffix.lower()[1:]), encoding="utf-8")
@@ -115,21 +115,34 @@ def audit(
         terminal.print_json(_record(audits, is_paper=paper is not None))
     else:
         verdicts.show(headed)
-    passing = (REPRODUCED,) if paper or paths else (REPRODUCED, INCONCLUSIVE)
-    raise typer.Exit(any(f.verdict not in passing for _, one in audits for f in one.findings))
+    passing = {Verdict.REPRODUCED}
+    if not (paper or paths):  # with no data, little can be confirmed
+        passing.add(Verdict.INCONCLUSIVE)
+    given = {finding.verdict for _, result in audits for finding in result.findings}
+    raise typer.Exit(0 if given <= passing else 1)
 
 
 def _record(audits: list[tuple[str, "Audit"]], is_paper: bool) -> dict[str, Any]:
+    """Return the JSON for several tables' audits as one, with any cautions first in its notes."""
     from compoundlife.audit.verdicts import Audit
 
-    findings, notes, changes, rows = (
-        [entry for _, one in audits for entry in getattr(one, part)]
-        for part in ("findings", "notes", "conclusions", "rows")
-    )
-    cautions = [f"{name}: " * bool(name) + one.caution for name, one in audits if one.caution]
-    record = Audit([], findings, cautions + notes, changes, rows).record()
+    cautions = [
+        f"{name}: {result.caution}" if name else result.caution
+        for name, result in audits
+        if result.caution
+    ]
+    results = [result for _, result in audits]
+    record = Audit(
+        grid=[],
+        findings=[finding for result in results for finding in result.findings],
+        notes=cautions + [note for result in results for note in result.notes],
+        conclusions=[change for result in results for change in result.conclusions],
+        rows=[row for result in results for row in result.rows],
+    ).record()
     if is_paper:
         record["cells"] = [
-            {"table": name, **f.record()} for name, one in audits for f in one.findings
+            {"table": name, **finding.record()}
+            for name, result in audits
+            for finding in result.findings
         ]
     return record

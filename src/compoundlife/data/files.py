@@ -99,9 +99,6 @@ def read_described(
     )
 
 
-read_lifetimes = read_survival_file
-
-
 def _chosen_columns(options: ReadOptions) -> dict[Role, str]:
     """Return what the options give for each role: a heading, a number from 1, or "none"."""
     given = {role: getattr(options, role) for role in (*NAMES, Role.WEIGHTS, Role.CUTOFF)}
