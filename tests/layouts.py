@@ -27,9 +27,9 @@ class Row(NamedTuple):
 
     def numbers(self):
         """Each with its quantity, and its place among those of that quantity."""
-        found = {("estimate", at): text for at, text in enumerate(self.estimates)}
-        found |= {("se", at): text for at, text in enumerate(self.errors)}
-        return found | {
+        texts = {("estimate", at): text for at, text in enumerate(self.estimates)}
+        texts |= {("se", at): text for at, text in enumerate(self.errors)}
+        return texts | {
             (kind, 0): n for kind, n in zip(KINDS.values(), self.statistics, strict=True)
         }
 
@@ -57,7 +57,8 @@ def side_by_side(rows, blank=""):
         for r in rows
     )
     body = (
-        [r.label, *itertools.chain(*own), *r.statistics] for r, own in zip(rows, pairs, strict=True)
+        [r.label, *itertools.chain(*cells), *r.statistics]
+        for r, cells in zip(rows, pairs, strict=True)
     )
     return [header, *body]
 
@@ -115,7 +116,7 @@ def in_html(rows):
     for row in rows:
         spanning = f"<td rowspan='{len(row.estimates)}'>"
         for at, cells in enumerate(zip(SYMBOLS.values(), row.estimates, row.errors, strict=False)):
-            lines += ["<tr>", f"{spanning}<b>{html.escape(row.label)}</b></td>" * (not at)]
+            lines += ["<tr>", "" if at else f"{spanning}<b>{html.escape(row.label)}</b></td>"]
             lines += ["<td><i>&{};</i></td><td>{}</td><td>{}</td>".format(*cells)]
             lines += [
                 f"{spanning}{number.replace('-', '&minus;')}" for number in row.statistics if not at

@@ -33,7 +33,7 @@ def digits(text):
 def outcome(row, fitted, cells):
     accused = {digits(c["printed"]) for c in cells if c["severity"] in ("material", "conclusion")}
     if row["judgement"] == "flawed":
-        return "right" if accused & {digits(one["printed"]) for one in row["wrong"]} else "missed"
+        return "right" if accused & {digits(cell["printed"]) for cell in row["wrong"]} else "missed"
     if accused:
         return "false alarm"
     unread = sum(cell["verdict"] == "unreadable" for cell in cells)
@@ -46,14 +46,14 @@ def score(folder, is_told):
     files = [next(folder.glob("table.*")), *sorted(folder.glob("data*.csv"))]
     command = [Path(sys.executable).with_name("compoundlife"), "audit", *files, "--json"]
     done = subprocess.run([*command, *(options(rows) if is_told else ())], capture_output=True)
-    found = json.loads(done.stdout or '{"rows": [], "cells": []}')
+    record = json.loads(done.stdout or '{"rows": [], "cells": []}')
     if done.stderr:
         print(folder.name, done.stderr.decode().splitlines()[-1])
     for row in rows:
-        fitted = next((r for r in found["rows"] if is_same_label(row["label"], r["row"])), {})
-        found["rows"] = [one for one in found["rows"] if one is not fitted]
+        fitted = next((r for r in record["rows"] if is_same_label(row["label"], r["row"])), {})
+        record["rows"] = [other for other in record["rows"] if other is not fitted]
         whose = fitted.get("row"), fitted.get("dataset")
-        cells = [cell for cell in found["cells"] if (cell["row"], cell.get("dataset")) == whose]
+        cells = [cell for cell in record["cells"] if (cell["row"], cell.get("dataset")) == whose]
         if row["judgement"] != "unsure":
             if (result := outcome(row, fitted, cells)) != "right":
                 print(folder.name, row["label"], result, flush=True)
@@ -64,4 +64,5 @@ if __name__ == "__main__":
     root, *names = (word for word in sys.argv[1:] if word != "--untold")
     folders = sorted(path.parent for path in Path(root).glob("*/expected.json"))
     chosen = [folder for folder in folders if folder.name.startswith(tuple(names) or "")]
-    print(Counter(one for folder in chosen for one in score(folder, "--untold" not in sys.argv)))
+    is_told = "--untold" not in sys.argv
+    print(Counter(result for folder in chosen for result in score(folder, is_told)))

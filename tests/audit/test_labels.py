@@ -36,7 +36,7 @@ LIVES = distribution("exponentiated-weibull", shape=1.5, scale=3, a=2).rvs(200, 
     ],
 )
 def test_a_label_names_its_model(label, model):
-    assert [one.model.name for one in meanings(label) if one.is_sure] == [model]
+    assert [meaning.model.name for meaning in meanings(label) if meaning.is_sure] == [model]
 
 
 @pytest.mark.parametrize(
@@ -44,9 +44,9 @@ def test_a_label_names_its_model(label, model):
     ["$\\Gamma$-W", "$\\mystery$-W", "New modified Weibull", "Weibull-X", "Weibull (k = 2)"],
 )
 def test_a_label_that_is_partly_understood_is_not_taken_for_its_part(label):
-    found = audit(f"Model\tAIC\n{label}\t300.11")
-    assert (verdicts(found), found.rows[0].model) == (["unreadable"], None)
-    assert "--define" in found.notes[-1]
+    result = audit(f"Model\tAIC\n{label}\t300.11")
+    assert (verdicts(result), result.rows[0].model) == (["unreadable"], None)
+    assert "--define" in result.notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -60,9 +60,9 @@ def test_a_label_that_is_partly_understood_is_not_taken_for_its_part(label):
 )
 def test_the_numbers_choose_among_a_labels_meanings(label, law, fixed, model):
     aic = 4 - 2 * law.logpdf(AIR, *law.fit(AIR, **fixed)).sum()
-    found = audit(f"Model\tAIC\n{label}\t{aic:.2f}")
-    assert (verdicts(found), found.rows[0].model) == (["reproduced"], model)
-    assert f"its numbers fit {model}" in found.notes[-1]
+    result = audit(f"Model\tAIC\n{label}\t{aic:.2f}")
+    assert (verdicts(result), result.rows[0].model) == (["reproduced"], model)
+    assert f"its numbers fit {model}" in result.notes[-1]
 
 
 def test_a_guess_that_the_numbers_do_not_bear_out_accuses_no_one():
@@ -91,26 +91,26 @@ def test_parameters_are_matched_by_the_distribution_that_they_give(estimates):
 
 def test_estimates_short_of_the_maximum_are_matched_in_any_order_and_as_logarithms():
     loglik = stats.exponweib.logpdf(LIVES, 2.6, 1.3, scale=2.5).sum()
-    found = audit(
+    result = audit(
         f"Model\tlog(λ)\ta\tlog(c)\tlog L\n"
         f"EW\t{-np.log(2.5):.5f}\t2.6000\t{np.log(1.3):.5f}\t{loglik:.3f}",
         LIVES,
     )
-    assert {f.cause for f in found.findings} == {"short-of-maximum"}
-    assert found.findings[0].computed == pytest.approx(
+    assert {f.cause for f in result.findings} == {"short-of-maximum"}
+    assert result.findings[0].computed == pytest.approx(
         -np.log(fit(LIVES, "EW").parameters["scale"])
     )
 
 
 def test_estimates_in_a_form_that_is_not_known_are_not_accused():
     skew, loglik = 0.7, fit(AIR, "birnbaumsaunders").loglik
-    found = audit(f"Model\tα\tβ\tlog L\nBS\t{skew}\t913.2\t{loglik:.3f}")
-    assert verdicts(found) == ["inconclusive", "inconclusive", "reproduced"]
+    result = audit(f"Model\tα\tβ\tlog L\nBS\t{skew}\t913.2\t{loglik:.3f}")
+    assert verdicts(result) == ["inconclusive", "inconclusive", "reproduced"]
 
 
 def test_estimates_that_match_nothing_are_corrected_by_name():
-    found = audit("Model\tα\tβ\tlog L\nWeibull\t-77.0\t-3.1\t-190.55")
-    assert {f.symbol: f.computed for f in found.findings[:2]} == pytest.approx(
+    result = audit("Model\tα\tβ\tlog L\nWeibull\t-77.0\t-3.1\t-190.55")
+    assert {f.symbol: f.computed for f in result.findings[:2]} == pytest.approx(
         {"shape": SHAPE, "scale": SCALE}, rel=1e-4
     )
 

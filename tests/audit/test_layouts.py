@@ -24,7 +24,7 @@ def made_up(rng):
         k, nll = LABELS[label], rng.uniform(-50, 300)
         estimates = 10 ** rng.uniform(-2, 2.5, k)
         criteria = [f"{value:.2f}" for value in (nll, 2 * nll + 2 * k, 2 * nll + k * np.log(50))]
-        texts = ([f"{value:.4f}" for value in own] for own in (estimates, estimates / 7))
+        texts = ([f"{value:.4f}" for value in values] for values in (estimates, estimates / 7))
         rows.append(
             Row(label, *texts, [*criteria, *(f"{v:.4f}" for v in rng.uniform(0.05, 0.9, 4))])
         )

@@ -90,17 +90,17 @@ def test_it_is_refused_by_name(text, arguments, words, file):
 
 
 def test_a_covariate_takes_no_other_role_and_follows_a_life_tables_rows(file):
-    found = file("time,n,treated / 3,2,1 / 4,1,0", "--covariates 'n + treated'")
-    assert (units(found), found.covariates["n"].tolist()) == ("3 4", [2, 1])
-    found = file("time,failures,suspensions,site / 3,2,0,A / 4,1,5,B", "--by site")
-    assert found.labels.values.tolist() == ["A", "B", "B"]
+    reading = file("time,n,treated / 3,2,1 / 4,1,0", "--covariates 'n + treated'")
+    assert (units(reading), reading.covariates["n"].tolist()) == ("3 4", [2, 1])
+    reading = file("time,failures,suspensions,site / 3,2,0,A / 4,1,5,B", "--by site")
+    assert reading.labels.values.tolist() == ["A", "B", "B"]
 
 
 @pytest.mark.parametrize("arguments", ["", "--by 'Failure mode'", "--modes 'Failure mode'"])
 def test_a_column_of_modes_is_never_taken_for_groups(arguments, file):
-    found = file("hours,Failure mode / 3,seal / 4,Suspended / 5,shaft / 6,Seal", arguments)
-    assert (units(found), found.labels.are_modes) == ("3 4+ 5 6", True)
-    assert found.labels.values.tolist() == ["seal", "", "shaft", "seal"]
+    reading = file("hours,Failure mode / 3,seal / 4,Suspended / 5,shaft / 6,Seal", arguments)
+    assert (units(reading), reading.labels.are_modes) == ("3 4+ 5 6", True)
+    assert reading.labels.values.tolist() == ["seal", "", "shaft", "seal"]
 
 
 def test_a_workbooks_dates(tmp_path):
@@ -126,13 +126,13 @@ def test_a_workbooks_dates(tmp_path):
 def test_a_duration_is_right_or_refused(start, days, form):
     texts = [[day.strftime(form)] for day in (start, start + datetime.timedelta(days))]
     try:
-        found = cl.durations(*texts)["times"].tolist()
+        lives = cl.durations(*texts)["times"].tolist()
     except InputError as error:
-        found = [days] if "ambiguous" in str(error) else error
-    assert found == [days]
+        lives = [days] if "ambiguous" in str(error) else error
+    assert lives == [days]
 
 
 def test_pandas_dates():
     start, end = pd.to_datetime(["2024-01-01"] * 2), pd.Series(pd.to_datetime(["2024-01-03", None]))
-    found = cl.durations(start, end, datetime.date(2024, 1, 8))
-    np.testing.assert_equal(found, {"times": [2, 7], "upper": [2, np.inf]})
+    lives = cl.durations(start, end, datetime.date(2024, 1, 8))
+    np.testing.assert_equal(lives, {"times": [2, 7], "upper": [2, np.inf]})

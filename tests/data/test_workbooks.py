@@ -49,7 +49,7 @@ def ods(path, rows, merged, hidden, repeats=1):
         spans = [bottom - top + 1 for top, bottom, left in merged if (top, left) == (at, column)]
         start = f'<t:table-cell t:number-rows-spanned="{max(spans, default=1)}"'
         if value is None or str(value)[0] == "=":
-            return start + f' t:formula="of:{value}"' * bool(value) + "/>"
+            return f'{start} t:formula="of:{value}"/>' if value else f"{start}/>"
         if isinstance(value, datetime.date):
             return f'{start} o:value-type="date" o:date-value="{value}"/>'
         kind = '"string"' if isinstance(value, str) else f'"float" o:value="{value}"'

@@ -207,20 +207,20 @@ class FileColumns:
 
 
 @dataclass(frozen=True)
-class Covariate:
+class CovariateColumn:
     """The purpose of a column that is read as the covariate of this name."""
 
     name: str
 
 
 @dataclass(frozen=True)
-class Remark:
+class RemarkColumn:
     """The purpose of a column of free text that must not contradict the status."""
 
     index: int  # of the column, since a file may have several
 
 
-Purpose = Role | Covariate | Remark
+Purpose = Role | CovariateColumn | RemarkColumn
 Roles = dict[Purpose, FileColumn]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from compoundlife.data import vocabulary as words
 from compoundlife.data.cells import ChosenCells, parse_numbers
-from compoundlife.data.columns import SURVIVAL, Covariate, FileColumn, Purpose
+from compoundlife.data.columns import SURVIVAL, CovariateColumn, FileColumn, Purpose
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.data.vocabulary import Role
 from compoundlife.documents import numerals
@@ -31,7 +31,7 @@ _MOST_NEW_ROWS = 10_000
 # Covariates.
 
 
-def covariate_values(table: ChosenCells, covariate: Covariate, as_levels: bool) -> np.ndarray:
+def covariate_values(table: ChosenCells, covariate: CovariateColumn, as_levels: bool) -> np.ndarray:
     """Return a covariate as floats if every cell is a number, and otherwise as levels of text.
 
     A column that is mostly numbers is taken to have a typo, unless it is wanted `as_levels`.

@@ -9,7 +9,14 @@ import numpy as np
 
 from compoundlife.data import descriptions, observations, screening
 from compoundlife.data.cells import ChosenCells
-from compoundlife.data.columns import Covariate, FileColumn, FileColumns, Remark, Roles, quoted
+from compoundlife.data.columns import (
+    CovariateColumn,
+    FileColumn,
+    FileColumns,
+    RemarkColumn,
+    Roles,
+    quoted,
+)
 from compoundlife.data.descriptions import RowLabels, may_hold_modes, names_no_mode
 from compoundlife.data.layout import FileLayout, find_layout
 from compoundlife.data.lists import bare_numbers
@@ -128,7 +135,9 @@ def _read_columns(
     """Return the lifetimes in a file whose columns have a role each."""
     columns = FileColumns(layout)
     ignored = {columns.named("ignore", name) for name in options.ignore or ()}
-    described: Roles = {Covariate(name): columns.named("covariates", name) for name in covariates}
+    described: Roles = {
+        CovariateColumn(name): columns.named("covariates", name) for name in covariates
+    }
     described |= _labelling_column(columns, by, modes)
     if Role.END in chosen:
         if chosen.keys() & {Role.TIME, Role.LOWER, Role.UPPER}:
@@ -169,10 +178,10 @@ def _read_columns(
     data, rows = observations.from_cells(table)
     observations.check_last_row(table, data, unused)
     for check in checks:
-        if isinstance(check, Remark):
+        if isinstance(check, RemarkColumn):
             observations.check_remarks(table, check, data)
     covariate_values = {
-        name: descriptions.covariate_values(table, Covariate(name), as_levels)[rows]
+        name: descriptions.covariate_values(table, CovariateColumn(name), as_levels)[rows]
         for name, as_levels in covariates.items()
     }
     labels = descriptions.row_labels(table, data, rows)

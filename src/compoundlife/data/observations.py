@@ -6,7 +6,7 @@ import numpy as np
 
 from compoundlife.data import vocabulary as words
 from compoundlife.data.cells import ChosenCells
-from compoundlife.data.columns import FileColumn, Remark
+from compoundlife.data.columns import FileColumn, RemarkColumn
 from compoundlife.data.dates import DateSettings, has_date, lifetimes_between
 from compoundlife.data.descriptions import failure_modes, says_no_failure
 from compoundlife.data.statuses import Fate, read_fates
@@ -253,7 +253,7 @@ def _two_lists(table: ChosenCells) -> tuple[SurvivalData, np.ndarray]:
 # Checks of the data against the rest of the file.
 
 
-def check_remarks(table: ChosenCells, remark: Remark, data: SurvivalData) -> None:
+def check_remarks(table: ChosenCells, remark: RemarkColumn, data: SurvivalData) -> None:
     """Refuse a column that says Suspended, or the like, of a unit that was read as a failure."""
     cells = table.cells[remark]
     name = table.roles[remark].argument

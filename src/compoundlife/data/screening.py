@@ -8,7 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from compoundlife.data import vocabulary as words
-from compoundlife.data.columns import SUMMARY, SURVIVAL, FileColumn, FileColumns, Remark, Roles
+from compoundlife.data.columns import (
+    SUMMARY,
+    SURVIVAL,
+    FileColumn,
+    FileColumns,
+    RemarkColumn,
+    Roles,
+)
 from compoundlife.data.roles import interval_or_entry_advice
 from compoundlife.data.statuses import CODES
 from compoundlife.data.vocabulary import STATUS_ROLES, Role
@@ -80,7 +87,7 @@ def cross_checks(roles: Roles, chosen: Mapping[Role, str], spare: Collection[Fil
         return {Role.AT_RISK: at_risk[0]} if at_risk else {}
     if not _has_status(roles) or STATUS_ROLES & set(chosen):
         return {}
-    return {Remark(c.index): c for c in spare if c.codes & words.PLAINLY_RUNNING}
+    return {RemarkColumn(c.index): c for c in spare if c.codes & words.PLAINLY_RUNNING}
 
 
 def _has_status(roles: Roles) -> bool:

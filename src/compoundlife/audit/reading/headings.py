@@ -41,7 +41,7 @@ _NAMEABLE: dict[str, ColumnKind] = {  # by --column
     for kind in (NonQuantity.MODEL, *OF_PARAMETERS, *STATISTICS, *COUNTS, NonQuantity.IGNORED)
 }
 
-# These patterns match headings as `squeeze` leaves them.
+# These patterns match headings in lower case, with no spaces, hats or punctuation.
 _LOG_L = (
     r"(?:max(?:imi[sz]ed|imum)?)?(?:(?:log|ln)(?:l|lik|like|likelihoods?|lik?lihood|lh)|llf?|llik|l)"
     r"(?:max|[θφψξ]x?|values?|function|model|b)?"

@@ -24,6 +24,7 @@ EXTRA_HEADINGS = (POOLED_ESTIMATES, UNPLACED)
 _POOLED = -2
 _UNPLACED = -1
 _MOST_WAYS = 200
+_MAY_HOLD_WORDS = {NonQuantity.IGNORED, NonQuantity.UNKNOWN, NonQuantity.METHOD}
 # How each kind is written when all of a row's estimates share one cell.
 CELL_FORMS: dict[ColumnKind, str] = {
     Quantity.ESTIMATE: "{}",
@@ -74,11 +75,8 @@ def _kind_of_letter(column: HeaderColumn, columns: list[HeaderColumn]) -> Column
     """Return the kind of a column headed k or n: a count, unless it is among other parameters."""
     at = columns.index(column)
     beside = [c for c in columns[max(at - 1, 0) : at + 2] if c.token.text not in "knKN"]
-    return (
-        Quantity.ESTIMATE
-        if any(c.kind == Quantity.ESTIMATE and not c.is_shared for c in beside)
-        else Quantity.PARAMETER_COUNT
-    )
+    is_among_parameters = any(c.kind == Quantity.ESTIMATE and not c.is_shared for c in beside)
+    return Quantity.ESTIMATE if is_among_parameters else Quantity.PARAMETER_COUNT
 
 
 def _with_companions(tokens: list[Token], kinds: list[ColumnKind]) -> list[Token]:
@@ -87,11 +85,7 @@ def _with_companions(tokens: list[Token], kinds: list[ColumnKind]) -> list[Token
     for token in tokens:
         if kept and re.fullmatch(r"[(\[]\d\d?[)\]]", token.text):
             kept[-1] = kept[-1]._replace(text=f"{kept[-1].text} {token.text}")
-        elif (
-            token.kind != TokenKind.WORD
-            or {NonQuantity.IGNORED, NonQuantity.UNKNOWN, NonQuantity.METHOD} & {*kinds}
-            or kept
-        ):
+        elif token.kind != TokenKind.WORD or kept or _MAY_HOLD_WORDS & {*kinds}:
             kept.append(token)
     return kept
 
@@ -135,7 +129,7 @@ def _statistic_assignments(
 ) -> Iterator[dict[int, list[Token]]]:
     """Yield each way to give a value to the columns that are not of parameters, likeliest first."""
 
-    has_words = bool({NonQuantity.IGNORED, NonQuantity.UNKNOWN, NonQuantity.METHOD} & {*kinds})
+    has_words = bool(_MAY_HOLD_WORDS & {*kinds})
     longest = max((_items(row, has_words) for row in rows), key=len, default=[])
     whole = _items(list(itertools.chain(*rows)), has_words)
     needed = len(other_columns) - sum(kind in P_VALUES for kind in kinds)
