@@ -89,7 +89,7 @@ class _Penalty(NamedTuple):
 
     @property
     def weight(self) -> float:
-        """The penalty's second derivative."""
+        """Return the penalty's second derivative."""
         return self.multiplier / self.shortfall
 
     def score(self, at: _ProfilePoint) -> float:
@@ -186,7 +186,7 @@ class _LimitSearch:
         model = quadratic_model(at, region.loglik(at), (region.box[0] < region.box[1])[None])
         slopes = self.quantity(at).gradient @ model.directions[0]
         stride = math.sqrt(2 * self.drop * (slopes**2 / (model.curvatures + 2 * self.drop)).sum())
-        return min(stride, 2 + abs(self.origin) / 4) if stride > 1e-12 else 1e-3
+        return min(stride, 2.0) if stride > 1e-12 else 1e-3
 
     def _close_in(self, inner: _ProfilePoint, last: _ProfilePoint) -> _ProfilePoint | None:
         """Return where the profile crosses the floor, or None if that cannot be found.
