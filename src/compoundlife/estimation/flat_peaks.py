@@ -56,11 +56,14 @@ def confirmed(likelihood: Likelihood, optimum: Optimum, tries: int = 3) -> Optim
     if outer.value < top - noise - likelihood.tolerance:
         return optimum
     level = top - 1e-8 - likelihood.tolerance
-    if abs(point[lead]) < 3:  # so near the origin, it is not on its way to a limit
+    # One of the model's coordinates is not on its way to a limit while it is near the origin. A
+    # coefficient may be: it separates the units once its effect dwarfs the spread of their lives.
+    if lead < likelihood.bounds.model.size and abs(point[lead]) < 3:
         return replace(optimum, direction=direction) if inner.value > level else optimum
     neutral = profile_at(0.0)
     if min(neutral.value, inner.value) > level:
-        chosen = neutral if neutral.status == INTERIOR else optimum
+        # The neutral point stands for the ridge, unless that would move a coefficient's estimate.
+        chosen = neutral if neutral.status == INTERIOR and not likelihood.design else optimum
         return replace(chosen, status=optimum.status, direction=direction)
     return replace(optimum, status=NO_MAXIMUM, direction=direction * outwards)
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from compoundlife.distributions import coordinates
 from compoundlife.estimation import global_search
-from compoundlife.estimation.diagnosis import BOUNDARY, INTERIOR
+from compoundlife.estimation.diagnosis import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
+from compoundlife.estimation.optimum import Optima, Optimum
 from compoundlife.estimation.parameter_bounds import THETA_KIND
 from compoundlife.estimation.results import Fit, Solution, solution
 from compoundlife.inference.profile_limits import ProfileTrace, Region
@@ -35,7 +36,7 @@ def region(fit: Fit, floor: float) -> Region:
     traces: list[ProfileTrace] = []
     escapes: list[np.ndarray] = []
     for coordinate in _coordinates_to_trace(inside):
-        trace = (_old_trace if inside.design else trail)(fit, coordinate, floor)
+        trace = trail(fit, coordinate, floor)
         escapes += _escapes(trace, is_search_limit[:, coordinate], floor)
         is_near = trace.logliks >= floor - _NEAR
         if is_near.sum() > 1:
@@ -66,87 +67,72 @@ def _coordinates_to_trace(inside: Solution) -> list[int]:
     return shapes if may_have_ridges else []
 
 
-def _old_trace(fit: Fit, j: int, floor: float) -> ProfileTrace:
-    inside, sides = solution(fit), []
-    point, steps = inside.optimum.point, np.array([0.5, 1, 2, 3, 4.5, 6, 8, 10, 12, 20, 40, 80])
-    for side in (-1, 1):
-        path = [(point, fit.loglik)]
-        values = (point[j] + side * steps).clip(*inside.likelihood.box[:, j])
-        for value in (value for value in dict.fromkeys(values) if value != point[j]):
-            before, last = path[max(len(path) - 2, 0)][0], path[-1][0]
-            ahead = last + (last - before) * (value - last[j]) / (last[j] - before[j] or math.inf)
-            best = inside.likelihood.maximise([ahead], (j, value))
-            if not best.converged:
-                break
-            path.append((best.point, best.value))
-            if best.value < floor - 3 or (len(path) > 6 and abs(best.value - path[-2][1]) < 1e-4):
-                break
-        sides.append(path)
-    points, logliks = zip(*sides[0][:0:-1], *sides[1], strict=True)
-    return ProfileTrace(j, np.array(points), np.array(logliks))
-
-
 def trail(fit: Fit, coordinate: int, floor: float) -> ProfileTrace:
     """Return a coordinate's profile on both sides of the estimate.
 
     Each side ends where the profile levels off, or has sunk below `floor` for good.
     """
-    estimate = solution(fit).optimum.point
-    grid = _grid(solution(fit), coordinate)
-    down = list(_walk(fit, coordinate, grid[grid < estimate[coordinate]][::-1], floor))
-    up = list(_walk(fit, coordinate, grid[grid > estimate[coordinate]], floor))
-    points, logliks = zip(*down[::-1], (estimate, fit.loglik), *up, strict=True)
-    return ProfileTrace(coordinate, np.array(points), np.array(logliks))
+    inside = solution(fit)
+    grid = _grid(inside, coordinate)
+    centre = inside.optimum.point[coordinate]
+    down = list(_walk(inside, coordinate, grid[grid < centre][::-1], floor))
+    up = list(_walk(inside, coordinate, grid[grid > centre], floor))
+    optima = Optima.of([*down[::-1], inside.optimum, *up])
+    return ProfileTrace(coordinate, optima.point, optima.value)
 
 
 def _grid(inside: Solution, coordinate: int) -> np.ndarray:
     """Return the rising values at which a coordinate's profile may be taken."""
     kind = inside.bounds.kinds[coordinate]
     low, high = inside.likelihood.box[:, coordinate]
+    around = inside.optimum.point[coordinate] + np.concatenate([-_LOG_STEPS[::-1], _LOG_STEPS])
+    # Where covariates act on a bounded parameter, its coordinate is a log or a logit instead.
+    is_linked = low != inside.bounds.box[0, coordinate]
     if kind == THETA_KIND:
         large = high * _LARGE_THETAS
-        grid = np.union1d([*_SMALL_THETAS, high], large[large > 4.5])
+        grid = np.union1d([*(around if is_linked else _SMALL_THETAS), high], large[large > 4.5])
     elif kind == coordinates.END:
         grid = np.union1d(_ENDS, [low, high])
-    elif kind == coordinates.SHARE:
+    elif kind == coordinates.SHARE and not is_linked:
         grid = low + (high - low) * _SHARES
     else:
-        grid = inside.optimum.point[coordinate] + np.concatenate([-_LOG_STEPS[::-1], _LOG_STEPS])
-        grid = np.union1d(grid, [0.0] if low == 0 else [])
+        grid = np.union1d(around, [0.0] if low == 0 else [])
     return grid[(low <= grid) & (grid <= high)]
 
 
-def _walk(
-    fit: Fit, coordinate: int, values: np.ndarray, floor: float
-) -> Iterator[tuple[np.ndarray, float]]:
-    """Yield the best point and its log-likelihood at each value, until nothing more can change."""
-    inside = solution(fit)
+def _walk(inside: Solution, coordinate: int, values: np.ndarray, floor: float) -> Iterator[Optimum]:
+    """Yield the best fit at each value in turn, until nothing more can change."""
     kind = inside.bounds.kinds[coordinate]
     centre = inside.optimum.point[coordinate]
     path = [inside.optimum.point] * 2
-    logliks = [fit.loglik] * 2
+    logliks = [inside.optimum.value] * 2
     for value in values:
-        loglik = _extend(fit, coordinate, value, path)
-        if math.isnan(loglik):
+        best = _extend(inside, coordinate, value, path)
+        # A regression's search that met a limit, or ran out of steps, is below the true profile.
+        if best is None or (inside.design and best.status == NO_MAXIMUM):
             return
-        yield path[-1], loglik
-        logliks = [*logliks[-2:], loglik]
+        yield best
+        logliks = [*logliks[-2:], best.value]
         if kind == THETA_KIND:
-            has_sunk = value > max(10, centre) and loglik < floor - 20 - fit.n
+            has_sunk = value > max(10, centre) and best.value < floor - 20 - inside.data.n
             # Quantities settle more slowly than the likelihood, so a level ridge is followed on.
             is_far = value > max(100, 4 * centre)
         else:
-            has_sunk = loglik < floor - 20
+            has_sunk = best.value < floor - 20
             # An end of the support has a level profile wherever it is near the data.
             is_far = abs(value - centre) > 3.5 and kind != coordinates.END
-        is_level = abs(loglik - logliks[-2]) < _LEVEL
-        stays_below = loglik + _remaining_change(logliks) < floor - 2 * _NEAR
+        if inside.design:  # each step is dear, so no second piece of the region is looked for
+            has_sunk = best.value < floor - 3
+        is_level = abs(best.value - logliks[-2]) < _LEVEL
+        stays_below = best.value + _remaining_change(logliks) < floor - 2 * _NEAR
         if has_sunk or (is_far and (is_level or stays_below)):
             return
 
 
-def _extend(fit: Fit, coordinate: int, value: float, path: list[np.ndarray]) -> float:
-    """Extend the path to a value, and return the log-likelihood there; nan if it is not reached.
+def _extend(
+    inside: Solution, coordinate: int, value: float, path: list[np.ndarray]
+) -> Optimum | None:
+    """Extend the path to a value, and return the best fit there; None if it is not reached.
 
     The steps are shortened if the likelihood underflows off the ridge.
     """
@@ -156,15 +142,15 @@ def _extend(fit: Fit, coordinate: int, value: float, path: list[np.ndarray]) -> 
         run = last[coordinate] - before[coordinate]
         goal = last[coordinate] + step if abs(step) < abs(value - last[coordinate]) else value
         ahead = last + (last - before) * min((goal - last[coordinate]) / run if run else 0, 2)
-        point, loglik = best_holding(fit, coordinate, goal, [ahead, last], len(path) % 2 == 0)
-        if math.isnan(loglik):
+        best = _maximum_holding(inside, coordinate, goal, [ahead, last], len(path) % 2 == 0)
+        if math.isnan(best.value):
             step *= 0.25
-        else:
-            step *= 1.5
-            path.append(point)
-        if path[-1][coordinate] == value:
-            return loglik
-    return math.nan
+            continue
+        step *= 1.5
+        path.append(best.point)
+        if best.point[coordinate] == value:
+            return best
+    return None
 
 
 def _remaining_change(logliks: Sequence[float]) -> float:
@@ -174,27 +160,34 @@ def _remaining_change(logliks: Sequence[float]) -> float:
 
 
 def best_holding(
-    fit: Fit, coordinate: int, value: float, starts: list[np.ndarray], rescan: bool = True
+    fit: Fit, coordinate: int, value: float, starts: list[np.ndarray]
 ) -> tuple[np.ndarray, float]:
-    """Return the best point with one coordinate held, and its log-likelihood; nan if there is none.
+    """Return the best point with one coordinate held, and its log-likelihood; nan if none."""
+    best = _maximum_holding(solution(fit), coordinate, value, starts, rescan=True)
+    return best.point, best.value
 
-    The starts are tried until one leads to a peak. Without covariates, `rescan` also searches
-    afresh, in case another ridge has become the higher.
+
+def _maximum_holding(
+    inside: Solution, coordinate: int, value: float, starts: list[np.ndarray], rescan: bool
+) -> Optimum:
+    """Return the maximum with one coordinate held, from the first start that leads to a peak.
+
+    Without covariates, `rescan` also searches afresh, in case another ridge has become the higher.
+    With them a search is dear, so any start that does not fail will do.
     """
-    inside = solution(fit)
     for start in starts:
         best = inside.likelihood.maximise([start], holding=(coordinate, value))
-        if best.status in (INTERIOR, BOUNDARY):
+        if best.status in (INTERIOR, BOUNDARY) or (inside.design and best.status != FAILED):
             break
     if inside.design:
-        return best.point, best.value
+        return best
     bounds = inside.bounds.holding(coordinate, value)
     is_small = inside.sample.rows.weight.size <= _MOST_ROWS_TO_RESCAN
     if math.isnan(best.value) or (rescan and is_small and bounds.free[1:].any()):
         fresh = global_search.quick_maximum(inside.sample, bounds)
         if not best.value >= fresh.height:
-            best = fresh
-    return best.point, best.value
+            return fresh
+    return best
 
 
 def _escapes(

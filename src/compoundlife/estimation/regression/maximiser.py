@@ -63,42 +63,14 @@ def confirmed(likelihood: RegressionLikelihood, optimum: Optimum) -> Optimum:
         return optimum
     if optimum.is_singular:
         return replace(optimum, status=NO_MAXIMUM)
-    optimum = replace(_judged(likelihood, optimum), adjusted=optimum.adjusted)
+    optimum = replace(flat_peaks.confirmed(likelihood, optimum), adjusted=optimum.adjusted)
+    if not (optimum.converged or optimum.direction.any()):  # it ran out of steps on a ridge
+        if flattest := flat_peaks.flattest_direction(likelihood, optimum):
+            _, direction = flattest
+            return replace(optimum, direction=direction * np.sign(direction @ optimum.point))
+    elif optimum.adjusted and optimum.status == BOUNDARY and not flat_peaks.is_flat(optimum):
+        return replace(optimum, status=NO_MAXIMUM)  # the edge stands for the plain fit's limit
     return optimum
-
-
-def _judged(likelihood: RegressionLikelihood, peak: Optimum, tries: int = 3) -> Optimum:
-    point = peak.point
-    low, high = likelihood.box
-    if peak.direction.any():
-        return peak
-    free = (low < point) & (point < high)
-    if peak.converged and peak.largest_variance < flat_peaks.FLAT:
-        return (
-            replace(peak, status=NO_MAXIMUM) if peak.adjusted and peak.status == BOUNDARY else peak
-        )
-    direction, reach = np.zeros(point.size), 1 + np.abs(point[free]) / 4
-    bends = likelihood.hessian(peak)[np.ix_(free, free)] * np.outer(reach, reach)
-    direction[free] = np.linalg.eigh(bends)[1][:, -1] * reach
-    lead = int(np.abs(direction / (1 + np.abs(point) / 4) * (np.arange(point.size) > 0)).argmax())
-    if not (peak.converged and direction[lead]):
-        return replace(peak, status=NO_MAXIMUM, direction=direction * np.sign(direction @ point))
-    direction *= np.copysign(2 + abs(point[lead]) / 4, point[lead]) / direction[lead]
-
-    def held(start: np.ndarray) -> Optimum:
-        return likelihood.maximise([start], (lead, start[lead]))
-
-    outer, inner = held(point + direction), held(point - direction)
-    noise = 1e-7 + 1e-12 * abs(peak.value)
-    for probe in (inner, outer):
-        if tries and probe.height > peak.value + 1e-5:
-            further = replace(likelihood.maximise([probe.point]), adjusted=peak.adjusted)
-            return _judged(likelihood, further, tries - 1)
-    if outer.height < peak.value - noise:
-        return peak
-    plainest = held(point - direction * point[lead] / direction[lead])
-    is_level = min(inner.height, plainest.height) > peak.value - noise
-    return replace(peak, status=peak.status if is_level else NO_MAXIMUM, direction=direction)
 
 
 @np.errstate(all="ignore")
