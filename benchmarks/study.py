@@ -13,7 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from compoundlife.estimation.methods import TITLES
-from compoundlife.pipeline import studying
+from compoundlife.papers.manuscript.study import ManuscriptStudy
+from compoundlife.pipeline import steps
 from compoundlife.report.tables import Row, read_csv
 
 MODELS = {"own": {"cdf": "(1 - exp(-(r*x)^k))^a"}}
@@ -24,8 +25,9 @@ def ours(methods: list[str], replicates: int) -> tuple[float, list[Row]]:
     design = {"model": "own", "truths": [TRUTH], "sizes": SIZES, "replicates": replicates}
     design |= {"estimators": methods, "censored": 0, "censoring": "type1", "peak": "nearest"}
     began = time.process_time()
-    studying.simulate("study", design, 1, MODELS, range(replicates * len(SIZES)), "all.npy")
-    studying.summarise("study", design, 1, MODELS, ["all.npy"], "summary.csv")
+    study = ManuscriptStudy("study", design, 1)
+    steps.simulate_samples.function(study, range(replicates * len(SIZES)), MODELS, "all.npy")
+    steps.summarise_study.function(["all.npy"], study, MODELS, "summary.csv")
     return time.process_time() - began, read_csv(Path("summary.csv"))
 
 

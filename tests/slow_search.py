@@ -61,7 +61,7 @@ def random_sample(seed):
 
 def slow_highest(result, seed):
     sample, model, rng = solution(result).sample, parse(result.model), np.random.default_rng(seed)
-    blocks, box = model.block(frame=sample.frame), search_limits(model).clip(-15, 15)
+    blocks, box = model.block(time_scale=sample.time_scale), search_limits(model).clip(-15, 15)
 
     def objective(point):
         found = sample.evaluate(model, point[None], blocks)

@@ -155,6 +155,7 @@ def test_seconds_and_years_give_the_same_intervals(method):
     )
 
 
+@pytest.mark.slow
 def test_the_three_methods_agree_in_a_large_sample():
     result = cl.fit(np.random.default_rng(2).gamma(2, 3, 3000), "gamma")
     found = [
@@ -181,6 +182,7 @@ def test_bootstrap_statistics_are_the_usual_ones_and_its_p_value_agrees_with_sci
     assert ours.p_values["ks"] < plain.ks_p_exact / 2
 
 
+@pytest.mark.study
 def test_bootstrap_p_values_are_uniform_under_random_censoring():
     rng, found = np.random.default_rng(8), []
     for seed in range(80):
@@ -192,6 +194,9 @@ def test_bootstrap_p_values_are_uniform_under_random_censoring():
             ]
         )
     assert stats.kstest(np.array(found) - 0.01, "uniform").pvalue > 0.01
+
+
+def test_the_bootstrap_test_refuses_intervals():
     with pytest.raises(ValueError, match="complete or right-censored"):
         cl.bootstrap_goodness_of_fit(cl.fit([1, 2, 4], "exponential", upper=[2, 3, 5]))
 
@@ -211,6 +216,7 @@ def test_kaplan_meier_and_turnbull_agree_with_lifelines():
 
 @pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
 @pytest.mark.parametrize("model", ["weibull", "lognormal"])
+@pytest.mark.slow
 def test_every_kind_of_censoring_agrees_with_survreg(model, tmp_path):
     lower = np.where(LIVES < 8, 0, np.where(np.arange(60) % 2, TIMES, np.floor(TIMES / 4) * 4))
     upper = np.where(

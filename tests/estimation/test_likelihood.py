@@ -22,9 +22,9 @@ DATA = as_survival_data(
 @pytest.mark.parametrize("name", MODELS)
 def test_value_gradient_and_hessian(name):
     model, sample = parse(name), scaled.from_survival_data(DATA)
-    point = np.array(model.locate(sample.frame, MODELS[name]), dtype=float)
+    point = np.array(model.locate(sample.time_scale, MODELS[name]), dtype=float)
     state = {key: rows[0] for key, rows in sample.evaluate(model, point[None]).items()}
-    d = at_point(model, sample.frame, point)
+    d = at_point(model, sample.time_scale, point)
     assert d.parameters == pytest.approx(MODELS[name], rel=1e-12)
     exact = DATA.lower == DATA.upper
     with np.errstate(divide="ignore"):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import slow_profile
-from hypothesis import example, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
@@ -19,15 +19,29 @@ BEARINGS = np.array([940, 1010, 870, 1120, 985, 1060, 905, 1030])
 LIVES = np.random.default_rng(4).weibull(1.7, 30) * 30
 
 
+def wrong_limits(seed):
+    return [pair for pair in slow_profile.judge(seed) if pair[0] not in ("right", "open")]
+
+
+@pytest.mark.study
 @settings(max_examples=30)
 @given(st.integers(0, 10**6))
-@example(26)  # the limit is approached only as theta grows without bound
-@example(94)  # the profile is convex, and nearly level at the cut-off
-@example(806)  # the likelihood underflows just off the ridge
-@example(2159)  # the mean is made by a tail beyond the range of floating point
 def test_limits_agree_with_a_brute_force_profile(seed):
-    verdicts = slow_profile.judge(seed)
-    assert [found for found in verdicts if found[0] not in ("right", "open")] == []
+    assert wrong_limits(seed) == []
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        26,  # the limit is approached only as theta grows without bound
+        94,  # the profile is convex, and nearly level at the cut-off
+        806,  # the likelihood underflows just off the ridge
+        # The mean is made by a tail beyond the range of floating point.
+        pytest.param(2159, marks=pytest.mark.slow),
+    ],
+)
+def test_hard_limits_agree_with_a_brute_force_profile(seed):
+    assert wrong_limits(seed) == []
 
 
 def test_the_brute_force_profile_notices_a_wrong_limit(monkeypatch):

@@ -183,6 +183,7 @@ def test_a_bootstrap_refits_by_the_same_method():
     assert cl.fit(times, "exponential").parameters["rate"] < rate.lower < rate.estimate
 
 
+@pytest.mark.slow
 def test_the_command_takes_a_method(tmp_path):
     options = ("--method", "ad", "--model", "weibull", "--model", "wp")
     given = " ".join(map(str, TIMES))

@@ -124,12 +124,16 @@ def test_a_long_sample_is_explored_through_a_short_one():
     assert (result.status, result.loglik) == ("interior", pytest.approx(near.loglik, abs=1e-6))
 
 
-def test_no_random_chain_ends_below_a_slow_search_or_a_nested_model():
-    assert {slow_search.check(seed)[0] for seed in [*range(14), *HARD]} <= {
-        "level",
-        "above",
-        "below a spike",
-    }
+@pytest.mark.parametrize(
+    "seed",
+    [
+        *range(2),
+        *(pytest.param(seed, marks=pytest.mark.study) for seed in range(2, 14)),
+        *(pytest.param(seed, marks=pytest.mark.slow) for seed in HARD),
+    ],
+)
+def test_no_random_chain_ends_below_a_slow_search_or_a_nested_model(seed):
+    assert slow_search.check(seed)[0] in ("level", "above", "below a spike")
 
 
 @pytest.mark.parametrize(

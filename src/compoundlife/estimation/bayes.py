@@ -1,6 +1,10 @@
-"""Bayes estimates for EGTL (rahmouni2018 section 3.3), by deterministic quadrature."""
+"""Bayes estimates for EGTL (rahmouni2018 section 3.3), by deterministic quadrature.
+
+The posterior is summed over Gauss-Legendre nodes in theta, and an even lattice in the log rate.
+"""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +17,7 @@ from scipy.special import sici
 from compoundlife.data.survival_data import require
 from compoundlife.distributions.domains import POSITIVE, Domain, whole_number
 from compoundlife.distributions.names import parse
-from compoundlife.errors import InputError
+from compoundlife.errors import FitError, InputError
 from compoundlife.estimation import scaled
 from compoundlife.estimation.batches import as_samples, portions
 from compoundlife.estimation.moments import is_egtl
@@ -23,7 +27,7 @@ from compoundlife.kernels import likelihood, posterior
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Posterior:
-    """For a table of samples, each value is an array with one entry a sample."""
+    """What `fit_bayes` returns. For a table of samples, each value has one entry a sample."""
 
     model: str
     parameters: dict[str, Any]  # posterior means
@@ -40,61 +44,95 @@ def fit_bayes(
     level: float | None = 0.95,
     resolution: int = 1,
 ) -> Posterior:
-    """The posterior for one complete sample, or for each row of a table.
+    """Return the posterior means and credible intervals, for one complete sample or for many.
 
-    theta is uniform on (0, 1), and the rate has density proportional to
-    rate^(prior_shape - 1) exp(-prior_rate rate). `level=None` skips the intervals.
-    `resolution` multiplies the number of nodes along each axis.
+    Parameters
+    ----------
+    samples : array_like
+        Positive failure times: one sample, or a table with one row a sample.
+    model : str
+        "exponential-logarithmic", or its k-th failure, as in "egtl-k2".
+    prior_shape, prior_rate : float
+        The rate has a gamma prior, with density proportional to
+        rate^(prior_shape - 1) exp(-prior_rate rate). theta is uniform on (0, 1).
+    level : float or None, default 0.95
+        The probability of the equal-tailed intervals. None skips them, which is quicker.
+    resolution : int, default 1
+        A multiplier of the number of quadrature nodes along each axis.
+
+    Returns
+    -------
+    Posterior
+        `parameters`, `lower` and `upper`, each by the parameter's name.
+
+    Examples
+    --------
+    >>> times = [1, 2, 3, 5, 8, 13, 40, 90]
+    >>> result = fit_bayes(times, "exponential-logarithmic", prior_shape=1, prior_rate=1)
+    >>> print(result.lower["theta"] < result.parameters["theta"] < result.upper["theta"])
+    True
     """
-    parsed, table = parse(model), as_samples(samples, allow_one=True)
+    parsed = parse(model)
+    table = as_samples(samples, allow_one=True)
     if not is_egtl(parsed):
         raise InputError(f"Bayes covers exponential-logarithmic[-kK], not {parsed.name}")
     require("samples", table, table > 0, "positive, since a failure at 0 can leave no posterior")
-    shape, rate = (
-        POSITIVE.check("prior_shape", prior_shape),
-        POSITIVE.check("prior_rate", prior_rate),
-    )
+    shape = POSITIVE.check("prior_shape", prior_shape)
+    rate = POSITIVE.check("prior_rate", prior_rate)
     tail = math.nan if level is None else (1 - Domain(0.0, 1.0).check("level", level)) / 2
     resolution = whole_number("resolution", resolution, 1, 20)
+
     nodes, weights = legendre.leggauss(30 * resolution)
     # The posterior of log rate is no narrower than a gamma's of shape n k + prior_shape.
     spacing = min(0.7 / math.sqrt(table.shape[1] * parsed.k + shape), 0.25) / resolution
     grid = posterior.Grid((nodes + 1) / 2, weights, spacing, 17.0 + 2 * resolution, shape)
-    found = np.full((3, 2, len(table)), np.nan)
+    summaries = np.full((3, 2, len(table)), np.nan)  # mean, lower and upper; of rate and theta
     for part in portions(len(table), 200 // resolution**2, f"Posterior for {parsed.name}"):
-        data = scaled.from_samples(table[part])
-        size, states = len(data.unit), np.zeros(1, likelihood.STATE)
-        frames, by_node = np.empty((size, 3)), np.zeros((size, nodes.size))
-        by_cell = np.zeros((size, 4096 * resolution))
+        batch = scaled.from_samples(table[part])
+        size = len(batch.unit)
+        states = np.zeros(1, likelihood.STATE)
+        ranges = np.empty((size, 3))
+        by_node = np.zeros((size, nodes.size))  # theta's marginal density
+        by_cell = np.zeros((size, 4096 * resolution))  # that of the log rate
         posterior.integrate(
-            parsed.block(), data.rows, states, grid, rate / data.unit, frames, by_node, by_cell
+            parsed.block(), batch.rows, states, grid, rate / batch.unit, ranges, by_node, by_cell
         )
-        for row, (low, high, origin) in enumerate(frames):
+        for row, (low, high, origin) in enumerate(ranges):
+            number = part.start + row
             if not 0 < by_node[row].sum() < math.inf:
-                raise InputError(f"samples[{part.start + row}]: the posterior is too wide to sum")
+                raise FitError(f"samples[{number}]: the posterior is too wide to sum")
             cells = np.flatnonzero(by_cell[row])
-            log_rate = (cells + origin) * spacing - math.log(data.unit[row])
-            found[:, 0, part.start + row] = _rate(log_rate, by_cell[row, cells], spacing, tail)
-            found[:, 1, part.start + row] = _theta(low, high, grid, by_node[row], tail)
-    means, lower, upper = (
-        read_only_by_name(parsed.domains, rows, np.ndim(samples) == 1) for rows in found
-    )
+            log_rates = (cells + origin) * spacing - math.log(batch.unit[row])
+            summaries[:, 0, number] = _rate_summary(log_rates, by_cell[row, cells], spacing, tail)
+            summaries[:, 1, number] = _theta_summary(low, high, grid, by_node[row], tail)
+    is_single = np.ndim(samples) == 1
+    means, lower, upper = (read_only_by_name(parsed.domains, rows, is_single) for rows in summaries)
     return Posterior(model=parsed.name, parameters=means, lower=lower, upper=upper)
 
 
-def _rate(log_rate: np.ndarray, mass: np.ndarray, spacing: float, tail: float) -> list[float]:
-    mass = mass / mass.sum()
+def _rate_summary(
+    log_rates: np.ndarray, density: np.ndarray, spacing: float, tail: float
+) -> list[float]:
+    """Return the rate's posterior mean and limits, from its marginal density on the lattice."""
+    mass = density / density.sum()
 
-    def cdf(at: float) -> float:  # the integral of the sinc series through the lattice
-        return mass @ (0.5 + sici(np.pi * (at - log_rate) / spacing)[0] / np.pi)
+    def cdf(log_rate: float) -> float:  # the integral of the sinc series through the lattice
+        return mass @ (0.5 + sici(np.pi * (log_rate - log_rates) / spacing)[0] / np.pi)
 
-    ends = _central(cdf, log_rate[0], log_rate[-1], tail)
-    return [(mass * np.exp(log_rate)).sum(), *np.exp(ends)]
+    limits = _central_interval(cdf, log_rates[0], log_rates[-1], tail)
+    return [(mass * np.exp(log_rates)).sum(), *np.exp(limits)]
 
 
-def _theta(low: float, high: float, grid: posterior.Grid, density: np.ndarray, tail: float) -> list:
-    def theta(fraction: np.ndarray) -> np.ndarray:
-        return -np.expm1(-np.expm1(low + (high - low) * fraction))
+def _theta_summary(
+    low: float, high: float, grid: posterior.Grid, density: np.ndarray, tail: float
+) -> list[float]:
+    """Return theta's posterior mean and limits, from its marginal density at the nodes.
+
+    The nodes are shares of the way from `low` to `high`, in log(1 - log(1 - theta)).
+    """
+
+    def theta(share: np.ndarray) -> np.ndarray:
+        return -np.expm1(-np.expm1(low + (high - low) * share))
 
     mass = density * grid.weights / (density * grid.weights).sum()
     mean = (mass * theta(grid.nodes)).sum()
@@ -102,10 +140,12 @@ def _theta(low: float, high: float, grid: posterior.Grid, density: np.ndarray, t
         return [mean, math.nan, math.nan]
     degrees = np.arange(mass.size)
     series = (degrees + 0.5) * (mass @ legendre.legvander(2 * grid.nodes - 1, degrees[-1]))
-    return [mean, *theta((_central(legendre.Legendre(series).integ(lbnd=-1), -1, 1, tail) + 1) / 2)]
+    limits = _central_interval(legendre.Legendre(series).integ(lbnd=-1), -1, 1, tail)
+    return [mean, *theta((limits + 1) / 2)]
 
 
-def _central(cdf: Any, low: float, high: float, tail: float) -> np.ndarray:
+def _central_interval(cdf: Callable[..., Any], low: float, high: float, tail: float) -> np.ndarray:
+    """Return the quantiles that leave `tail` on each side, or two nans if that is nan."""
     if math.isnan(tail):
         return np.full(2, np.nan)
     if not cdf(low) < tail < 1 - tail < cdf(high):

@@ -31,22 +31,22 @@ class Derivatives:
 
     @property
     def size(self) -> int:
-        """The number of coordinates."""
+        """Return the number of coordinates."""
         return math.isqrt(self.rows.shape[1] - 1)
 
     @property
     def value(self) -> np.ndarray:
-        """The function's value at each point."""
+        """Return the function's value at each point."""
         return self.rows[:, 0]
 
     @property
     def gradient(self) -> np.ndarray:
-        """The first derivatives, with a row for each point."""
+        """Return the first derivatives, with a row for each point."""
         return self.rows[:, 1 : 1 + self.size]
 
     @property
     def hessian(self) -> np.ndarray:
-        """The second derivatives, with a matrix for each point."""
+        """Return the second derivatives, with a matrix for each point."""
         return self.rows[:, 1 + self.size :].reshape(-1, self.size, self.size)
 
     def __add__(self, other: "Derivatives") -> "Derivatives":

@@ -103,13 +103,13 @@ class Diagnosis:
 
     @property
     def is_regular(self) -> bool:
-        """Whether the maximum is interior and determined, with nothing more to be said of it."""
+        """Return whether the maximum is interior and determined, with no remark on it."""
         has_remark = self.spike is not None or bool(self.unidentifiable)
         return self.status == INTERIOR and self.is_determined and not has_remark
 
     @property
     def is_singular(self) -> bool:
-        """Whether the search found nothing but a spike, at which the likelihood is unbounded."""
+        """Return whether the search found only a spike, where the likelihood has no bound."""
         return self.obstacle is Obstacle.SINGULARITY
 
 
@@ -126,11 +126,6 @@ def ends_at_data(model: Model, point: np.ndarray) -> tuple[str, ...]:
         for name, coordinate, value in rows
         if coordinate.kind == coordinates.END and value == coordinates.HUGGING
     )
-
-
-def hugging(model: Model, point: np.ndarray) -> list[str]:
-    """Return `ends_at_data` as a list."""
-    return list(ends_at_data(model, point))
 
 
 def runaway(
@@ -236,6 +231,7 @@ def _covariate_clauses(diagnosis: Diagnosis) -> list[str]:
 
 
 def _maximum_clause(diagnosis: Diagnosis, model: Model) -> str:
+    """Return the words that say where a maximum is."""
     clause = ORDINARY
     if diagnosis.status == BOUNDARY:
         places = [f"{name} = {value:g}" for name, value in diagnosis.edges.items()]
@@ -251,6 +247,7 @@ def _maximum_clause(diagnosis: Diagnosis, model: Model) -> str:
 
 
 def _limit_clause(diagnosis: Diagnosis, model: Model, subject: str) -> str:
+    """Return the words that say how the objective rises, where it has no maximum."""
     if diagnosis.is_singular:
         return f"{UNBOUNDED} {_spike_clause(diagnosis)}, and {ONLY_A_SPIKE}"
     if diagnosis.obstacle is Obstacle.BASELINE_LIMIT:

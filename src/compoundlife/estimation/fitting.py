@@ -21,7 +21,7 @@ from compoundlife.estimation.zero_failures import fit_without_failures
 if TYPE_CHECKING:
     from compoundlife.estimation.regression.design import Design
 
-Formula = str | Mapping[str, str] | None
+Formula = str | list[str] | Mapping[str, str] | None
 
 
 def fit(
@@ -117,11 +117,6 @@ def design_for(
                     f"the covariate {name!r} is the times themselves; give a formula without it"
                 )
     return design
-
-
-def fitted_design(fit: Fit) -> "Design | None":
-    """Return `Solution.design`."""
-    return solution(fit).design
 
 
 class Fitter:

@@ -44,27 +44,27 @@ class Likelihood(Protocol):
 
     @property
     def sample(self) -> ScaledData:
-        """The lifetimes, as the kernels take them."""
+        """Return the lifetimes, as the kernels take them."""
 
     @property
     def bounds(self) -> ParameterBounds:
-        """The model, and the bounds of its own coordinates."""
+        """Return the model, and the bounds of its own coordinates."""
 
     @property
     def design(self) -> "Design | None":
-        """The columns that the coefficients multiply, or None if there are no covariates."""
+        """Return the columns that the coefficients multiply, or None if there are no covariates."""
 
     @property
     def box(self) -> np.ndarray:
-        """The lower and the upper bounds of a point. Equal ones hold a coordinate."""
+        """Return the lower and the upper bounds of a point. Equal ones hold a coordinate."""
 
     @property
     def is_search_limit(self) -> np.ndarray:
-        """Which of those bounds only end the search, and are not values of the parameters."""
+        """Return which of those bounds only end the search, and are not edges of the domain."""
 
     @property
     def tolerance(self) -> float:
-        """How far below a peak `maximise` may stop, beyond rounding error."""
+        """Return how far below a peak `maximise` may stop, beyond rounding error."""
 
     def objective(self) -> Objective:
         """Return the log-likelihood as a function of points, with its two derivatives."""
@@ -116,12 +116,12 @@ class PlainLikelihood:
 
     @property
     def box(self) -> np.ndarray:
-        """The bounds of the model's coordinates, which are all that a point has."""
+        """Return the bounds of the model's coordinates, which are all that a point has."""
         return self.bounds.box
 
     @property
     def is_search_limit(self) -> np.ndarray:
-        """Which bounds a profile may run into without having reached the end of the domain."""
+        """Return which bounds a profile may run into short of the end of the domain."""
         count = self.bounds.model.count
         is_limit = ~domain_limits(self.bounds.model) & self.bounds.free
         if count and count.is_whole_range:

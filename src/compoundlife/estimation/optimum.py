@@ -33,7 +33,7 @@ class Optimum:
 
     @property
     def height(self) -> float:
-        """The value, or minus infinity if the search failed, so that any other is higher."""
+        """Return the value, or minus infinity if the search failed, so that any other is higher."""
         return -np.inf if np.isnan(self.value) else self.value
 
 
@@ -83,5 +83,5 @@ class Optima(NamedTuple):
 
     @property
     def heights(self) -> np.ndarray:
-        """The values, with minus infinity for each search that failed."""
+        """Return the values, with minus infinity for each search that failed."""
         return np.where(np.isnan(self.value), -np.inf, self.value)

@@ -30,17 +30,17 @@ class ParameterBounds:
 
     @property
     def confounded(self) -> tuple[str, ...]:
-        """The old name of `unidentifiable`."""
+        """Return the old name of `unidentifiable`."""
         return self.unidentifiable
 
     @functools.cached_property
     def free(self) -> np.ndarray:
-        """Whether each coordinate may move."""
+        """Return whether each coordinate may move."""
         return self.box[0] < self.box[1]
 
     @property
     def kinds(self) -> list[str]:
-        """Each coordinate's kind, from `distributions.coordinates`; the last is `THETA_KIND`."""
+        """Return each coordinate's kind. The last is `THETA_KIND`."""
         return [*(coordinate.kind for coordinate in self.model.transform.coordinates), THETA_KIND]
 
     def holding(self, coordinate: int, value: float) -> "ParameterBounds":

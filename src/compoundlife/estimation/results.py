@@ -47,59 +47,59 @@ class Solution:
 
     @functools.cached_property
     def diagnosis(self) -> Diagnosis:
-        """The facts about the optimum."""
+        """Return the facts about the optimum."""
         source = self.diagnosis_source
         return source if isinstance(source, Diagnosis) else source(self)
 
     @property
     def bounds(self) -> ParameterBounds:
-        """The bounds of the model's own coordinates, which say which of them were free."""
+        """Return the bounds of the model's own coordinates, which say which of them were free."""
         return self.likelihood.bounds
 
     @property
     def model(self) -> Model:
-        """The model, in the coordinates in which it was fitted."""
+        """Return the model, in the coordinates in which it was fitted."""
         return self.likelihood.bounds.model
 
     @property
     def design(self) -> "Design | None":
-        """The columns that the coefficients multiply, or None if there are no covariates."""
+        """Return the columns that the coefficients multiply, or None if there are no covariates."""
         return self.likelihood.design
 
     @property
     def sample(self) -> ScaledData:
-        """The lifetimes, as the kernels take them."""
+        """Return the lifetimes, as the kernels take them."""
         return self.likelihood.sample
 
     @property
     def time_scale(self) -> TimeScale:
-        """The unit of time and the extreme times, which give the coordinates their meaning."""
+        """Return the unit of time and the extreme times, to which the coordinates refer."""
         return self.likelihood.sample.time_scale
 
     @property
     def point(self) -> np.ndarray:
-        """The model's own coordinates at the optimum, for a unit in the middle of the data."""
+        """Return the model's own coordinates at the optimum, for a middling unit."""
         return self.likelihood.model_point(self.optimum.point)
 
     @property
     def has_free_theta(self) -> bool:
-        """Whether the model has a count law whose theta was estimated."""
+        """Return whether the model has a count law whose theta was estimated."""
         return bool(self.bounds.free[THETA_COORDINATE])
 
     @property
     def n_estimated(self) -> int:
-        """The number of parameters and coefficients that were not fixed."""
+        """Return the number of parameters and coefficients that were not fixed."""
         coefficients = len(self.design.columns) if self.design else 0
         return len(self.model.domains) - len(self.fixed) + coefficients
 
     @property
     def space(self) -> ParameterBounds:
-        """The old name of `bounds`."""
+        """Return the old name of `bounds`."""
         return self.bounds
 
     @property
     def frame(self) -> TimeScale:
-        """The old name of `time_scale`."""
+        """Return the old name of `time_scale`."""
         return self.time_scale
 
     def distribution(self, unit: Unit = None) -> Distribution:
@@ -168,7 +168,7 @@ class Fit:
 
     @property
     def diagnosis(self) -> Diagnosis:
-        """The facts behind `status` and `message`, for programs to read.
+        """Return the facts behind `status` and `message`, for programs to read.
 
         A saved fit holds none, so a loaded one may repeat its search when this is first read.
         """
@@ -176,14 +176,14 @@ class Fit:
 
     @property
     def distribution(self) -> Distribution:
-        """The fitted distribution. For a fit that failed, reading it raises `FitError`."""
+        """Return the fitted distribution. For a fit that failed, reading it raises `FitError`."""
         if self.status == FAILED:
             raise FitError(f"the {self.model} fit has no distribution: {self.message}")
         return self._solution.distribution()
 
     @property
     def covariance(self) -> np.ndarray:
-        """The covariance matrix, in the order of `parameters` and then of `coefficients`.
+        """Return the covariance matrix, in the order of `parameters` and then of `coefficients`.
 
         For `ml` it is the inverse of the observed information.
         """
@@ -194,18 +194,18 @@ class Fit:
 
     @property
     def aic(self) -> float:
-        """Akaike's information criterion, 2 p - 2 log L, for p estimated numbers."""
+        """Return Akaike's information criterion, 2 p - 2 log L, for p estimated numbers."""
         return 2 * self._solution.n_estimated - 2 * self.loglik
 
     @property
     def aicc(self) -> float:
-        """The AIC corrected for a small sample. It is nan unless n > p + 1."""
+        """Return the AIC corrected for a small sample. It is nan unless n > p + 1."""
         p = self._solution.n_estimated
         return self.aic + 2 * p * (p + 1) / (self.n - p - 1) if self.n > p + 1 else math.nan
 
     @property
     def bic(self) -> float:
-        """The Bayesian information criterion, p log n - 2 log L."""
+        """Return the Bayesian information criterion, p log n - 2 log L."""
         return self._solution.n_estimated * math.log(self.n) - 2 * self.loglik
 
     def delta_method(self, quantity: Callable[[Distribution], float]) -> tuple[float, float]:
@@ -313,8 +313,3 @@ def refused_fit(
     likelihood = PlainLikelihood(sample, restricted(model, sample, {}))
     failed = fit_at(data, likelihood, Optimum.failed(model.size), {}, method)
     return with_message(failed, message, replace(failed.diagnosis, obstacle=Obstacle.REFUSED))
-
-
-def assemble(data, sample, space, held, point, loglik, status, message, method):  # type: ignore[no-untyped-def]
-    """Return `refused_fit`."""
-    return refused_fit(data, sample, space.model, method, message)

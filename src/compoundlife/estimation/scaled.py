@@ -47,7 +47,7 @@ class ScaledData:
 
     @property
     def log_jacobian(self) -> np.ndarray:
-        """What each log-likelihood gains on going back to the data's own unit of time."""
+        """Return what each log-likelihood gains on going back to the data's own unit of time."""
         return -self._exact_failures * np.log(self.unit)
 
     @functools.cached_property
@@ -56,7 +56,7 @@ class ScaledData:
 
     @functools.cached_property
     def is_truncated(self) -> bool:
-        """Whether any unit was seen only on some condition, by left or right truncation."""
+        """Return whether any unit was seen only on some condition, by left or right truncation."""
         return bool((self.rows.weight[self.rows.starts[LEFT] :] < 0).any())
 
     def time_scales(self, model: Model) -> TimeScale:
@@ -68,17 +68,17 @@ class ScaledData:
 
     @functools.cached_property
     def time_scale(self) -> TimeScale:
-        """The first sample's time scale, with its extreme times."""
+        """Return the first sample's time scale, with its extreme times."""
         return TimeScale(*(float(column[0]) for column in (self.unit, *self._extremes)))
 
     @property
     def frame(self) -> TimeScale:
-        """The old name of `time_scale`."""
+        """Return the old name of `time_scale`."""
         return self.time_scale
 
     @functools.cached_property
     def _extremes(self) -> tuple[np.ndarray, np.ndarray]:
-        """The first time by which a unit had failed, and the last to which one lived."""
+        """Return the first time by which a unit had failed, and the last to which one lived."""
         time = self.rows.time
         if self.method != ML:
             return time.min(axis=1), time.max(axis=1)
@@ -97,7 +97,7 @@ class ScaledData:
 
     @functools.cached_property
     def reduced(self) -> "ScaledData":
-        """A single sample as the multistart takes it: itself, or a stand-in if it is long."""
+        """Return a single sample for the multistart: itself, or a stand-in if it is long."""
         if self.rows.weight.size <= _MOST_ROWS_FOR_MULTISTART:
             return self
         return self.stand_in(_RANKS_IN_REDUCED_SAMPLE)
@@ -241,6 +241,7 @@ def _mean(values: np.ndarray, weights: np.ndarray) -> float:
 
 
 def _check_informative(data: SurvivalData, needs_failures: bool) -> None:
+    """Raise `InputError` if a longer life, or a shorter one, would always fit better."""
     if not (is_seen := data.count > 0).any():
         raise InputError("every count is 0, so there are no units to fit")
     if needs_failures and not (is_seen & (data.upper < np.inf)).any():

@@ -226,6 +226,7 @@ def _saved_optimum(record: dict[str, Any], point: np.ndarray) -> Optimum:
 def _saved_plain_fit(
     record: dict[str, Any], sample: scaled.ScaledData, model: Model, fixed: Mapping[str, float]
 ) -> tuple[Likelihood, Optimum]:
+    """Return the likelihood and the optimum of a saved fit without covariates."""
     bounds = restricted(model, sample, fixed)
     point = np.array(record["coordinates"]["point"], float)
     if record["format_version"] == 1:

@@ -72,7 +72,7 @@ class Interval(_WithRemarks):
     >>> result = compoundlife.fit([12, 25, 31, 48, 60, 95], "exponential")
     >>> mean = compoundlife.predict(result, "mean")
     >>> print(f"{mean.estimate:.1f} ({mean.lower:.1f}, {mean.upper:.1f})", mean.upper_open)
-    45.2 (22.3, 113.7) False
+    45.2 (22.3, 113.6) False
     """
 
     estimate: Any
@@ -132,12 +132,12 @@ class End(NamedTuple):
 
     value: float = math.nan
     is_open: bool = False  # whether the data set no limit on this side
-    reason: WhyMissing | str | None = None  # for a nan
+    reason: WhyMissing | None = None  # for a nan
     baseline: str = ""  # whose hazard jumps, if that is the reason
 
 
 def interval(
-    estimate: float, ends: Sequence[End], method: str, level: float, doubts: Sequence[Remark | str]
+    estimate: float, ends: Sequence[End], method: str, level: float, doubts: Sequence[Remark]
 ) -> Interval:
     """Return the interval between two ends, with remarks on any missing end and then `doubts`."""
     lower, upper = ends
@@ -156,17 +156,17 @@ def interval(
         method=method,
         level=level,
     )
-    typed = [Remark(RemarkKind.DOUBT, d) if isinstance(d, str) else d for d in doubts]
-    return with_remarks(bare, [*missing, *typed])
+    return with_remarks(bare, [*missing, *doubts])
 
 
 def _missing_remarks(subject: str, end: End) -> list[Remark]:
-    if not end.reason:
+    """Return the remarks that say why an end is missing; none if it has no reason."""
+    if end.reason is None:
         return []
     if end.reason is WhyMissing.HAZARD_JUMPS:
         why = f"{end.baseline}'s hazard jumps at time 0, so ask for a time after it"
     else:
-        why = end.reason if isinstance(end.reason, str) else _EXPLANATIONS[end.reason]
+        why = _EXPLANATIONS[end.reason]
     listed = [Remark(RemarkKind.MISSING_LIMIT, f"{subject} missing: {why}")]
     if end.reason is WhyMissing.NO_STANDARD_ERROR:
         listed.append(Remark(RemarkKind.DOUBT, "the profile of an ml fit needs none"))
@@ -192,13 +192,6 @@ def remarks_of(*intervals: Interval) -> list[Remark]:
     )
 
 
-def remarks(intervals: Sequence[Interval]) -> list[str]:
-    """Return the clauses of the messages."""
-    return list(
-        dict.fromkeys(part for one in intervals for part in one.message.split("; ") if part)
-    )
-
-
 def stacked(
     intervals: Sequence[Interval], shape: tuple[int, ...], method: str, level: float
 ) -> Interval:
@@ -208,12 +201,10 @@ def stacked(
         for name in ("estimate", "lower", "upper", "lower_open", "upper_open")
     }
     bare = Interval(**columns, method=intervals[0].method if intervals else method, level=level)
-    whole = with_remarks(bare, remarks_of(*intervals))
-    object.__setattr__(whole, "message", "; ".join(remarks(intervals)))
-    return whole
+    return with_remarks(bare, remarks_of(*intervals))
 
 
-def ends_of(pair: Any, domain: Domain, reason: WhyMissing | str) -> list[End]:
+def ends_of(pair: Any, domain: Domain, reason: WhyMissing) -> list[End]:
     """Return two values as ends, open where they reach the domain's. A nan gets the `reason`."""
     low, high = (value if isinstance(value, NearOne) else float(value) for value in pair)
     reached = low <= domain.lower, high >= domain.upper and not isinstance(high, NearOne)

@@ -44,7 +44,7 @@ class RegressionUncertainty(Uncertainty):
     @functools.cached_property
     @np.errstate(all="ignore")
     def coefficients(self) -> dict[str, Interval]:
-        """An interval for each coefficient."""
+        """Return an interval for each coefficient."""
         intervals = {}
         for j, (name, value) in enumerate(self.fit.coefficients.items()):
             quantity = quantities.coefficient(self.model.size + j)
@@ -63,6 +63,7 @@ class RegressionUncertainty(Uncertainty):
         return self.solution.distribution(unit)
 
     def _parameter_limits(self, name: str) -> list[End]:
+        """Return the limits of a parameter of the unit whose every term is 0."""
         layout = self._likelihood.layout
         if name == "theta" and self.model.count:
             return self._as_theta(self._theta_limits_of(layout.origin))

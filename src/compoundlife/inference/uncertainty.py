@@ -146,6 +146,11 @@ class Uncertainty:
         trusting._trusts_peak = bool(is_plain_peak and self.solution.bounds.free.sum() <= 2)
         return trusting
 
+    @functools.cached_property
+    def coefficients(self) -> dict[str, Interval]:
+        """Return an interval for each coefficient, of which a fit without covariates has none."""
+        return {}
+
     def parameters(self) -> dict[str, Interval]:
         """Return an interval for each parameter that was estimated."""
         names = [name for name in self.fit.parameters if name not in self.fit.fixed]
@@ -258,7 +263,7 @@ class Uncertainty:
 
     @functools.cached_property
     def region(self) -> profile_limits.Region:
-        """The fits that a likelihood-ratio test at this level does not reject."""
+        """Return the fits that a likelihood-ratio test at this level does not reject."""
         return regions.region(self.fit, self.fit.loglik - self.z**2 / 2)
 
     def _profile(self, quantity: SmoothQuantity) -> list[End]:
@@ -383,7 +388,7 @@ class Uncertainty:
 
     @functools.cached_property
     def _units(self) -> SurvivalData:
-        """The data in the rows that are resampled."""
+        """Return the data in the rows that are resampled."""
         data = self.solution.data
         return data if data.is_weighted else data.grouped()
 

@@ -13,32 +13,39 @@ Columns = Mapping[str, pd.Series]
 
 
 def as_frame(given: Any) -> pd.DataFrame:
-    """Rows are matched by position. A mapping of single values is one row."""
-    if isinstance(given, Mapping):
-        lists: dict[Any, Any] = {name: getattr(own, "array", own) for name, own in given.items()}
-        is_one_row = all(np.ndim(own) == 0 for own in lists.values())
-        given = {name: [own] for name, own in lists.items()} if is_one_row else lists
+    """Return a caller's table as a data frame, whose columns are named by text.
+
+    Rows are matched by position. A mapping of single values is one row, and the columns of a bare
+    array are x0, x1 and so on.
+    """
     try:
+        if isinstance(given, Mapping):
+            given = {name: getattr(values, "array", values) for name, values in given.items()}
+            if all(np.ndim(values) == 0 for values in given.values()):
+                given = {name: [value] for name, value in given.items()}
         frame = pd.DataFrame(given, copy=False)
     except (ValueError, TypeError) as error:
         raise InputError(f"covariates must be a table, such as a DataFrame: {error}") from None
-    is_unnamed = isinstance(frame.columns, pd.RangeIndex)
-    return frame.set_axis([f"{'x' * is_unnamed}{name}" for name in frame.columns], axis=1)
+    prefix = "x" if isinstance(frame.columns, pd.RangeIndex) else ""
+    return frame.set_axis([f"{prefix}{name}" for name in frame.columns], axis=1)
 
 
 def columns_of(frame: pd.DataFrame, names: Iterable[str]) -> dict[str, pd.Series]:
-    """Copies, so that a fit does not change with its caller's table."""
-    found = {}
+    """Return checked copies of the named columns, so that a fit does not change with the table."""
+    known = list(frame.columns)
+    columns = {}
     for name in names:
-        if (times := list(frame.columns).count(name)) != 1:
-            how = "twice among" if times else "not among"
-            known = listing(list(frame.columns))
-            raise InputError(f"{clipped(name)!r} is {how} the covariates, which are {known}")
-        found[name] = _column(name, frame[name])
-    return found
+        if known.count(name) != 1:
+            how = "twice among" if name in known else "not among"
+            raise InputError(
+                f"{clipped(name)!r} is {how} the covariates, which are {listing(known)}"
+            )
+        columns[name] = _checked_column(name, frame[name])
+    return columns
 
 
-def _column(name: str, given: pd.Series) -> pd.Series:
+def _checked_column(name: str, given: pd.Series) -> pd.Series:
+    """Return a copy of a column with no gaps, as integers, floats, or levels named by text."""
     if (is_missing := given.isna().to_numpy()).any():
         raise InputError(
             f"the covariate {clipped(name)!r} is missing in {rows_named(is_missing)}. Fill it in, "
@@ -52,19 +59,26 @@ def _column(name: str, given: pd.Series) -> pd.Series:
     if kind not in ("categorical", "string", "mixed", "mixed-integer", "empty"):
         raise InputError(f"the covariate {clipped(name)!r} is of type {kind}; give numbers or text")
     levels = pd.Categorical(given if kind == "categorical" else given.astype(str))
-    return pd.Series(levels.remove_unused_categories().rename_categories(str).copy())
+    levels = levels.remove_unused_categories()
+    if len(set(map(str, levels.categories))) < len(levels.categories):
+        raise InputError(f"the covariate {clipped(name)!r} has two levels that are written alike")
+    return pd.Series(levels.rename_categories(str).copy())
 
 
 def rows_named(chosen: np.ndarray) -> str:
+    """Return words for an error that name the first of the chosen rows, and count the others."""
     rows = np.flatnonzero(chosen)
-    return f"row {rows[0]}, counting from 0" + f", and {rows.size - 1:,} more" * (rows.size > 1)
+    others = f", and {rows.size - 1:,} more" if rows.size > 1 else ""
+    return f"row {rows[0]}, counting from 0{others}"
 
 
 def is_categorical(column: Any) -> bool:
+    """Return whether a column holds levels, and not numbers."""
     return isinstance(getattr(column, "dtype", None), pd.CategoricalDtype)
 
 
 def as_record(columns: Columns) -> dict[str, Any]:
+    """Return the columns as JSON can hold them: a list of numbers, or levels with their codes."""
     return {
         name: {"levels": list(column.cat.categories), "codes": column.cat.codes.tolist()}
         if is_categorical(column)
@@ -74,9 +88,10 @@ def as_record(columns: Columns) -> dict[str, Any]:
 
 
 def from_record(record: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the columns that `as_record` saved, as a table that is yet to be checked."""
     return {
-        name: pd.Categorical.from_codes(own["codes"], own["levels"])
-        if isinstance(own, dict)
-        else own
-        for name, own in record.items()
+        name: pd.Categorical.from_codes(saved["codes"], saved["levels"])
+        if isinstance(saved, dict)
+        else saved
+        for name, saved in record.items()
     }

@@ -11,6 +11,7 @@ import pandas as pd
 
 from compoundlife.documents.quoting import clipped, listing
 from compoundlife.errors import InputError
+from compoundlife.estimation.regression.covariates import is_categorical
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     **{ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide},
@@ -19,15 +20,21 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     **{ast.Eq: np.equal, ast.NotEq: np.not_equal},
 }
 _FUNCTIONS = ("log", "log2", "log10", "log1p", "exp", "sqrt", "abs", "sin", "cos")
-_FITTED = ("center", "scale", "standardize", "poly", "bs", "cr")  # formulaic's, to the first rows
+# formulaic's transforms, which are fitted to the first rows that they are given.
+_FITTED = ("center", "scale", "standardize", "poly", "bs", "cr")
 _MOST_DEGREES = 30
 
 
 class Expression:
-    """`text` is Python's syntax, with any name in backquotes."""
+    """One factor. Its `text` is in Python's syntax, with any awkward name in backquotes.
+
+    `columns` are the covariates that it uses. If it `is_categorical`, the formula may have named
+    its `reference` level, or the order of its `levels`.
+    """
 
     def __init__(self, text: str) -> None:
-        self.text, self._states = text, dict[int, dict[str, Any]]()
+        self.text = text
+        self._states: dict[int, dict[str, Any]] = {}  # of each fitted transform, by its place
         quoted = re.sub(r"`([^`]*)`", lambda name: f"Q({name[1]!r})", text)
         try:
             self._tree = ast.parse(quoted.strip(), mode="eval").body
@@ -42,9 +49,10 @@ class Expression:
 
     @classmethod
     def of_column(cls, name: str) -> "Expression":
-        found = cls(f"Q({name!r})".replace("`", r"\x60"))
-        found.text = name
-        return found
+        """Return the factor that is a column as it stands, whatever characters its name has."""
+        expression = cls(f"Q({name!r})".replace("`", r"\x60"))
+        expression.text = name
+        return expression
 
     def _refusal(self, node: ast.AST) -> InputError:
         return InputError(
@@ -53,14 +61,13 @@ class Expression:
         )
 
     def _read_coding(self, call: ast.Call) -> None:
-        """C(site, Treatment("B")) and C(site, levels=["B", "A"]) choose the reference level."""
+        """Read the reference level from C(site, Treatment("B")) or C(site, levels=["B", "A"])."""
         if not call.args:
             raise self._refusal(call)
         self._tree, *rest = call.args
-        for name, node in [
-            *(("", node) for node in rest),
-            *((k.arg, k.value) for k in call.keywords),
-        ]:
+        arguments: list[tuple[str | None, ast.expr]] = [(None, node) for node in rest]
+        arguments += [(keyword.arg, keyword.value) for keyword in call.keywords]
+        for name, node in arguments:
             if name == "levels" and isinstance(node, ast.List | ast.Tuple):
                 self.levels = [self._constant(item) for item in node.elts]
             elif isinstance(node, ast.Call) and _called(node) in ("Treatment", "contr.treatment"):
@@ -75,7 +82,7 @@ class Expression:
         return node.value
 
     def _columns(self, node: ast.expr, depth: int = 0) -> list[str]:
-        """This also refuses whatever `_value` does not know."""
+        """Return the columns that a tree uses, and refuse whatever `_value` does not know."""
         match node:
             case _ if depth > 30:
                 raise InputError(f"the term {clipped(self.text)!r} is nested too deeply")
@@ -94,13 +101,13 @@ class Expression:
             case ast.Call(_, [operand, *rest], keywords) if _called(node) in _FITTED:
                 settings = map(self._constant, [*rest, *(keyword.value for keyword in keywords)])
                 is_small = all(
-                    not isinstance(one, str) and one <= _MOST_DEGREES for one in settings
+                    not isinstance(value, str) and value <= _MOST_DEGREES for value in settings
                 )
                 if not is_small:
                     raise InputError(
                         f"in a formula, a degree or df is a number up to {_MOST_DEGREES}"
                     )
-                if any(k.arg not in ("df", "degree", "raw") for k in keywords):
+                if any(keyword.arg not in ("df", "degree", "raw") for keyword in keywords):
                     raise self._refusal(node)
                 operands = [operand]
             case _:
@@ -108,19 +115,23 @@ class Expression:
         return [name for operand in operands for name in self._columns(operand, depth + 1)]
 
     def values(self, columns: Mapping[str, pd.Series]) -> Any:
-        """A series, or a dict of columns for a basis. The first call fits any basis or centre."""
+        """Return the factor's values: a series, or a dict of columns for a basis.
+
+        The first call fits any basis or centre, and later ones reuse it.
+        """
         try:
             with np.errstate(all="ignore"):
-                found = self._value(self._tree, columns)
-        except (TypeError, OverflowError, IndexError, ZeroDivisionError):
+                result = self._value(self._tree, columns)
+        except (TypeError, OverflowError, IndexError, ZeroDivisionError):  # NumPy's or formulaic's
             raise InputError(
                 f"{clipped(self.text)!r} cannot be computed from these values"
             ) from None
-        if not isinstance(found, dict) and np.ndim(found) == 0:
+        if not isinstance(result, dict) and np.ndim(result) == 0:
             raise InputError(f"{clipped(self.text)!r} is the same for every unit")
-        return found if isinstance(found, dict | pd.Series) else pd.Series(found)
+        return result if isinstance(result, dict | pd.Series) else pd.Series(result)
 
     def _value(self, node: Any, columns: Mapping[str, pd.Series]) -> Any:
+        """Return a tree's value. `_columns` has checked that it holds only what is known here."""
         value = functools.partial(self._value, columns=columns)
         match node:
             case ast.Name(name) | ast.Call(ast.Name("Q"), [ast.Constant(str(name))]):
@@ -128,42 +139,39 @@ class Expression:
             case ast.Constant(constant):
                 return constant
             case ast.Compare(left, [ast.Eq() | ast.NotEq() as op], [right]):
-                return (
-                    _OPERATORS[type(op)](*(np.asarray(value(one), object) for one in (left, right)))
-                    * 1.0
-                )
+                sides = (np.asarray(value(side), object) for side in (left, right))
+                return _OPERATORS[type(op)](*sides) * 1.0  # a comparison gives 0 or 1
             case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]):
-                return (
-                    _OPERATORS[type(op)](*(self._numbers(value(one)) for one in (left, right)))
-                    * 1.0
-                )
+                sides = (self._numbers(value(side)) for side in (left, right))
+                return _OPERATORS[type(op)](*sides) * 1.0
             case ast.UnaryOp(sign, operand):
                 return _OPERATORS[type(sign)](self._numbers(value(operand)))
-        name, first = _called(node), value(node.args[0])
+        name = _called(node)
+        first = value(node.args[0])
         if name in _FITTED:
             return self._fitted(node, name, self._numbers(first))
         return first if name == "I" else getattr(np, name)(self._numbers(first))
 
     def _fitted(self, call: ast.Call, name: str, values: np.ndarray) -> Any:
+        """Return one of formulaic's transforms of the values, as a column or a dict of them."""
         from formulaic.transforms import TRANSFORMS
 
         settings = {str(keyword.arg): self._constant(keyword.value) for keyword in call.keywords}
         state = self._states.setdefault(call.col_offset, {})
         transform: Any = TRANSFORMS[name]
+        arguments = [self._constant(argument) for argument in call.args[1:]]
         try:
-            found = transform(values, *map(self._constant, call.args[1:]), **settings, _state=state)
+            result = transform(values, *arguments, **settings, _state=state)
         except ValueError as error:
             raise InputError(f"{clipped(self.text)}: {error}") from None
-        if isinstance(found, dict):
-            return {str(key): np.asarray(column) for key, column in found.items()}
-        if (found := np.asarray(found)).ndim == 1:
-            return found
-        return {str(at): column for at, column in enumerate(found.T, 1)}
+        if isinstance(result, dict):
+            return {str(key): np.asarray(column) for key, column in result.items()}
+        if (result := np.asarray(result)).ndim == 1:
+            return result
+        return {str(at): column for at, column in enumerate(result.T, 1)}
 
     def _numbers(self, value: Any) -> np.ndarray:
-        if isinstance(value, str | dict) or isinstance(
-            getattr(value, "dtype", None), pd.CategoricalDtype
-        ):
+        if isinstance(value, str | dict) or is_categorical(value):
             raise InputError(
                 f"{clipped(self.text)!r} needs numbers, but has text in {listing(self.columns)}"
             )
@@ -171,4 +179,5 @@ class Expression:
 
 
 def _called(node: ast.expr) -> str:
+    """Return the name of the function that a node calls, or "" if it is no call."""
     return ast.unparse(node.func).removeprefix("np.") if isinstance(node, ast.Call) else ""

@@ -73,7 +73,7 @@ class ParameterLink(NamedTuple):
 
     @property
     def limits(self) -> tuple[float, float]:
-        """The range of the predictor that is searched."""
+        """Return the range of the predictor that is searched."""
         return self._range(_FAR)
 
     def _range(self, far: float) -> tuple[float, float]:
@@ -142,36 +142,36 @@ class CoefficientLayout:
 
     @property
     def model(self) -> Model:
-        """The plain model."""
+        """Return the plain model."""
         return self.bounds.model
 
     @property
     def time_place(self) -> int:
-        """Where the log time ratio is in a unit's point: before any cured fraction, and theta."""
+        """Return the log time ratio's place in a unit's point: before any cured fraction."""
         return self.model.size - 1 - self.model.has_cure
 
     @functools.cached_property
     def unit_model(self) -> Model:
-        """The model of one unit, whose chain has a generator that divides time."""
+        """Return the model of one unit, whose chain has a generator that divides time."""
         generators = list(self.model.generators)
         generators.insert(len(generators) - self.model.has_cure, ACCELERATED)
         return dataclasses.replace(self.model, generators=tuple(generators))
 
     @functools.cached_property
     def model_places(self) -> np.ndarray:
-        """Where the plain model's coordinates are in a unit's point."""
+        """Return where the plain model's coordinates are in a unit's point."""
         return np.delete(np.arange(self.model.size + 1), self.time_place)
 
     @functools.cached_property
     def unit_bounds(self) -> ParameterBounds:
-        """The bounds of a unit's point."""
+        """Return the bounds of a unit's point."""
         ratios = [-_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO]
         box = np.insert(self.bounds.box, self.time_place, ratios, 1)
         return ParameterBounds(self.unit_model, box)
 
     @functools.cached_property
     def predictors(self) -> list[LinearPredictor]:
-        """One for each target, that of time first."""
+        """Return a linear predictor for each target, that of time first."""
         targets = [column.target for column in self.design.columns]
         predictors = []
         for target in self.design.targets:
@@ -190,7 +190,7 @@ class CoefficientLayout:
 
     @property
     def parameter_predictors(self) -> list[LinearPredictor]:
-        """The predictors that act on a parameter, and not on time."""
+        """Return the predictors that act on a parameter, and not on time."""
         return [predictor for predictor in self.predictors if predictor.target != TIME]
 
     def _coordinate_of(self, parameter: str) -> int:
@@ -198,7 +198,7 @@ class CoefficientLayout:
 
     @functools.cached_property
     def links(self) -> dict[int, ParameterLink]:
-        """The link of each of the plain model's coordinates on which covariates act."""
+        """Return the link of each of the plain model's coordinates on which covariates act."""
         return {
             self._coordinate_of(predictor.target): predictor.link
             for predictor in self.parameter_predictors
@@ -206,7 +206,7 @@ class CoefficientLayout:
 
     @functools.cached_property
     def box(self) -> np.ndarray:
-        """The lower and the upper bounds of the regression's point."""
+        """Return the lower and the upper bounds of the regression's point."""
         limits = [-_LARGEST_COEFFICIENT, _LARGEST_COEFFICIENT]
         box = np.hstack([self.bounds.box, np.outer(limits, np.ones(self.scales.size))])
         for j, link in self.links.items():
@@ -215,7 +215,7 @@ class CoefficientLayout:
 
     @functools.cached_property
     def is_search_limit(self) -> np.ndarray:
-        """Which of those bounds only end the search, and are not values of the parameters."""
+        """Return which of those bounds only end the search, and are not edges of the domain."""
         is_limit = np.ones(self.box.shape, bool)
         is_limit[:, : self.model.size] = ~domain_limits(self.model)
         is_limit[:, list(self.links)] = True
@@ -223,7 +223,7 @@ class CoefficientLayout:
 
     @functools.cached_property
     def coefficient_factors(self) -> np.ndarray:
-        """What turns each coefficient's coordinate into the coefficient that the user is given."""
+        """Return what turns each coefficient's coordinate into the reported coefficient."""
         model = self.model
         factors = 1 / self.scales
         for target, columns, _, _ in self.parameter_predictors:
@@ -250,7 +250,7 @@ class CoefficientLayout:
 
     @functools.cached_property
     def origin(self) -> "UnitMap":
-        """The map to the unit whose every term is 0, to which the reported parameters belong."""
+        """Return the map to the unit whose every term is 0, whose parameters are reported."""
         return self._unit_with(np.zeros(self.scales.size))
 
     def _unit_with(self, values: np.ndarray) -> "UnitMap":

@@ -89,13 +89,16 @@ def regression_data(data: SurvivalData, design: Design) -> RegressionData:
     for j, (row, values) in enumerate(zip(matrix, design.values(), strict=True)):
         values.take(sources, out=row, mode="clip")
         low, high = row.min(), row.max()
+        name = clipped(design.columns[j].name)
         if low == high:
-            name = clipped(design.columns[j].name)
             raise InputError(
                 f"{name!r} is {low:g} for every unit, so its effect cannot be estimated"
             )
-        centres[j] = row.mean()
-        scales[j] = max(high - centres[j], centres[j] - low)
+        with np.errstate(all="ignore"):
+            centres[j] = row.mean()
+            scales[j] = max(high - centres[j], centres[j] - low)
+            if not 0 < 1 / scales[j] < np.inf:
+                raise InputError(f"{name!r} is too large or too small to compute with; rescale it")
         row -= centres[j]
         row *= 1 / scales[j]
     for target in design.targets:
@@ -155,32 +158,32 @@ class RegressionLikelihood:
 
     @property
     def sample(self) -> ScaledData:
-        """The lifetimes, as the kernels take them."""
+        """Return the lifetimes, as the kernels take them."""
         return self.scaled_data.sample
 
     @property
     def bounds(self) -> ParameterBounds:
-        """The plain model, and the bounds of its own coordinates."""
+        """Return the plain model, and the bounds of its own coordinates."""
         return self.layout.bounds
 
     @property
     def design(self) -> Design:
-        """The columns that the coefficients multiply."""
+        """Return the columns that the coefficients multiply."""
         return self.layout.design
 
     @property
     def box(self) -> np.ndarray:
-        """The lower and the upper bounds of a point."""
+        """Return the lower and the upper bounds of a point."""
         return self.layout.box
 
     @property
     def is_search_limit(self) -> np.ndarray:
-        """Which of those bounds only end the search."""
+        """Return which of those bounds only end the search."""
         return self.layout.is_search_limit
 
     @property
     def tolerance(self) -> float:
-        """The gain at which `maximise` stops. It grows with the rounding error of a long sum."""
+        """Return the gain at which `maximise` stops. It grows with a long sum's rounding error."""
         return 1e-11 + 1e-16 * self.scaled_data.sources.size**2
 
     def objective(self) -> Objective:
@@ -199,6 +202,7 @@ class RegressionLikelihood:
 
     @np.errstate(all="ignore")
     def _maximise_in(self, box: np.ndarray, start: np.ndarray) -> Optimum:
+        """Return the local maximum in a box, with its status before any test of a flat peak."""
         evaluated = {}
 
         def remembered(points: np.ndarray) -> Derivatives:
@@ -327,12 +331,12 @@ class RegressionLikelihood:
 
     @functools.cached_property
     def _shifts(self) -> np.ndarray:
-        """What to add to the data's centred columns, where the layout's are not centred."""
+        """Return what to add to the data's centred columns, where the layout's are not centred."""
         return (self.scaled_data.centres - self.layout.centres) / self.scaled_data.scales
 
     @functools.cached_property
     def _predictor_tables(self) -> tuple[np.ndarray, np.ndarray]:
-        """The linear predictors as the kernel takes them: their places, and their links' bounds."""
+        """Return the linear predictors for the kernel: their places, and their links' bounds."""
         places, bounds = [], []
         for _, columns, place, link in self.layout.predictors:
             places.append((columns.start, columns.stop, place, link.kind))

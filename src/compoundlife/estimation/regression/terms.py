@@ -1,7 +1,7 @@
 """A formula's terms. formulaic parses it and chooses the contrasts, but evaluates nothing."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import formulaic
@@ -14,21 +14,25 @@ from compoundlife.documents.quoting import clipped
 from compoundlife.errors import InputError
 from compoundlife.estimation.regression.expressions import Expression
 
-TIME = "time"
-Terms = list[tuple[Expression, ...]]
+TIME = "time"  # the target of the terms of an accelerated failure time model
+Terms = list[tuple[Expression, ...]]  # each term is a product of factors
 _MOST_CHARACTERS, _MOST_PRODUCTS, _MOST_TERMS = 2000, 6, 200
 
 
 def by_target(formula: Any) -> dict[str, str]:
-    """What each formula acts on: time, or a parameter. Text may name it, as in "theta ~ site"."""
+    """Return a caller's formula by what its terms act on: time, or a parameter.
+
+    It may be a mapping already, or a text or list of texts that name it, as in "theta ~ site".
+    """
     given = formula
-    if isinstance(formula, str | list) and all(isinstance(one, str) for one in formula):
+    texts = [formula] if isinstance(formula, str) else formula
+    if isinstance(texts, list) and all(isinstance(text, str) for text in texts):
         given = {}
-        for text in [formula] if isinstance(formula, str) else formula:
+        for text in texts:
             named = re.fullmatch(r"\s*(\w*)\s*~(.*)", text, re.DOTALL)
-            target, own = (named[1] or TIME, named[2].strip()) if named else (TIME, text)
-            given[target] = f"{given[target]} + {own}" if target in given else own
-    if not (isinstance(given, Mapping) and all(isinstance(one, str) for one in given.values())):
+            target, right_side = (named[1] or TIME, named[2].strip()) if named else (TIME, text)
+            given[target] = f"{given[target]} + {right_side}" if target in given else right_side
+    if not (isinstance(given, Mapping) and all(isinstance(text, str) for text in given.values())):
         raise InputError(
             "formula must be text, such as 'age + sex', or a dict such as "
             f"{{'time': 'age', 'theta': 'site'}}; got {formula!r}"
@@ -37,20 +41,42 @@ def by_target(formula: Any) -> dict[str, str]:
 
 
 def columns_in(formula: Any) -> dict[str, bool]:
-    """Each with whether the formula takes it as levels."""
-    factors = [one for text in by_target(formula).values() for term in parse(text) for one in term]
-    levels = {name for one in factors if one.is_categorical for name in one.columns}
-    return {name: name in levels for one in factors for name in one.columns}
+    """Return the columns that a formula uses, each with whether it takes them as levels."""
+    terms = [term for text in by_target(formula).values() for term in parse(text)]
+    factors = [factor for term in terms for factor in term]
+    as_levels = {name for factor in factors if factor.is_categorical for name in factor.columns}
+    return {name: name in as_levels for factor in factors for name in factor.columns}
 
 
 def of_columns(names: Sequence[str]) -> Terms:
+    """Return a term for each of the columns, as it is."""
     return [(Expression.of_column(name),) for name in names]
 
 
 def parse(text: str) -> Terms:
+    """Return the terms of a formula's right-hand side, less the intercept."""
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError(f"a formula may have {_MOST_CHARACTERS:,} characters")
+    _check_products(_read(lambda: [token.token for token in tokenize(text)], text))
+    formula = _read(lambda: formulaic.Formula(text), text)
+    if not isinstance(formula, formulaic.SimpleFormula):
+        raise InputError(f"give only the terms, such as 'age + sex'; got {clipped(text)!r}")
+    if "1" not in map(str, formula):
+        raise InputError(
+            f"{clipped(text)!r} drops the intercept, which is the model's own parameter"
+        )
+    products = [[factor for factor in term.factors if factor != "1"] for term in formula]
+    expressions = {factor.expr: _expression(factor) for product in products for factor in product}
+    if len(products) > _MOST_TERMS:
+        raise InputError(f"the formula {clipped(text)!r} has over {_MOST_TERMS} terms")
+    terms = [tuple(expressions[factor.expr] for factor in product) for product in products]
+    return [term for term in terms if term]
+
+
+def _read(call: Callable[[], Any], text: str) -> Any:
+    """Return the result of one call to formulaic, which fails on bad text in many ways."""
     try:
-        _check_size(text)
-        found = formulaic.Formula(text)
+        return call()
     except (
         FormulaicError,
         SyntaxError,
@@ -58,37 +84,24 @@ def parse(text: str) -> Terms:
         KeyError,
         AttributeError,
         TypeError,
+        ValueError,
     ) as error:
-        reason = re.sub(r"\x1b\[[\d;]*m", "", str(error)).partition("\n")[0]
+        reason = re.sub(r"\x1b\[[\d;]*m", "", str(error)).partition("\n")[0]  # less its colours
         raise InputError(f"the formula {clipped(text)!r} cannot be read: {reason}") from None
-    if not isinstance(found, formulaic.SimpleFormula):
-        raise InputError(f"give only the terms, such as 'age + sex'; got {clipped(text)!r}")
-    if "1" not in map(str, found):
-        raise InputError(
-            f"{clipped(text)!r} drops the intercept, which is the model's own parameter"
-        )
-    factors = {one.expr: _expression(one) for term in found for one in term.factors if one != "1"}
-    terms = [tuple(factors[one.expr] for one in term.factors if one != "1") for term in found]
-    if len(terms) > _MOST_TERMS:
-        raise InputError(f"the formula {clipped(text)!r} has over {_MOST_TERMS} terms")
-    return list(filter(None, terms))
 
 
-def _check_size(text: str) -> None:
-    """Before the parser multiplies it out."""
-    if len(text) > _MOST_CHARACTERS:
-        raise InputError(f"a formula may have {_MOST_CHARACTERS:,} characters")
-    tokens = list(tokenize(text))
-    texts = ["", *(one.token for one in tokens), ""]
-    if "." in texts:
+def _check_products(tokens: list[str]) -> None:
+    """Raise `InputError` for a formula that would explode when the parser multiplied it out."""
+    if "." in tokens:
         raise InputError("a formula must name its columns; it cannot use . for all of them")
-    powers = [texts[at - 1] + texts[at + 1] for at, one in enumerate(texts) if one in ("**", "^")]
+    padded = ["", *tokens, ""]
+    powers = [padded[i - 1] + padded[i + 1] for i, at in enumerate(padded) if at in ("**", "^")]
     if len(powers) > 1 or not {*powers} <= {")1", ")2", ")3"}:
         raise InputError(
             "a formula may have one power up to 3, as in (a + b)**2. For a square, write I(x**2)"
         )
-    summands = re.split(r"\+(?![^(]*\))", " ".join(one.token[:1] for one in tokens))
-    if max(one.count("*") + one.count(") :") for one in summands) > _MOST_PRODUCTS:
+    summands = re.split(r"\+(?![^(]*\))", " ".join(token[:1] for token in tokens))
+    if max(summand.count("*") + summand.count(") :") for summand in summands) > _MOST_PRODUCTS:
         raise InputError(f"a formula may have {_MOST_PRODUCTS} products in a row")
 
 
@@ -99,22 +112,28 @@ def _expression(factor: Factor) -> Expression:
 
 
 def codings(terms: Terms, categorical: set[str]) -> list[list[list[tuple[str, bool]]]]:
-    """For each term, the products that stand for it: each factor, and whether it drops a level."""
+    """Return, for each term, the products that code it without redundancy.
+
+    A product has each factor's text, and whether its reference level is dropped. formulaic decides
+    that on a made-up table of two rows, with harmless names in place of the factors' texts.
+    """
     if not categorical:
         return [[[(factor.text, False) for factor in term]] for term in terms]
-    texts = list(dict.fromkeys(factor.text for term in terms for factor in term))
-    keys = {text: f"f{at}" for at, text in enumerate(texts)}
-    sample = pd.DataFrame({keys[t]: ["a", "b"] if t in categorical else [1.0, 2.0] for t in texts})
-    products = [
-        Term([Factor(keys[one.text], eval_method="lookup") for one in term]) for term in terms
+    texts = dict.fromkeys(factor.text for term in terms for factor in term)
+    names = {text: f"f{number}" for number, text in enumerate(texts)}
+    text_of = {name: text for text, name in names.items()}
+    table = {names[text]: ["a", "b"] if text in categorical else [1.0, 2.0] for text in texts}
+    renamed = [
+        Term([Factor(names[factor.text], eval_method="lookup") for factor in term])
+        for term in terms
     ]
-    whole = formulaic.SimpleFormula([Term([Factor("1", eval_method="literal")]), *products])
-    structure: Any = whole.get_model_matrix(sample).model_spec.structure
-    scoped = {one.term: one.scoped_terms for one in structure}
+    formula = formulaic.SimpleFormula([Term([Factor("1", eval_method="literal")]), *renamed])
+    structure: Any = formula.get_model_matrix(pd.DataFrame(table)).model_spec.structure
+    products = {entry.term: entry.scoped_terms for entry in structure}
     return [
         [
-            [(texts[int(one.factor.expr[1:])], one.reduced) for one in own.factors]
-            for own in scoped[term]
+            [(text_of[scoped.factor.expr], scoped.reduced) for scoped in product.factors]
+            for product in products[term]
         ]
-        for term in products
+        for term in renamed
     ]
