@@ -15,7 +15,7 @@ _VALUES_PER_LINE = 15
 
 
 def five_numbers(times: np.ndarray) -> dict[str, float]:
-    """Return the minimum, the three quartiles and the maximum, by their names in `LEVELS`."""
+    """Return the minimum, the three quartiles and the maximum, each under its name."""
     return dict(zip(LEVELS, np.quantile(times, np.arange(5) / 4), strict=True))
 
 
