@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from compoundlife.estimation.fitting import fit
     from compoundlife.estimation.moments import fit_moments
     from compoundlife.estimation.results import Fit
-    from compoundlife.estimation.storage import load_fit, save_fit
+    from compoundlife.estimation.storage import load_fit
     from compoundlife.inference.bootstrap_tests import bootstrap_goodness_of_fit
     from compoundlife.inference.goodness import goodness_of_fit
     from compoundlife.inference.groups import compare_groups, compare_modes
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from compoundlife.inference.likelihood_ratio import likelihood_ratio_test
     from compoundlife.inference.predictions import confidence_intervals, predict
     from compoundlife.inference.ranking import Ranking, compare
+    from compoundlife.inference.saving import save_fit
     from compoundlife.inference.terms import term_tests
     from compoundlife.report.plots import plot
 
@@ -60,7 +61,7 @@ PUBLIC_MODULES = {
     "plot": "compoundlife.report.plots",
     "power_series": "compoundlife.distributions.counts",
     "predict": "compoundlife.inference.predictions",
-    "save_fit": "compoundlife.estimation.storage",
+    "save_fit": "compoundlife.inference.saving",
     "term_tests": "compoundlife.inference.terms",
 }
 

@@ -53,6 +53,3 @@ class SamplingPlan:
             size = min(share.stop - sample, self.replicates - first, max(most_values // cell.n, 1))
             yield cell, range(first, first + size)
             sample += size
-
-
-Study = SamplingPlan

@@ -14,10 +14,9 @@ from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import FitError, InputError
 from compoundlife.estimation import batches, identifiability, scaled
 from compoundlife.estimation.batches import Batch
+from compoundlife.estimation.diagnosis import NO_MAXIMUM, cannot_tell_apart
 from compoundlife.estimation.mle import fit_record
-from compoundlife.estimation.newton import NO_MAXIMUM
-from compoundlife.estimation.parameter_bounds import ParameterBounds, search_limits
-from compoundlife.prose import listed
+from compoundlife.estimation.parameter_bounds import unrestricted
 from compoundlife.simulation import summaries
 from compoundlife.simulation.design import Cell, truth_text
 from compoundlife.simulation.sampling import draw_censored
@@ -102,15 +101,9 @@ class ManuscriptStudy(Study):
 
 def _require_identifiable(model: Model) -> None:
     """Raise InputError if no data could estimate some of the model's parameters."""
-    bounds = ParameterBounds(model, search_limits(model))
-    names = identifiability.reduced(bounds, TimeScale(1.0)).confounded
-    if len(names) == 1:
-        reason = f"{names[0]} has no effect on the distribution"
-    elif names:
-        reason = f"no data can tell {listed(names)} apart"
-    else:
-        return
-    raise InputError(f"{model.name} has no estimates to study: {reason}")
+    names = identifiability.reduced(unrestricted(model), TimeScale(1.0)).unidentifiable
+    if names:
+        raise InputError(f"{model.name} has no estimates to study: {cannot_tell_apart(names)}")
 
 
 def _fit_samples(
