@@ -1,5 +1,6 @@
 """The typed facts of a model, and the kinds of its errors."""
 
+import math
 import pickle
 
 import pytest
@@ -8,6 +9,7 @@ import compoundlife as cl
 from compoundlife.distributions import counts, validity
 from compoundlife.distributions.definitions import from_record
 from compoundlife.distributions.names import parse
+from compoundlife.distributions.parts import part
 from compoundlife.distributions.refusals import ModelRefusal
 
 
@@ -59,6 +61,12 @@ def test_a_bad_parameter_can_be_reported_without_the_models_name():
 def test_bad_input_that_a_library_would_refuse_is_an_input_error(call):
     with pytest.raises(cl.InputError):
         call()
+
+
+def test_a_change_of_time_that_is_not_built_in_is_refused_without_a_crash():
+    moved = part("moved", "gap", time="x - gap", back="x + gap", support=("gap", math.inf))
+    with pytest.raises(cl.InputError, match="moved: the time must run from 0 to infinity"):
+        validity.check_estimate(parse("moved-exponential", {"moved": moved}), {"rate": 1, "gap": 5})
 
 
 def test_information_that_a_model_cannot_give_is_a_fit_error():
