@@ -129,7 +129,7 @@ def assert_likelihood(model, shift=0.0):
     sample = scaled.from_survival_data(DATA)
     point = 0.2 * generic_point(space := ParameterBounds(model, search_limits(model))) + shift
     state = sample.evaluate(model, point[None])
-    d = distribution(model.name, **at_point(model, sample.frame, point).parameters)
+    d = distribution(model.name, **at_point(model, sample.time_scale, point).parameters)
     start, exact = np.where(DATA.lower > 0, d.logsf(DATA.lower), 0.0), DATA.lower == DATA.upper
     terms = d.logpdf(DATA.lower)
     terms[~exact] = start[~exact] + np.log(-np.expm1((d.logsf(DATA.upper) - start)[~exact]))

@@ -31,10 +31,6 @@ class Coordinate(NamedTuple):
     # other limit only ends the search.
     is_domain_limit: tuple[bool, bool] = (False, False)
 
-    @property
-    def edges(self) -> tuple[bool, bool]:  # temporary alias
-        return self.is_domain_limit
-
 
 # The log of a parameter's distance from the one finite end of an open domain.
 LOG_DISTANCE = Coordinate(SHAPE, -20.0, 700.0)

@@ -45,14 +45,6 @@ class CountLaw:
 
     trials: int | None = None  # of a binomial law
 
-    @property
-    def strength(self) -> Callable[[float], float]:  # temporary alias
-        return self.theta_coordinate
-
-    @property
-    def strongest(self) -> float:  # temporary alias
-        return self.search_limit
-
     def __reduce__(self) -> tuple[Any, ...]:
         if self.log_coefficients and self.trials is None:
             return tabulated, (self.name, list(self.log_coefficients), self.domain.upper)

@@ -112,10 +112,6 @@ class Model:
         names = tuple(tuple(names.items()) for names in self.names)
         return _shared_transform(self.parts, names, self.held)
 
-    @property
-    def chart(self) -> ParameterTransform:  # temporary alias
-        return self.transform
-
     @functools.cached_property
     def size(self) -> int:
         """Return the length of a point, which has theta's coordinate even with no count law."""
@@ -225,17 +221,11 @@ class Model:
                 ends = ends[::-1] if part.reverses else ends
         return float(ends[0]), float(ends[1])
 
-    def block(
-        self,
-        use: str = "",
-        time_scale: TimeScale | None = None,
-        frame: TimeScale | None = None,  # temporary alias
-    ) -> np.ndarray:
+    def block(self, use: str = "", time_scale: TimeScale | None = None) -> np.ndarray:
         """Return a new block for the kernels, set up for this model.
 
         It is for the likelihood, unless `use` is `components.VALUES` or `components.JETS`.
         """
-        time_scale = time_scale or frame
         blocks = block.allocate()
         components.compiled(self.transform, use or self._likelihood_use).install(blocks)
         record = blocks[0]

@@ -115,10 +115,6 @@ class ParameterTransform:
         """Return whether a coordinate is an end of the support, measured from the data."""
         return any(coordinate.kind == END for coordinate in self.coordinates)
 
-    @property
-    def is_anchored(self) -> bool:  # temporary alias
-        return self.estimates_support_end
-
     def parameters(self, time_scale: TimeScale, point: Any) -> dict[str, Any]:
         """Return the parameters at a point, whose first axis is the coordinates.
 
