@@ -13,17 +13,21 @@ from compoundlife.report.csv_files import Row, read_csv
 
 
 def shipped_dataset(name: str) -> Dataset:
+    """Return one of the papers' data sets, after checking it against its description."""
     folder = PROJECT / "data" / "datasets"
     return ingest(folder / f"{name}.csv", folder / f"{name}.yaml")
 
 
 def audit_tables(paper: str, table: str | None, results: Path) -> list[tuple[str, Audit]]:
-    """One table or all. Simulated ones are judged against the study in `results`."""
+    """Return the number and the audit of one of a paper's tables, or of all if `table` is None.
+
+    Simulated tables are judged against the study in `results`.
+    """
     if paper not in PUBLISHED:
         raise InputError(f"{paper!r} is not one of the papers: {', '.join(PUBLISHED)}")
-    chosen = [one for one in declared(paper) if table in (None, one.table)]
+    chosen = [printed for printed in declared(paper) if table in (None, printed.table)]
     if not chosen:
-        names = ", ".join(dict.fromkeys(one.table for one in declared(paper)))
+        names = ", ".join(dict.fromkeys(printed.table for printed in declared(paper)))
         raise InputError(
             f"{paper} has no table {table!r} of numerical results; choose from {names}"
         )
@@ -39,4 +43,4 @@ def audit_tables(paper: str, table: str | None, results: Path) -> list[tuple[str
         return read_csv(path)
 
     sources = Sources(PROJECT / "data" / "published" / paper, shipped_dataset, summary)
-    return [(one.table, one.audit(sources)) for one in chosen]
+    return [(printed.table, printed.audit(sources)) for printed in chosen]

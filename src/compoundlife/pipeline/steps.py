@@ -56,10 +56,10 @@ def fit_models(dataset: str, models: Sequence[str], fits: str) -> None:
     """Fit a published paper's models to one of its data sets."""
     from compoundlife import fit
     from compoundlife.data.datasets import from_json
-    from compoundlife.papers.builders.fitted import fits_as_json
+    from compoundlife.papers.builders.fitted import StoredFits
 
     times = from_json(Path(dataset)).times
-    write(fits, fits_as_json(fit(times, model) for model in models))
+    write(fits, StoredFits.of(fit(times, model) for model in models).to_json())
 
 
 @step(Stage.FIT)
@@ -76,7 +76,7 @@ def fit_application(
     from compoundlife.papers.manuscript import applications
 
     _define(definitions)
-    write(fits, applications.fit_all(name, entry | {"file": data}, model, nulls))
+    write(fits, applications.fit_all(name, entry | {"file": data}, model, nulls).to_json())
 
 
 @step(Stage.FIT)
@@ -300,6 +300,7 @@ def _load_data(datasets: Paths, fits: Paths, tests: Paths = ()) -> list[Any]:
     loaded = [from_json(Path(path)) for path in datasets]
     if not fits:
         return loaded
-    from compoundlife.papers.builders.fitted import with_fits
+    from compoundlife.papers.builders.fitted import DatasetWithFits, StoredFits
 
-    return [with_fits(data, Path(path)) for data, path in zip(loaded, fits, strict=True)]
+    pairs = zip(loaded, map(StoredFits.load, fits), strict=True)
+    return [DatasetWithFits(**vars(data), stored=stored) for data, stored in pairs]

@@ -2,8 +2,9 @@
 
 import dataclasses
 import functools
+import itertools
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from compoundlife.data.files import read_described
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import BUILT_IN, parse
-from compoundlife.errors import InputError
+from compoundlife.errors import FitError, InputError
 from compoundlife.estimation import storage
 from compoundlife.estimation.fitting import Fitter
 from compoundlife.estimation.methods import ML
@@ -21,87 +22,104 @@ from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference import bootstrap_tests
 from compoundlife.inference.likelihood_ratio import is_special_case
 from compoundlife.inference.ranking import attempt
-from compoundlife.papers.builders.fitted import fits_as_json, saved_fits
+from compoundlife.papers.builders.fitted import StoredFits
 
-COMPARED, NESTED, OTHERWISE = "compared", "nested", "by other methods"
+# The roles of an application's fits, as its file names them.
+COMPARED = "compared"  # the manuscript's own model, and then its rivals
+NESTED = "nested"  # simpler models, for likelihood-ratio tests
+BY_OTHER_METHODS = "by other methods"  # the manuscript's model, by each other estimator
+OTHERWISE = BY_OTHER_METHODS
 
 
 @dataclass(frozen=True)
 class Application:
+    """A user's data set with a manuscript's fits to it, as its tables and figures take them."""
+
     title: str
-    axis: str
+    axis: str  # the label of the time axis
     read: list[str]  # what the reader said of the file
     refused: list[str]  # why the other estimators are absent, if they are
-    fits: dict[str, list[Fit]]  # by role; the manuscript's own model is the first of those compared
-    tests: list[dict[str, Any]]  # of each one compared
-
-    @property
-    def own(self) -> Fit:
-        return self.fits[COMPARED][0]
+    fits: dict[str, list[Fit]]  # by role
+    tests: list[dict[str, Any]]  # the bootstrap test of each model that is compared
 
     @functools.cached_property
     def data(self) -> SurvivalData:
-        return solution(self.own).data.grouped()
+        """Return the observations, with equal rows merged."""
+        return solution(self.fits[COMPARED][0]).data.grouped()
 
 
-def sub_models(model: Model) -> Iterator[Model]:
-    """Those that are one step simpler: without the count or a generator, or with a plainer part."""
-    found = [dataclasses.replace(model, count=None, parallel=False, k=1)]
-    for at, part in enumerate(model.parts):
-        plainer = [[BUILT_IN[name]] for name in part.contains] + [[]] * bool(at)
-        for baseline, *rest in (
-            [*model.parts[:at], *one, *model.parts[at + 1 :]] for one in plainer
-        ):
-            found.append(dataclasses.replace(model, baseline=baseline, generators=tuple(rest)))
-    return (one for one in found if is_special_case(one, model))
+def sub_models(model: Model) -> list[Model]:
+    """Return the models one step simpler: without the count or a generator, or a plainer part."""
+    candidates = [dataclasses.replace(model, count=None, parallel=False, k=1)]
+    for place, part in enumerate(model.parts):
+        replacements = [[BUILT_IN[name]] for name in part.contains]
+        if part.is_generator:
+            replacements.append([])
+        for replacement in replacements:
+            baseline, *generators = *model.parts[:place], *replacement, *model.parts[place + 1 :]
+            simpler = dataclasses.replace(model, baseline=baseline, generators=tuple(generators))
+            candidates.append(simpler)
+    return [candidate for candidate in candidates if is_special_case(candidate, model)]
 
 
-def fit_all(name: str, entry: dict[str, Any], model: str, nulls: list[dict[str, float]]) -> str:
-    """As JSON. A rival that cannot take the data is kept, as a failed fit that says why."""
-    reading, own = read_described(entry), parse(model)
-    if not reading.data.failures:
+def fit_all(
+    name: str, entry: dict[str, Any], model: str, nulls: list[dict[str, float]]
+) -> StoredFits:
+    """Return every fit that an application needs, with the role of each.
+
+    A rival that cannot take the data is kept, as a failed fit that says why.
+    """
+    file = read_described(entry)
+    if not file.data.failures:
         raise InputError(f"{entry['file']} has no failures, so no models can be compared on it")
-    fitter, rivals, refused = Fitter(reading.data), list(map(parse, entry["rivals"])), []
-    if (first := fitter.fit(own, None, None)).status == FAILED:
-        raise InputError(f"{own.name} could not be fitted to {entry['file']}: {first.message}")
-    simpler = {one.name: one for one in sub_models(own) if one not in rivals}
+    fitter = Fitter(file.data)
+    proposed = parse(model)
+    rivals = [parse(rival) for rival in entry["rivals"]]
+    first = fitter.fit(proposed, None, None)
+    if first.status == FAILED:
+        raise FitError(f"{proposed.name} could not be fitted to {entry['file']}: {first.message}")
+    simpler = {null.name: null for null in sub_models(proposed) if null not in rivals}
     fits = {
         COMPARED: [first, *(attempt(fitter, rival, {}) for rival in rivals)],
-        NESTED: [attempt(fitter, one, {}) for one in simpler.values()],
-        OTHERWISE: [],
+        NESTED: [attempt(fitter, null, {}) for null in simpler.values()],
+        BY_OTHER_METHODS: [],
     }
-    fits[NESTED] += [fitter.fit(own, None, fixed) for fixed in nulls]
-    for method in (method for method in entry["estimators"] if method != ML):
+    fits[NESTED] += [fitter.fit(proposed, None, fixed) for fixed in nulls]
+    refused = []
+    for method in entry["estimators"]:
+        if method == ML:
+            continue
         try:
-            fits[OTHERWISE].append(Fitter(reading.data, None, method).fit(own, None, None))
-        except ValueError as error:
+            fits[BY_OTHER_METHODS].append(Fitter(file.data, None, method).fit(proposed, None, None))
+        except (InputError, FitError) as error:
             refused.append(str(error))
+    read = [file.describe(), *file.notes]
+    if file.labels:
+        read.append("Failures of every mode are taken together.")
     about = {
         "title": entry["title"] or name,
-        "axis": entry["time_label"] or reading.time_label,
-        "read": [reading.describe(), *reading.notes, *[_TOGETHER] * bool(reading.labels)],
+        "axis": entry["time_label"] or file.time_label,
+        "read": read,
         "refused": refused[:1],
     }
-    roles = [role for role, each in fits.items() for _ in each]
-    return fits_as_json((one for each in fits.values() for one in each), about=about, roles=roles)
-
-
-_TOGETHER = "Failures of every mode are taken together."
+    roles = [role for role, in_role in fits.items() for _ in in_role]
+    return StoredFits.of(itertools.chain(*fits.values()), about=about, roles=roles)
 
 
 def load(path: str, tests: Sequence[str] = ()) -> Application:
-    stored = json.loads(Path(path).read_bytes())
-    fits: dict[str, list[Fit]] = {role: [] for role in (COMPARED, NESTED, OTHERWISE)}
-    for role, record in zip(stored["roles"], saved_fits(stored), strict=True):
+    """Return an application from the file of its fits, and the files of any bootstrap tests."""
+    stored = StoredFits.load(path)
+    fits: dict[str, list[Fit]] = {role: [] for role in (COMPARED, NESTED, BY_OTHER_METHODS)}
+    for role, record in zip(stored.extras["roles"], stored.records, strict=True):
         fits[role].append(storage.from_record(record))
-    tested = [json.loads(Path(one).read_bytes()) for one in tests]
-    return Application(**stored["about"], fits=fits, tests=tested)
+    tested = [json.loads(Path(test).read_bytes()) for test in tests]
+    return Application(**stored.extras["about"], fits=fits, tests=tested)
 
 
 def bootstrap(fit: Fit, replicates: int, seed: int) -> dict[str, Any]:
-    """The p-values of the table's three statistics; or why there are none."""
+    """Return the bootstrap test of a fit as plain data, or under `refused` why there is none."""
     try:
         procedure = bootstrap_tests.Procedure(fit, is_as_printed=True)
         return storage.plain(bootstrap_tests.simulated_test(procedure, replicates, seed))
-    except ValueError as error:
+    except (InputError, FitError) as error:
         return {"refused": str(error)}

@@ -5,7 +5,7 @@ from typing import Any
 
 from compoundlife.report import latex
 
-Item = Mapping[str, Any]  # its kind, name and caption
+Shown = Mapping[str, Any]  # a table's or figure's kind, name and caption
 _PREAMBLE = r"""% Made from the configuration, and made again if it is edited: work on a copy.
 \documentclass{article}
 \usepackage[a4paper,margin=2.2cm]{geometry}
@@ -18,17 +18,19 @@ _PREAMBLE = r"""% Made from the configuration, and made again if it is edited: w
 \resizebox*{!}{\ifdim\height>.8\textheight.8\textheight\else\height\fi}{\includegraphics{#1}}}}"""
 
 
-def to_latex(title: str, findings: Sequence[str], sections: Mapping[str, Sequence[Item]]) -> str:
+def to_latex(title: str, findings: Sequence[str], sections: Mapping[str, Sequence[Shown]]) -> str:
+    """Return the document: its findings, and then each section's tables and figures."""
     lines = [_PREAMBLE, rf"\title{{{latex.text(title)}}}\author{{}}\date{{}}"]
     lines += [r"\begin{document}", r"\maketitle", r"\section*{Findings}", r"\begin{itemize}"]
-    lines += [*(rf"\item {latex.text(one)}" for one in findings), r"\end{itemize}"]
+    lines += [*(rf"\item {latex.text(finding)}" for finding in findings), r"\end{itemize}"]
     for heading, items in sections.items():
         lines += ["", rf"\section{{{latex.text(heading)}}}\suppressfloats[t]"]
         lines += [*map(_included, items), r"\clearpage"]
     return "\n".join([*lines, r"\end{document}", ""])
 
 
-def _included(item: Item) -> str:
+def _included(item: Shown) -> str:
+    """Return the LaTeX that brings in a table's file, or a figure with its caption."""
     if item["kind"] == "tables":
         return rf"\input{{tables/{item['name']}.tex}}"
     return (
