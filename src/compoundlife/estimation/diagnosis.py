@@ -23,9 +23,6 @@ from compoundlife.prose import listed
 INTERIOR, BOUNDARY, NO_MAXIMUM, FAILED = "interior", "boundary", "no-maximum", "failed"
 STATUSES = (INTERIOR, BOUNDARY, NO_MAXIMUM, FAILED)
 
-ORDINARY = "the maximum is inside the parameters' domain"
-UNBOUNDED, ONLY_A_SPIKE = "the likelihood grows without bound", "has no regular maximum"
-
 
 class Obstacle(enum.StrEnum):
     """Why a fit has no estimates. Each member equals its text, as a status does."""
@@ -187,9 +184,10 @@ def describe(diagnosis: Diagnosis, model: Model, method: str, is_all_fixed: bool
         clauses.append(f"a lower, regular peak is at {where}{height}")
     if diagnosis.spike is not None and not diagnosis.is_singular:
         local = "" if diagnosis.status == NO_MAXIMUM else "this is the regular local maximum: "
-        clauses.append(f"{local}elsewhere {UNBOUNDED}, {_spike_clause(diagnosis)}")
+        unbounded = "elsewhere the likelihood grows without bound"
+        clauses.append(f"{local}{unbounded}, {_spike_clause(diagnosis)}")
     if diagnosis.unidentifiable:
-        clauses.append(confounded(diagnosis.unidentifiable))
+        clauses.append(_unidentifiable_clause(diagnosis.unidentifiable))
     return "; ".join(clauses)
 
 
@@ -200,7 +198,7 @@ def cannot_tell_apart(names: tuple[str, ...]) -> str:
     return f"no data can tell {listed(names)} apart"
 
 
-def confounded(names: tuple[str, ...]) -> str:
+def _unidentifiable_clause(names: tuple[str, ...]) -> str:
     """Return `cannot_tell_apart`, with what follows from it for the estimates."""
     clause = cannot_tell_apart(names)
     if len(names) > 1:
@@ -232,7 +230,7 @@ def _covariate_clauses(diagnosis: Diagnosis) -> list[str]:
 
 def _maximum_clause(diagnosis: Diagnosis, model: Model) -> str:
     """Return the words that say where a maximum is."""
-    clause = ORDINARY
+    clause = "the maximum is inside the parameters' domain"
     if diagnosis.status == BOUNDARY:
         places = [f"{name} = {value:g}" for name, value in diagnosis.edges.items()]
         places += [f"where {name} meets the data" for name in diagnosis.ends_at_data]
@@ -249,7 +247,8 @@ def _maximum_clause(diagnosis: Diagnosis, model: Model) -> str:
 def _limit_clause(diagnosis: Diagnosis, model: Model, subject: str) -> str:
     """Return the words that say how the objective rises, where it has no maximum."""
     if diagnosis.is_singular:
-        return f"{UNBOUNDED} {_spike_clause(diagnosis)}, and {ONLY_A_SPIKE}"
+        spike = _spike_clause(diagnosis)
+        return f"the likelihood grows without bound {spike}, and has no regular maximum"
     if diagnosis.obstacle is Obstacle.BASELINE_LIMIT:
         baseline = model.component_name
         return f"{subject} rises as theta tends to infinity, where the model is plain {baseline}"

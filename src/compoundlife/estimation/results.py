@@ -92,16 +92,6 @@ class Solution:
         coefficients = len(self.design.columns) if self.design else 0
         return len(self.model.domains) - len(self.fixed) + coefficients
 
-    @property
-    def space(self) -> ParameterBounds:
-        """Return the old name of `bounds`."""
-        return self.bounds
-
-    @property
-    def frame(self) -> TimeScale:
-        """Return the old name of `time_scale`."""
-        return self.time_scale
-
     def distribution(self, unit: Unit = None) -> Distribution:
         """Return a unit's fitted distribution; by default, that of one whose terms are all 0."""
         return self.likelihood.distribution(self.optimum.point, unit)
@@ -249,11 +239,6 @@ def solution(fit: Fit) -> Solution:
     This is the package's one way in. It is a function so that `Fit` has no such public attribute.
     """
     return fit._solution
-
-
-def estimated(fit: Fit) -> int:
-    """Return `Solution.n_estimated`."""
-    return fit._solution.n_estimated
 
 
 @np.errstate(all="ignore")  # near a limit, a parameter may overflow
