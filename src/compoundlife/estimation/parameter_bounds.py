@@ -28,11 +28,6 @@ class ParameterBounds:
     box: np.ndarray  # lower and upper bounds; equal ones hold a coordinate
     unidentifiable: tuple[str, ...] = ()  # the parameters that no data can tell apart
 
-    @property
-    def confounded(self) -> tuple[str, ...]:
-        """Return the old name of `unidentifiable`."""
-        return self.unidentifiable
-
     @functools.cached_property
     def free(self) -> np.ndarray:
         """Return whether each coordinate may move."""

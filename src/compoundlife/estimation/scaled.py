@@ -71,11 +71,6 @@ class ScaledData:
         """Return the first sample's time scale, with its extreme times."""
         return TimeScale(*(float(column[0]) for column in (self.unit, *self._extremes)))
 
-    @property
-    def frame(self) -> TimeScale:
-        """Return the old name of `time_scale`."""
-        return self.time_scale
-
     @functools.cached_property
     def _extremes(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the first time by which a unit had failed, and the last to which one lived."""

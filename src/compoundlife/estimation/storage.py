@@ -303,10 +303,3 @@ def _is_told_by_point(loaded: Solution) -> bool:
     if loaded.design:
         return bool(loaded.root.size and (loaded.root**2).sum(axis=1).max() < flat_peaks.FLAT)
     return global_search.is_scan_enough(loaded.sample, loaded.bounds)
-
-
-def save_fit(fit: Any, path: str | Path) -> None:
-    """The old place of `inference.saving.save_fit`."""
-    import importlib
-
-    importlib.import_module("compoundlife.inference.saving").save_fit(fit, path)
