@@ -19,4 +19,5 @@ def test_one_table_with_each_kind_of_planted_error_raises_no_false_alarm():
     tally = rates(range(len(ERRORS)), ["exponential", "weibull", "gamma", "lognormal", "eg", "ep"])
     assert tally["correct cells"] > 150
     assert tally["false alarms"] == tally["not confirmed"] == 0
-    assert tally["flagged"] >= 0.95 * tally["planted"] > 20
+    assert tally["planted"] > 2 * len(ERRORS)
+    assert tally["flagged"] >= 0.95 * tally["planted"]

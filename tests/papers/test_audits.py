@@ -1,5 +1,6 @@
 import functools
 import importlib
+import re
 
 import numpy as np
 import pytest
@@ -114,6 +115,6 @@ def test_only_the_audit_reads_printed_numbers():
     readers = {
         path.name
         for path in (ROOT / "src").rglob("*.py")
-        if "published" in path.read_text().replace("published table", "")
+        if re.search(r"""["'/.]published\b""", path.read_text())
     }
-    assert readers == {"audited.py", "catalogue.py", "plan.py"}
+    assert readers == {"audited.py", "catalogue.py", "paths.py"}
