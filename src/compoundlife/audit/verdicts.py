@@ -26,9 +26,6 @@ class Verdict(StrEnum):
     UNREADABLE = "unreadable"  # it is not known what the number is
 
 
-REPRODUCED, INCONCLUSIVE = Verdict.REPRODUCED, Verdict.INCONCLUSIVE
-
-
 class Severity(StrEnum):
     """How much a wrong number matters, from the least to the most."""
 
