@@ -27,7 +27,7 @@ def run(*arguments, given="", code=0, cwd="."):
         cli.main()
     output = (streams[name].buffer.getvalue().decode() for name in ("stdout", "stderr"))
     done = subprocess.CompletedProcess(arguments, stop.value.code or 0, *output)
-    assert done.returncode == code, done.stderr
+    assert code in (None, done.returncode), done.stderr
     assert "Traceback" not in done.stderr
     assert "Warning" not in done.stderr
     return done

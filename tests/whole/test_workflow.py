@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import json
+import operator
 import os
 import re
 import shutil
@@ -12,6 +13,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import noise
 import pytest
 from project import ROOT, config
 from workspace import Workspace
@@ -174,6 +176,21 @@ def test_every_cell_has_a_verdict_and_the_docs_quote_them_truly(built):
     quoted = re.findall(r"\*\*([\d.]+)\*\*", readme + account)
     assert len(quoted) > 10
     assert set(quoted) <= set(re.findall(r"\d+(?:\.\d+)?", computed))
+
+
+def test_no_verdict_on_the_papers_depends_on_a_sentence(built, tmp_path):
+    garbled = Workspace(tmp_path)
+    noise.garble(tmp_path / "src")
+    garbled.run("results/audit/cells.csv")
+    facts = {
+        "cells": "printed computed verdict cause alternative quantity severity",
+        "claims": "paper verdict central",
+        "formulas": "verdict printed_value reference_value corrected_value corrected_verdict basis",
+    }
+    for name, columns in facts.items():
+        pick = operator.itemgetter(*columns.split())
+        assert list(map(pick, verdicts(garbled, name))) == list(map(pick, verdicts(built, name)))
+    assert verdicts(garbled, "claims") != verdicts(built, "claims")
 
 
 def test_the_report_works_offline_and_snakemakes_report_builds(built):
