@@ -15,7 +15,7 @@ import numpy as np
 from compoundlife.estimation.methods import TITLES
 from compoundlife.papers.manuscript.study import ManuscriptStudy
 from compoundlife.pipeline import steps
-from compoundlife.report.tables import Row, read_csv
+from compoundlife.report.csv_files import Row, read_csv
 
 MODELS = {"own": {"cdf": "(1 - exp(-(r*x)^k))^a"}}
 TRUTH, SIZES, ROUNDS = {"r": 1.0, "k": 1.5, "a": 2.0}, [50, 100, 200], 3

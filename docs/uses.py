@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from compoundlife import fit
-from compoundlife.data.files import read_survival_file
+from compoundlife.data.survival_files import read_survival_file
 from compoundlife.inference.ranking import rank
-from compoundlife.papers.builders import figures, trends
-from compoundlife.papers.catalogue import shipped_dataset
+from compoundlife.papers.builders import figure_grids, trends
 from compoundlife.papers.manuscript import wording
 from compoundlife.papers.manuscript.study import ManuscriptStudy
+from compoundlife.papers.standalone_audit import shipped_dataset
 from compoundlife.report.curves import DataPlot
 from compoundlife.report.figures import house_style
 from compoundlife.report.panels import new_figure
@@ -33,10 +33,10 @@ for cell in study.plan.cells:
 
 with house_style():
     figure, (left, middle, right) = new_figure(1, 3, 3.0, width=9)
-    figures.against(patients, "pdf", readings).draw(left)
+    figure_grids.against(patients, "pdf", readings).draw(left)
     DataPlot("sf", fitted, pumps, time_label="Hours").draw(middle)
     for index, method in enumerate(design["estimators"]):
-        trends.draw_trend(right, rows, method, "bias", wording.short(method), index)
+        trends.draw_trend(right, rows, method, "bias", wording.abbreviation(method), index)
     right.level_guide(0)
     right.axes.set_ylabel("Bias of a gamma's shape")
     titles = (

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import yaml
 
-from compoundlife.data.datasets import ingest
+from compoundlife.data.datasets import read_dataset
 
 ROOT = Path(__file__).parents[1]
 
 
 def dataset(name):
     folder = ROOT / "data" / "datasets"
-    return ingest(folder / f"{name}.csv", folder / f"{name}.yaml")
+    return read_dataset(folder / f"{name}.csv", folder / f"{name}.yaml")
 
 
 def config():

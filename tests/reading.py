@@ -3,9 +3,9 @@
 import re
 import shlex
 
-from compoundlife.data.files import read_survival_file
 from compoundlife.data.read_options import ReadOptions
-from compoundlife.inference.analysis import columns_for
+from compoundlife.data.survival_files import read_survival_file
+from compoundlife.inference.analysis import formula_columns
 
 
 def read(path, arguments=""):
@@ -16,7 +16,7 @@ def read(path, arguments=""):
         for flag, value in zip(words[::2], words[1::2], strict=True)
     ]
     given = dict(pairs) | {"ignore": [value for name, value in pairs if name == "ignore"]}
-    covariates = columns_for(given.pop("covariates", None))
+    covariates = formula_columns(given.pop("covariates", None))
     by, modes = given.pop("by", None), given.pop("modes", None)
     return read_survival_file(path, ReadOptions(**given), covariates=covariates, by=by, modes=modes)
 

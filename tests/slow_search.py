@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 import compoundlife as cl
 from compoundlife.distributions import catalogue, validity
 from compoundlife.distributions.names import parse
-from compoundlife.estimation.mle import fit_record
+from compoundlife.estimation.mle import fit_without_covariates
 from compoundlife.estimation.parameter_bounds import search_limits
 from compoundlife.estimation.results import solution
 
@@ -78,7 +78,7 @@ def slow_highest(result, seed):
 def nested(model):
     """The models with one generator, or the count, left out."""
     for at, part in enumerate(model.generators):
-        if validity.vanishing(part):
+        if validity.identity_parameters(part):
             yield dataclasses.replace(
                 model, generators=model.generators[:at] + model.generators[at + 1 :]
             )
@@ -93,7 +93,7 @@ def check(seed):
     if result.status == "failed":
         return "failed", result, np.nan
     for smaller in nested(model):
-        other = fit_record(solution(result).data, smaller)
+        other = fit_without_covariates(solution(result).data, smaller)
         if other.loglik > result.loglik + BELOW and "no regular" not in other.message:
             return "below a nested model", result, other.loglik - result.loglik
     gap = slow_highest(result, seed) - result.loglik

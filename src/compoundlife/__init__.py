@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from compoundlife.inference.predictions import confidence_intervals, predict
     from compoundlife.inference.ranking import Ranking, compare
     from compoundlife.inference.saving import save_fit
-    from compoundlife.inference.terms import term_tests
+    from compoundlife.inference.term_tests import term_tests
     from compoundlife.report.plots import plot
 
 __version__ = "0.1.0"
@@ -62,7 +62,7 @@ PUBLIC_MODULES = {
     "power_series": "compoundlife.distributions.counts",
     "predict": "compoundlife.inference.predictions",
     "save_fit": "compoundlife.inference.saving",
-    "term_tests": "compoundlife.inference.terms",
+    "term_tests": "compoundlife.inference.term_tests",
 }
 
 __all__ = [

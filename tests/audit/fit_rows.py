@@ -6,7 +6,7 @@ from pathlib import Path
 from project import dataset
 
 from compoundlife.audit.fits import audit_fits
-from compoundlife.audit.reading.files import read_tables
+from compoundlife.audit.reading.table_files import read_tables
 from compoundlife.data.survival_data import as_survival_data
 
 AIR = dataset("air_conditioning").times

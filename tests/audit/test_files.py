@@ -9,12 +9,12 @@ from audit.fit_rows import AIR, audit, read, verdicts
 from audit.test_layouts import made_up
 from layouts import LAYOUTS, document, errors_beside, tabular, typeset
 
+from compoundlife.audit.entry_point import audit_tables
 from compoundlife.audit.fits import audit_fits
 from compoundlife.audit.quantities import Quantity
-from compoundlife.audit.reading.files import read_tables
-from compoundlife.audit.tables import audit_tables
+from compoundlife.audit.reading.table_files import read_tables
 from compoundlife.audit.verdicts import Verdict
-from compoundlife.data.files import read_survival_file
+from compoundlife.data.survival_files import read_survival_file
 from compoundlife.documents import pdf
 from compoundlife.errors import InputError
 from compoundlife.report.corrected import as_file

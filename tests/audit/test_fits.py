@@ -9,7 +9,7 @@ from project import ROOT, dataset
 from compoundlife import distribution, fit, fit_many, goodness_of_fit
 from compoundlife.audit.fits import audit_fits
 from compoundlife.audit.printed import printed
-from compoundlife.audit.reading.files import read_tables
+from compoundlife.audit.reading.table_files import read_tables
 from compoundlife.audit.verdicts import root_errors
 from compoundlife.data.survival_data import as_survival_data
 

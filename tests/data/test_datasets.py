@@ -4,7 +4,7 @@ import pytest
 import yaml
 from project import ROOT, dataset
 
-from compoundlife.data.datasets import ingest
+from compoundlife.data.datasets import read_dataset
 from compoundlife.errors import InputError
 
 
@@ -34,4 +34,4 @@ def test_a_bad_data_set_is_refused_by_name(tmp_path, content, changes, cause):
     (tmp_path / "set.csv").write_bytes(content)
     (tmp_path / "set.yaml").write_text(yaml.safe_dump(facts))
     with pytest.raises(InputError, match=cause):
-        ingest(tmp_path / "set.csv", tmp_path / "set.yaml")
+        read_dataset(tmp_path / "set.csv", tmp_path / "set.yaml")

@@ -5,8 +5,8 @@ import zipfile
 import openpyxl
 import pytest
 
-from compoundlife.data.files import read_survival_file
 from compoundlife.data.read_options import ReadOptions
+from compoundlife.data.survival_files import read_survival_file
 from compoundlife.documents import sheets
 from compoundlife.errors import InputError
 

@@ -9,7 +9,7 @@ import compoundlife as cl
 from compoundlife.distributions import counts, validity
 from compoundlife.distributions.definitions import from_record
 from compoundlife.distributions.names import parse
-from compoundlife.distributions.parts import part
+from compoundlife.distributions.parts import make_part
 from compoundlife.distributions.refusals import ModelRefusal
 
 
@@ -33,7 +33,7 @@ def test_a_pickled_model_keeps_its_built_in_parts():
     restored = pickle.loads(pickle.dumps(model))
     assert restored == model
     assert restored.has_cure
-    assert not validity.is_defined(restored)
+    assert not validity.is_user_defined(restored)
 
 
 def test_a_repeated_generator_numbers_its_parameters():
@@ -64,7 +64,7 @@ def test_bad_input_that_a_library_would_refuse_is_an_input_error(call):
 
 
 def test_a_change_of_time_that_is_not_built_in_is_refused_without_a_crash():
-    moved = part("moved", "gap", time="x - gap", back="x + gap", support=("gap", math.inf))
+    moved = make_part("moved", "gap", time="x - gap", back="x + gap", support=("gap", math.inf))
     with pytest.raises(cl.InputError, match="moved: the time must run from 0 to infinity"):
         validity.check_estimate(parse("moved-exponential", {"moved": moved}), {"rate": 1, "gap": 5})
 

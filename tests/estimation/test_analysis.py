@@ -8,17 +8,17 @@ from lifelines import KaplanMeierFitter
 from scipy import stats
 
 import compoundlife as cl
-from compoundlife.data.files import SurvivalFile
 from compoundlife.data.survival_data import as_survival_data
+from compoundlife.data.survival_files import SurvivalFile
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.refusals import ModelRefusal
 from compoundlife.inference import goodness, residuals
 from compoundlife.inference.analysis import Analysis, Unavailable
 from compoundlife.inference.extrapolation import Beyond, Extrapolation, extrapolations
-from compoundlife.inference.forecasts import Request
 from compoundlife.inference.interval import RemarkKind, remarks_of
 from compoundlife.inference.nesting import Restrictions, restrictions
 from compoundlife.inference.nonparametric import kaplan_meier
+from compoundlife.inference.predictor import AnalysisRequest
 
 TIMES = np.array([2.0, 3, 5, 8, 9, 12, 15, 15])
 EVENT = TIMES < 15
@@ -81,7 +81,7 @@ def test_a_refusal_can_be_sent_to_another_process():
 
 def test_a_test_that_cannot_be_made_leaves_the_rest_of_the_analysis():
     file = SurvivalFile("late.csv", as_survival_data(TIMES, EVENT, entry=TIMES / 4), {}, [])
-    analysis = Analysis(file, Request(models=["weibull"], interval="wald"))
+    analysis = Analysis(file, AnalysisRequest(models=["weibull"], interval="wald"))
     assert isinstance(analysis.goodness_of_fit, Unavailable)
     assert isinstance(analysis.goodness_of_fit.error, cl.InputError)
     assert [each.quantity for each in analysis.pooled.headline] == ["quantile", "quantile", "mean"]

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import compoundlife as cl
-from compoundlife.report import estimates
+from compoundlife.report import estimate_text
 
 LIVES = np.random.default_rng(4).weibull(1.7, 40) * 30
 CLOSE = [96.4, 98.7, 98.7, 99.0, 99.3, 99.4, 100.0, 102.4]
@@ -99,7 +99,7 @@ def test_a_theta_that_rounds_to_one_rebuilds_the_model_from_what_is_printed(tmp_
     theta = cl.confidence_intervals(best)["theta"]
     assert theta.lower.log_gap > theta.estimate.log_gap > theta.upper.log_gap
     assert not theta.upper_open
-    held = cl.fit(CLOSE, best.model, fixed={"theta": estimates.printed(best)["theta"]})
+    held = cl.fit(CLOSE, best.model, fixed={"theta": estimate_text.parameter_texts(best)["theta"]})
     cl.save_fit(held, tmp_path / "fit.json")
     assert cl.load_fit(tmp_path / "fit.json").distribution.logpdf(CLOSE).sum() == pytest.approx(
         best.loglik, abs=1e-6
@@ -110,7 +110,7 @@ def test_parameters_are_printed_in_as_many_digits_as_the_model_needs():
     times = 1e6 + np.array(CLOSE)
     result = cl.fit(times, "lognormal")
     rebuilt = cl.distribution(
-        "lognormal", **{k: float(v) for k, v in estimates.printed(result).items()}
+        "lognormal", **{k: float(v) for k, v in estimate_text.parameter_texts(result).items()}
     )
     assert rebuilt.logpdf(times).sum() == pytest.approx(result.loglik, abs=0.005)
-    assert estimates.span(cl.predict(result, "mean"), False) == "1,000,098 to 1,000,100"
+    assert estimate_text.limits_text(cl.predict(result, "mean"), False) == "1,000,098 to 1,000,100"

@@ -56,7 +56,7 @@ def test_truncated_times_without_a_model_follow_lynden_bell():
     at_risk = ((times <= times[:, None]) & (times[:, None] <= cutoff)).sum(axis=1)
     expected = np.append(np.cumprod(1 - 1 / at_risk[:0:-1])[::-1], 1)
     np.testing.assert_allclose(
-        nonparametric.estimate(as_survival_data(times, cutoff=cutoff)).cdf, expected, atol=1e-5
+        nonparametric.estimate_cdf(as_survival_data(times, cutoff=cutoff)).cdf, expected, atol=1e-5
     )
 
 

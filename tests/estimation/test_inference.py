@@ -14,7 +14,7 @@ from compoundlife import (
 )
 from compoundlife.data.survival_data import as_survival_data
 from compoundlife.inference.nonparametric import kaplan_meier, smooth_failure_rate
-from compoundlife.report.observed import Observed
+from compoundlife.report.observed import ObservedCurves
 
 TIMES = np.random.default_rng(5).gamma(1.5, 2, 60)
 
@@ -128,7 +128,7 @@ def test_the_smoothed_failure_rate_is_right_at_both_ends():
 
 def test_total_time_on_test_by_hand():
     np.testing.assert_allclose(
-        Observed(as_survival_data([4, 1, 5])).time_on_test()[1], [0, 0.3, 0.9, 1]
+        ObservedCurves(as_survival_data([4, 1, 5])).time_on_test()[1], [0, 0.3, 0.9, 1]
     )
 
 

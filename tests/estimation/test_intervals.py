@@ -205,12 +205,14 @@ def test_kaplan_meier_and_turnbull_agree_with_lifelines():
     entry = TIMES * np.linspace(0, 0.3, 60)
     data = as_survival_data(TIMES, EVENT, entry=entry)
     theirs = lifelines.KaplanMeierFitter().fit(TIMES, EVENT, entry=entry)
-    for steps in (nonparametric.estimate(data), nonparametric.turnbull(data)):
+    for steps in (nonparametric.estimate_cdf(data), nonparametric.turnbull(data)):
         np.testing.assert_allclose(
             1 - steps.cdf, theirs.survival_function_at_times(steps.end), atol=1e-4
         )
     # Two units in (0, 2], one in (1, 4] and one in (3, 5]: the likelihood is p^2 (1 - p).
-    steps = nonparametric.estimate(as_survival_data([0, 1, 3], upper=[2, 4, 5], count=[2, 1, 1]))
+    steps = nonparametric.estimate_cdf(
+        as_survival_data([0, 1, 3], upper=[2, 4, 5], count=[2, 1, 1])
+    )
     np.testing.assert_allclose(steps[:3], [[1, 3], [2, 4], [2 / 3, 1]], atol=1e-6)
 
 

@@ -12,7 +12,7 @@ from scipy import optimize, special, stats
 import compoundlife as cl
 from compoundlife.estimation.derivatives import Derivatives, differentiated
 from compoundlife.estimation.results import solution
-from compoundlife.inference import profile_limits, quantities, uncertainty
+from compoundlife.inference import estimands, profile_limits, uncertainty
 
 DROP = stats.chi2.ppf(0.95, 1) / 2
 BEARINGS = np.array([940, 1010, 870, 1120, 985, 1060, 905, 1030])
@@ -158,7 +158,7 @@ def test_a_predictions_derivatives_are_those_of_the_distributions_own_value(mode
     result = cl.fit(LIVES, model)
     free, quantity = (
         solution(result).bounds.free,
-        quantities.prediction(
+        estimands.prediction(
             solution(result).bounds, solution(result).time_scale, name, at or math.nan
         ),
     )
@@ -213,7 +213,9 @@ def normal_region(precision, beyond=np.inf):
         )
 
     box = np.outer([-1e6, 1e6], np.ones(len(precision)))
-    return profile_limits.Region(loglik, np.zeros(len(precision)), 0.0, -DROP, box, box != 0)
+    return profile_limits.LikelihoodRegion(
+        loglik, np.zeros(len(precision)), 0.0, -DROP, box, box != 0
+    )
 
 
 @pytest.mark.parametrize("size", [1, 7, 15])

@@ -5,7 +5,7 @@ import pytest
 from compoundlife import imports
 from compoundlife.distributions import components, logit_maps
 from compoundlife.distributions.names import parse
-from compoundlife.distributions.parts import part
+from compoundlife.distributions.parts import make_part
 from compoundlife.formulas import tails
 from compoundlife.formulas.graph import symbol
 from compoundlife.kernels import caching, programs
@@ -23,7 +23,7 @@ def test_the_key_of_a_compiled_formula_covers_all_the_code_that_shapes_it():
 
 
 def test_a_formula_or_a_held_parameter_changes_the_key():
-    models = [parse("mine", {"mine": part("mine", "a", sf=f"exp(-a*x^{n})")}) for n in (1, 2)]
+    models = [parse("mine", {"mine": make_part("mine", "a", sf=f"exp(-a*x^{n})")}) for n in (1, 2)]
     models.append(models[0].holding(["a"]))
     assert len({model.transform.key for model in models}) == 3
 

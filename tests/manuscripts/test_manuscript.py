@@ -20,7 +20,7 @@ from compoundlife.distributions.names import DEFINED, parse
 from compoundlife.papers.manuscript import applications, figures, hazards, model_tables
 from compoundlife.papers.registry import all_papers
 from compoundlife.pipeline import paths, settings
-from compoundlife.report.tables import read_csv
+from compoundlife.report.csv_files import read_csv
 
 WAVE = "increasing-decreasing-increasing"
 MODELS = {

@@ -11,8 +11,8 @@ from compoundlife.distributions.names import parse
 from compoundlife.estimation.methods import TITLES
 from compoundlife.papers.manuscript.study import ManuscriptStudy
 from compoundlife.pipeline import progress
-from compoundlife.simulation.design import Cell
 from compoundlife.simulation.sampling import QuantileTable, draw_censored
+from compoundlife.simulation.sampling_plan import Cell
 
 Z = stats.norm.ppf(0.975)
 

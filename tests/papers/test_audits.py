@@ -10,13 +10,13 @@ from compoundlife import distribution
 from compoundlife.audit.verdicts import root_errors
 from compoundlife.estimation.em import fit_em
 from compoundlife.papers.audited import Sources, audit_formulas
-from compoundlife.papers.catalogue import audit_tables, shipped_dataset
 from compoundlife.papers.gitifar2016.observations import observations
 from compoundlife.papers.mahmoudi2014 import information
 from compoundlife.papers.rahmouni2018 import layout
 from compoundlife.papers.registry import PUBLISHED
+from compoundlife.papers.standalone_audit import audit_tables, shipped_dataset
 from compoundlife.report.pages import mathml
-from compoundlife.simulation.design import Cell
+from compoundlife.simulation.sampling_plan import Cell
 
 
 def sources(paper):

@@ -10,7 +10,7 @@ from scipy import stats
 
 from compoundlife import distribution, fit
 from compoundlife.papers.barretosouza2013 import tables as barreto
-from compoundlife.papers.builders.tables import summary_statistics
+from compoundlife.papers.builders.descriptive_tables import summary_statistics
 from compoundlife.papers.gitifar2016 import figures as gitifar_figures
 from compoundlife.papers.gitifar2016 import tables as gitifar
 from compoundlife.papers.mahmoudi2014 import figures as mahmoudi_figures
@@ -60,7 +60,7 @@ def test_gitifar2016_lfrp_row_is_the_parallel_system():
 
 def test_gitifar2016_lfrp_is_best_on_all_three_under_no_consistent_reading():
     """Only in parallel on product D2, where the better fits have no maximum."""
-    gaps = [column(gitifar.readings(data), "aic_gap", distribution="LFRP") for data in THREE]
+    gaps = [column(gitifar.corrected_fits(data), "aic_gap", distribution="LFRP") for data in THREE]
     assert [[gap > 1.99 for gap in row] for row in gaps] == [[True] * 3] * 2 + [[True, True, False]]
     assert gaps[0][2] == pytest.approx(2 * (4.960 - 3.951), abs=2e-3)
 
@@ -80,7 +80,7 @@ def test_gitifar2016_component_intervals():
     table = gitifar.components(*THREE, parallel=True)
     assert column(table, "lower") == pytest.approx([0.92, 1.08, 1.78], abs=5e-3)
     assert column(table, "upper") == pytest.approx([3.53, 3.16, 8.33], abs=5e-3)
-    assert column(gitifar.tests(*THREE, parallel=False), "p_value") == [1, 1, 1]
+    assert column(gitifar.likelihood_ratio_tests(*THREE, parallel=False), "p_value") == [1, 1, 1]
 
 
 def test_mahmoudi2014_table5_and_6():
@@ -95,7 +95,7 @@ def test_mahmoudi2014_table5_and_6():
         [603.97, 607.46, 605.21], abs=5e-3
     )
     assert column(table, "aicc", distribution="LFR") == pytest.approx([616.3], abs=0.05)
-    tests = mahmoudi.tests(dataset("leukemia"), negative_theta=True)
+    tests = mahmoudi.likelihood_ratio_tests(dataset("leukemia"), negative_theta=True)
     assert column(tests, "statistic", distribution="RG") == pytest.approx(
         [605.21 - 603.97], abs=0.01
     )
@@ -189,7 +189,7 @@ def test_a_model_keeps_its_line_through_gitifar2016s_density_figures():
 
 
 def test_mahmoudi2014s_table_6_has_the_papers_columns_and_its_test():
-    layout = mahmoudi.tests(dataset("leukemia"), negative_theta=True).layout()
+    layout = mahmoudi.likelihood_ratio_tests(dataset("leukemia"), negative_theta=True).layout()
     assert layout["header"] == ["Model", "H₀", "−log L", "Λ", "df", "P-value"]
     rg = layout["blocks"][0][1][2]
     assert float(rg[-1]) == pytest.approx(stats.chi2.sf(605.21 - 603.97, 1), abs=1e-3)

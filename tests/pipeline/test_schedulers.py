@@ -6,7 +6,7 @@ import pytest
 import yaml
 from project import ROOT
 
-from compoundlife.cli.pipeline import with_our_logger, with_shipped_profiles
+from compoundlife.cli.pipeline_commands import with_our_logger, with_shipped_profiles
 from compoundlife.pipeline import schedulers, slurm_patches
 
 

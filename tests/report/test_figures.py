@@ -5,7 +5,7 @@ import pytest
 
 from compoundlife import compare, distribution, fit
 from compoundlife.data.survival_data import as_survival_data
-from compoundlife.inference.forecasts import Forecast, Request
+from compoundlife.inference.predictor import AnalysisRequest, Predictor
 from compoundlife.inference.ranking import ranked
 from compoundlife.papers.manuscript import figures
 from compoundlife.report import shapes
@@ -77,7 +77,7 @@ def test_fits_that_coincide_share_a_curve_and_its_label():
 
 
 def test_an_overview_says_whether_it_shows_data():
-    failed = single_overview(Forecast(compare(HOURS, ["weibull"]), Request()), "Hours")
+    failed = single_overview(Predictor(compare(HOURS, ["weibull"]), AnalysisRequest()), "Hours")
     assert (failed.shows_data, failed.shows_band) == (True, True)
     running = fit(HOURS, "exponential", event=[0] * len(HOURS))
-    assert not single_overview(Forecast(ranked([running]), Request()), "Hours").shows_data
+    assert not single_overview(Predictor(ranked([running]), AnalysisRequest()), "Hours").shows_data

@@ -10,8 +10,8 @@ from compoundlife.papers.registry import all_papers
 from compoundlife.pipeline import settings
 from compoundlife.report.csv_files import read_csv
 from compoundlife.simulation import summaries
-from compoundlife.simulation.design import Cell, SamplingPlan
 from compoundlife.simulation.sampling import draw, uniforms
+from compoundlife.simulation.sampling_plan import Cell, SamplingPlan
 from compoundlife.simulation.study import records_by_cell
 
 PAPERS = all_papers(settings.check(config()))

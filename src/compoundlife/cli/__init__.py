@@ -8,7 +8,13 @@ from typing import Annotated
 import typer
 
 from compoundlife import __version__
-from compoundlife.cli import auditing, fitting, listing, pipeline, predicting
+from compoundlife.cli import (
+    audit_command,
+    fit_command,
+    models_command,
+    pipeline_commands,
+    predict_command,
+)
 from compoundlife.cli.terminal import warn
 from compoundlife.errors import FitError, InputError
 
@@ -20,14 +26,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(fitting.fit)
-app.command()(predicting.predict)
-app.command()(listing.models)
-app.command()(auditing.audit)
+app.command()(fit_command.fit)
+app.command()(predict_command.predict)
+app.command()(models_command.models)
+app.command()(audit_command.audit)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
-    pipeline.reproduce
+    pipeline_commands.reproduce
 )
-app.command()(pipeline.verify)
+app.command()(pipeline_commands.verify)
 
 
 def _show_version(wanted: bool) -> None:

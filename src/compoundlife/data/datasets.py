@@ -72,7 +72,7 @@ def from_json(path: Path) -> Dataset:
     return Dataset(**json.loads(path.read_text(encoding="utf-8")))
 
 
-def ingest(values: Path, description: Path) -> Dataset:
+def read_dataset(values: Path, description: Path) -> Dataset:
     """Return a data set, refusing it unless its count and checksum are as described."""
     facts = _read_description(description)
     content = values.read_bytes()

@@ -68,7 +68,9 @@ def _check_filled(table: ChosenCells, role: Purpose) -> None:
         )
 
 
-def read_units(path: str | Path, names: Collection[str], levels: Collection[str]) -> dict[str, Any]:
+def read_new_covariates(
+    path: str | Path, names: Collection[str], levels: Collection[str]
+) -> dict[str, Any]:
     """Return the covariates `names` of units to predict for, from a file with a header.
 
     Those in `levels` are read as text, and the others as numbers.
@@ -152,10 +154,10 @@ def failure_modes(table: ChosenCells, role: Role) -> np.ndarray:
     """Return each row's mode of failure, or "" where its cell names none."""
     cells = table.cells[role]
     table.require(role, ~are_uncalculated(cells), RECALCULATE)
-    return one_spelling(cells)
+    return unify_mode_spellings(cells)
 
 
-def one_spelling(cells: np.ndarray) -> np.ndarray:
+def unify_mode_spellings(cells: np.ndarray) -> np.ndarray:
     """Return the modes, each spelled as it first appears. Words for no failure become ""."""
     firsts: dict[str, str] = {}
     names = {

@@ -161,7 +161,7 @@ def _weighted_counts(count: ArrayLike | None, weights: ArrayLike | None, size: i
 
 def _cutoffs(given: ArrayLike, upper: np.ndarray, entry: np.ndarray) -> np.ndarray | None:
     """Return the ages of right truncation, or None if all are inf. One number serves every row."""
-    cutoff = numbers("cutoff", given)
+    cutoff = numeric_argument("cutoff", given)
     cutoff = _column("cutoff", cutoff if cutoff.ndim else np.full(upper.size, cutoff), upper.size)
     cutoff[np.isnan(cutoff)] = np.inf
     rule = "inf for a unit still running, since a cutoff means that the unit had failed by then"
@@ -171,7 +171,7 @@ def _cutoffs(given: ArrayLike, upper: np.ndarray, entry: np.ndarray) -> np.ndarr
     return cutoff if (cutoff < np.inf).any() else None
 
 
-def numbers(name: str, values: ArrayLike) -> np.ndarray:
+def numeric_argument(name: str, values: ArrayLike) -> np.ndarray:
     """Return the argument `name` as a new array of floats, with nan for a missing value."""
     if is_censored_data(values):
         lower, upper = censored_intervals(values)
@@ -217,7 +217,7 @@ def require(name: str, values: np.ndarray, good: np.ndarray, rule: str) -> None:
 
 def _column(name: str, values: ArrayLike, size: int | None) -> np.ndarray:
     """Return the argument `name` as a vector of floats, of length `size` if that is given."""
-    column = np.atleast_1d(numbers(name, values))
+    column = np.atleast_1d(numeric_argument(name, values))
     if column.ndim == 2 and column.shape[1] == 1:
         column = column[:, 0]
     if column.ndim != 1:

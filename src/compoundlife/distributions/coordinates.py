@@ -15,7 +15,7 @@ SHARE = "share"  # runs between two limits of the domain
 GROWTH = "growth"  # starts on a limit of the domain, and has none above
 END = "end"  # brings an end of the support up to the data
 
-HUGGING = 25.0  # the upper limit of an END, where the gap to the data is about 1e-11
+END_AT_DATA = 25.0  # the upper limit of an END, where the gap to the data is about 1e-11
 
 
 class Coordinate(NamedTuple):
@@ -89,18 +89,18 @@ def for_support_end(datum: Node, domain: Domain, is_lower: bool) -> CoordinateMa
     includes_far = domain.includes_lower if is_lower else domain.includes_upper
     if math.isinf(far):
         return CoordinateMap(
-            Coordinate(END, -20.0, HUGGING, (False, True)),
+            Coordinate(END, -20.0, END_AT_DATA, (False, True)),
             lambda z: datum * (1 - exp(-z) * sign),
             lambda p: -log((1 - p / datum) * sign),
         )
     if includes_far:
         return CoordinateMap(
-            Coordinate(END, 0.0, HUGGING, (True, True)),
+            Coordinate(END, 0.0, END_AT_DATA, (True, True)),
             lambda z: (datum - far) * (1 - exp(-z)) + far,
             lambda p: -log(1 - (p - far) / (datum - far)),
         )
     return CoordinateMap(
-        Coordinate(END, -30.0, HUGGING, (False, True)),
+        Coordinate(END, -30.0, END_AT_DATA, (False, True)),
         lambda z: (datum - far) * logistic(z) + far,
         lambda p: log((p - far) / (datum - p)),
     )

@@ -18,7 +18,7 @@ from compoundlife.distributions.domains import (
     NON_NEGATIVE,
     POSITIVE,
     Domain,
-    fraction,
+    fraction_from_log_gap,
     log_gap,
     whole_number,
 )
@@ -59,7 +59,11 @@ class CountLaw:
         """Return theta at one coordinate, as a `NearOne` where it would round to 1."""
         with np.errstate(all="ignore"):
             theta = float(self.theta(np.float64(coordinate)))
-        return fraction(-coordinate) if self.domain is FRACTION and theta > 1 - 1e-12 else theta
+        return (
+            fraction_from_log_gap(-coordinate)
+            if self.domain is FRACTION and theta > 1 - 1e-12
+            else theta
+        )
 
     def least(self, k: int) -> int:
         """Return the smallest possible count of k or more, or raise an InputError if none is."""
@@ -212,7 +216,7 @@ def power_series(name: str, coefficients: Mapping[int, float] | Callable[[int], 
         powers = [whole_number("each power", n, 1, MOST_COMPONENTS) for n in coefficients]
         logs = [_log(n, coefficients.get(n, 0)) for n in range(max(powers, default=0) + 1)]
         largest = math.inf
-    add(tabulated(name, logs, largest))
+    register_count_law(tabulated(name, logs, largest))
 
 
 def tabulated(name: str, logs: list[float], largest_theta: float) -> CountLaw:
@@ -230,12 +234,12 @@ def tabulated(name: str, logs: list[float], largest_theta: float) -> CountLaw:
     )
 
 
-def add(law: CountLaw) -> None:
+def register_count_law(law: CountLaw) -> None:
     """Make a count law available by its name, in this process."""
     _ADDED[law.name] = law
 
 
-def is_added(law: CountLaw) -> bool:
+def is_registered(law: CountLaw) -> bool:
     """Return whether a law's name is one that a user added."""
     return law.name in _ADDED
 

@@ -281,7 +281,7 @@ class _WithCure(MixtureCure, Distribution):
         return cured, _make(self._model, self._parameters, self._time_scale, point)
 
 
-def onset(model: Model, point: np.ndarray) -> float:
+def cdf_power_near_zero(model: Model, point: np.ndarray) -> float:
     """Return the power of x that F is proportional to near 0, at a point of a model."""
     return Distribution(model, {}, TimeScale(1.0), point)._onset
 

@@ -32,7 +32,7 @@ class NearOne(float):
         return repr(gap_text(self, 13))
 
 
-def fraction(log_gap: float) -> float:
+def fraction_from_log_gap(log_gap: float) -> float:
     """Return 1 - exp(log_gap), as a `NearOne` if a float would lose the gap."""
     return NearOne(float(log_gap)) if -math.inf < log_gap < -28 else 0.0 - math.expm1(log_gap)
 
@@ -56,7 +56,9 @@ def gap_text(value: float, digits: int) -> str:
 def from_gap_text(value: Any) -> Any:
     """Return the number for text as `gap_text` writes it, and anything else as it is."""
     if isinstance(value, str) and (gap := _NEAR_ONE.fullmatch(value)) and float(gap[1]):
-        return fraction(min(math.log(float(gap[1])) + int(gap[2] or 0) * math.log(10), 700))
+        return fraction_from_log_gap(
+            min(math.log(float(gap[1])) + int(gap[2] or 0) * math.log(10), 700)
+        )
     return value
 
 

@@ -145,7 +145,7 @@ class Model:
 
         If `partial`, some may be left out.
         """
-        parameters = by_name(parameters)
+        parameters = parameters_by_name(parameters)
         unknown = [name for name in parameters if name not in self.domains]
         missing = [] if partial else [name for name in self.domains if name not in parameters]
         if unknown or missing:
@@ -276,7 +276,7 @@ def _unpickle_model(fields: dict[str, Any]) -> Model:
     return Model(**fields)
 
 
-def by_name(parameters: Any) -> dict[str, Any]:
+def parameters_by_name(parameters: Any) -> dict[str, Any]:
     """Return a caller's parameters as a dict, from a mapping, a pandas Series or None."""
     if parameters is None:
         return {}

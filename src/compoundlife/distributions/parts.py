@@ -74,7 +74,7 @@ class Part:
         return repr(self)
 
 
-def part(
+def make_part(
     name: str,
     parameters: str | Mapping[str, Domain],
     *,

@@ -38,7 +38,7 @@ def check_definition(part: Part) -> None:
             _check(part, values, is_strict=True)
 
 
-def is_defined(model: Model) -> bool:
+def is_user_defined(model: Model) -> bool:
     """Return whether a user gave any of a model's formulas."""
     return any(BUILT_IN.get(part.name) is not part for part in model.parts)
 
@@ -54,7 +54,7 @@ def check_estimate(model: Model, parameters: Mapping[str, float]) -> None:
 
 
 @functools.cache
-def vanishing(part: Part) -> dict[str, float]:
+def identity_parameters(part: Part) -> dict[str, float]:
     """Return the parameters at which a generator changes nothing, or {} if none are known.
 
     Only the values at which every coordinate is 0 are tried.

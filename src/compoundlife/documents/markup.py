@@ -59,7 +59,7 @@ def _unescaped(text: str) -> str:
 
 
 @functools.lru_cache(10_000)
-def squeeze(text: str) -> str:
+def comparison_key(text: str) -> str:
     """Return the key by which headings are compared, so that "Alpha hat" and "α̂" are both "α".
 
     It is in lower case, and has only letters, digits, *, % and a leading minus.

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from compoundlife.data.survival_data import as_survival_data, check_times, numbers
-from compoundlife.distributions.models import Model, by_name
+from compoundlife.data.survival_data import as_survival_data, check_times, numeric_argument
+from compoundlife.distributions.models import Model, parameters_by_name
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import FitError, InputError
@@ -24,7 +24,7 @@ from compoundlife.estimation import (
 )
 from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM
 from compoundlife.estimation.methods import ML, MPS
-from compoundlife.estimation.mle import fit_record
+from compoundlife.estimation.mle import fit_without_covariates
 from compoundlife.estimation.parameter_bounds import unrestricted
 from compoundlife.estimation.read_only import read_only, read_only_by_name
 from compoundlife.estimation.results import Fit
@@ -101,13 +101,15 @@ def fit_many(
     portion = _TIMES_IN_A_PORTION // table.shape[1]
     for part in portions(len(table), portion, f"Fitting {parsed.name}"):
         rows = table[part]
-        is_apart = needs_own_fit(rows, method)
+        is_apart = needs_separate_fit(rows, method)
         if is_apart.any():  # harmless times keep their places in the batch
             rows = np.where(is_apart[:, None], np.arange(1.0, 1 + rows.shape[1]), rows)
         batch.put(part, fit_together(scaled.from_samples(rows), parsed, start, method))
         for row in np.flatnonzero(is_apart) + part.start:
             try:
-                fit = fit_record(as_survival_data(table[row]), parsed, start, method=method)
+                fit = fit_without_covariates(
+                    as_survival_data(table[row]), parsed, start, method=method
+                )
             except InputError as error:
                 raise InputError(f"samples[{row}]: {error}") from None
             except FitError as error:
@@ -122,7 +124,7 @@ def fit_many(
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def needs_own_fit(samples: np.ndarray, method: str) -> np.ndarray:
+def needs_separate_fit(samples: np.ndarray, method: str) -> np.ndarray:
     """Return whether each row cannot join a batch: it has a time 0, or ties among its spacings."""
     has_zero = samples.min(axis=1) == 0 if samples.min() == 0 else np.zeros(len(samples), bool)
     return has_zero | objectives.has_ties(samples) if method == MPS else has_zero
@@ -145,7 +147,7 @@ def fit_together(
         bounds = identifiability.reduced(bounds, TimeScale(1.0))
         optima = global_search.global_maxima(arranged, bounds)
     else:
-        optima = global_search.nearest_maxima(arranged, bounds, by_name(start))
+        optima = global_search.nearest_maxima(arranged, bounds, parameters_by_name(start))
     parameters = model.parameters(samples.time_scales(model), optima.point.T)
     loglik = optima.value
     if method != ML:
@@ -164,7 +166,7 @@ def as_samples(samples: ArrayLike, allow_one: bool = False) -> np.ndarray:
     With `allow_one`, a single sample becomes a table of one row.
     """
     is_ready = type(samples) is np.ndarray and samples.dtype == float  # a copy costs 8% of a fit
-    table = np.ascontiguousarray(samples if is_ready else numbers("samples", samples))
+    table = np.ascontiguousarray(samples if is_ready else numeric_argument("samples", samples))
     if table.size == 0 or table.ndim not in ((1, 2) if allow_one else (2,)):
         raise InputError(f"samples must be a table with one row a sample; got shape {table.shape}")
     check_times("samples", table)

@@ -85,7 +85,7 @@ def fit_bayes(
     nodes, weights = legendre.leggauss(30 * resolution)
     # The posterior of log rate is no narrower than a gamma's of shape n k + prior_shape.
     spacing = min(0.7 / math.sqrt(table.shape[1] * parsed.k + shape), 0.25) / resolution
-    grid = posterior.Grid((nodes + 1) / 2, weights, spacing, 17.0 + 2 * resolution, shape)
+    grid = posterior.PosteriorGrid((nodes + 1) / 2, weights, spacing, 17.0 + 2 * resolution, shape)
     summaries = np.full((3, 2, len(table)), np.nan)  # mean, lower and upper; of rate and theta
     for part in portions(len(table), 200 // resolution**2, f"Posterior for {parsed.name}"):
         batch = scaled.from_samples(table[part])
@@ -124,7 +124,7 @@ def _rate_summary(
 
 
 def _theta_summary(
-    low: float, high: float, grid: posterior.Grid, density: np.ndarray, tail: float
+    low: float, high: float, grid: posterior.PosteriorGrid, density: np.ndarray, tail: float
 ) -> list[float]:
     """Return theta's posterior mean and limits, from its marginal density at the nodes.
 

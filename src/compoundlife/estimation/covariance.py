@@ -29,7 +29,7 @@ def curvatures(
     """Return each sample's objective at its own point, and minus the Hessian there."""
     values = np.empty(len(points))
     matrices = np.empty((len(points), model.size, model.size))
-    estimates.curvatures(
+    estimates.observed_information(
         samples.block(model),
         samples.rows,
         samples.time_scales(model).rows(),
@@ -57,7 +57,7 @@ def _sandwich(
         blocks = model.block(components.JETS)
     output = np.empty((len(points), model.size + 1, n))
     time_scales = samples.time_scales(model).rows()
-    estimates.slopes(blocks, rows, time_scales, np.ascontiguousarray(points), output)
+    estimates.cdf_gradients(blocks, rows, time_scales, np.ascontiguousarray(points), output)
     slopes, density = output[:, :-1], output[:, -1:]
     factors = slopes * estimator.equation_weights(np.arange(1, n + 1) / (n + 1), density)
     # Each F(x_i) is a sum of the n + 1 spacings, which are exchangeable and add up to 1.

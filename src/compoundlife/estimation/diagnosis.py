@@ -110,7 +110,7 @@ class Diagnosis:
         return self.obstacle is Obstacle.SINGULARITY
 
 
-def edges(model: Model, parameters: Mapping[str, float]) -> list[str]:
+def parameters_on_edge(model: Model, parameters: Mapping[str, float]) -> list[str]:
     """Return the names of those parameters whose values are on a closed edge of their domain."""
     return [name for name, value in parameters.items() if model.domains[name].has_edge(value)]
 
@@ -121,7 +121,7 @@ def ends_at_data(model: Model, point: np.ndarray) -> tuple[str, ...]:
     return tuple(
         name
         for name, coordinate, value in rows
-        if coordinate.kind == coordinates.END and value == coordinates.HUGGING
+        if coordinate.kind == coordinates.END and value == coordinates.END_AT_DATA
     )
 
 

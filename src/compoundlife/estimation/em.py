@@ -117,7 +117,7 @@ def fit_em(
     )
 
 
-def _scheme(model: Model) -> em.Scheme:
+def _scheme(model: Model) -> em.EMScheme:
     """Return the constants of a model's E-step, or raise `InputError` if it has no EM."""
     baseline, count, k = model.component_name, model.count, model.k
     laws = {
@@ -135,11 +135,11 @@ def _scheme(model: Model) -> em.Scheme:
             "the k-th failure of exponential components with one of the first three"
         )
     law, kappa, alpha = laws[count.name]
-    return em.Scheme(law, k, kappa, alpha, baseline != "rayleigh", baseline != "exponential")
+    return em.EMScheme(law, k, kappa, alpha, baseline != "rayleigh", baseline != "exponential")
 
 
 def _iterate(
-    scheme: em.Scheme,
+    scheme: em.EMScheme,
     samples: np.ndarray,
     tolerance: float,
     max_iterations: int,
@@ -156,7 +156,7 @@ def _iterate(
 
 
 @np.errstate(all="ignore")  # theta = 0 has no information
-def _louis_information(scheme: em.Scheme, x: np.ndarray, outcomes: np.ndarray) -> np.ndarray:
+def _louis_information(scheme: em.EMScheme, x: np.ndarray, outcomes: np.ndarray) -> np.ndarray:
     """Return each sample's observed information in (a, b, theta).
 
     It is the complete-data information, less the variance of the complete-data score.

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from compoundlife.data.survival_data import SurvivalData, as_survival_data, is_censored_data
+from compoundlife.data.scipy_censored import is_censored_data
+from compoundlife.data.survival_data import SurvivalData, as_survival_data
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
 from compoundlife.errors import InputError
 from compoundlife.estimation import methods, objectives, scaled
 from compoundlife.estimation.methods import ML
-from compoundlife.estimation.mle import fit_record
+from compoundlife.estimation.mle import fit_without_covariates
 from compoundlife.estimation.results import Fit, refused_fit, solution
 from compoundlife.estimation.zero_failures import fit_without_failures
 
@@ -151,7 +152,7 @@ class Fitter:
             return fit_regression(self.data, self.design, self._regression_data, model, fixed)
         if not self.data.failures:
             return fit_without_failures(self.data, model, fixed)
-        return fit_record(self.data, model, start, fixed, self.sample, self.method)
+        return fit_without_covariates(self.data, model, start, fixed, self.sample, self.method)
 
     def refused(self, model: Model, error: Exception) -> Fit:
         """Return the failed fit that stands for a model whose fit raised this error."""
@@ -169,6 +170,6 @@ def refit_without(fit: Fit, term: str) -> Fit:
     design = likelihood.design
     kept = [j for j, column in enumerate(design.columns) if column.term != term]
     if not kept:
-        return fit_record(inside.data, model, None, fit.fixed)
+        return fit_without_covariates(inside.data, model, None, fit.fixed)
     scaled_data = likelihood.scaled_data.columns(kept)
     return fit_regression(inside.data, design.without(term), scaled_data, model, fit.fixed)

@@ -93,11 +93,11 @@ def _scan(samples: ScaledData, bounds: ParameterBounds) -> Optima:
     model = bounds.model
     tuning = TUNINGS[model.baseline.name]
     starts = [(*point, 0.0) for point in tuning.starts(samples.spread)]
-    optima = newton_maximise(samples, bounds, starts, search.SCAN)
+    optima = newton_maximise(samples, bounds, starts, search.PROFILE_SCAN)
     if (model.has_one_ridge and samples.method == ML) or not bounds.free[1]:
         return optima
     for share in tuning.shares_to_try:
-        ridge = newton_maximise(samples, bounds.holding(1, share), starts[:1], search.SCAN)
+        ridge = newton_maximise(samples, bounds.holding(1, share), starts[:1], search.PROFILE_SCAN)
         rivals = newton_maximise(samples, bounds, [ridge.point.T])
         is_higher = rivals.heights > optima.heights + 1e-6
         optima.put(is_higher, rivals.rows(is_higher))

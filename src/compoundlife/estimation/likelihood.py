@@ -33,7 +33,7 @@ from compoundlife.estimation.scaled import ScaledData
 if TYPE_CHECKING:
     from compoundlife.estimation.regression.design import Design
 
-Unit = Mapping[str, Any] | None  # one unit's covariates, by name
+UnitCovariates = Mapping[str, Any] | None  # one unit's covariates, by name
 
 
 class Likelihood(Protocol):
@@ -89,7 +89,7 @@ class Likelihood(Protocol):
     def jacobian(self, point: np.ndarray) -> np.ndarray:
         """Return the derivatives of those `estimates` (rows) in the coordinates (columns)."""
 
-    def distribution(self, point: np.ndarray, unit: Unit = None) -> Distribution:
+    def distribution(self, point: np.ndarray, unit: UnitCovariates = None) -> Distribution:
         """Return a unit's lifetime distribution; by default, that of one whose terms are all 0."""
 
     def cumulative_hazards(self, point: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -166,7 +166,7 @@ class PlainLikelihood:
         """Return the derivatives of the parameters (rows) in the coordinates (columns)."""
         return self.bounds.model.jacobian(self.sample.time_scale, point)
 
-    def distribution(self, point: np.ndarray, unit: Unit = None) -> Distribution:
+    def distribution(self, point: np.ndarray, unit: UnitCovariates = None) -> Distribution:
         """Return the lifetime distribution at a point, which is the same for every unit."""
         return at_point(self.bounds.model, self.sample.time_scale, point)
 
@@ -208,7 +208,7 @@ def diagnose_point(
     edges = {}
     if status not in (INTERIOR, FAILED):
         values = model.values(likelihood.sample.time_scale, point)
-        names = diagnosis.edges(model, values)
+        names = diagnosis.parameters_on_edge(model, values)
         edges = {name: values[name] for name in names if name not in not_estimated}
     has_collapsed = (
         model.count is not None

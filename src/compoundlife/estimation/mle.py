@@ -7,8 +7,8 @@ import numpy as np
 
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions import validity
-from compoundlife.distributions.distribution import onset
-from compoundlife.distributions.models import Model, by_name
+from compoundlife.distributions.distribution import cdf_power_near_zero
+from compoundlife.distributions.models import Model, parameters_by_name
 from compoundlife.distributions.parts import HALF_LINE
 from compoundlife.distributions.refusals import ModelRefusal
 from compoundlife.errors import InputError
@@ -27,7 +27,7 @@ from compoundlife.estimation.results import Fit, fit_at
 from compoundlife.estimation.scaled import ScaledData
 
 
-def fit_record(
+def fit_without_covariates(
     data: SurvivalData,
     model: Model,
     start: Mapping[str, float] | None = None,
@@ -41,7 +41,7 @@ def fit_record(
     """
     objectives.check_data(method, data)
     sample = sample or scaled.from_survival_data(data)
-    fixed = model.check(by_name(fixed), partial=True)
+    fixed = model.check(parameters_by_name(fixed), partial=True)
     if sample.has_zero:
         check_zero_allowed(model)
     bounds = restricted(model, sample, fixed)
@@ -50,9 +50,9 @@ def fit_record(
         bounds, optimum = _global_maximum(sample.for_method(method), bounds)
     else:
         bounds, optimum = _nearest_maximum(
-            sample.for_method(method), bounds, by_name(start) | fixed
+            sample.for_method(method), bounds, parameters_by_name(start) | fixed
         )
-    if validity.is_defined(model):
+    if validity.is_user_defined(model):
         _check_formulas(sample, bounds, optimum)
     if method != ML and optimum.status != FAILED:
         loglik = sample.evaluate(bounds.model, optimum.point[None])["value"][0]
@@ -136,4 +136,4 @@ def takes_zero(model: Model) -> bool:
     if model.baseline.takes_negatives:
         return not model.transform.estimates_support_end
     bounds = unrestricted(model)
-    return all(onset(model, generic_point(bounds, turn)) == 1 for turn in range(2))
+    return all(cdf_power_near_zero(model, generic_point(bounds, turn)) == 1 for turn in range(2))

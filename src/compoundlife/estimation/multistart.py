@@ -55,7 +55,7 @@ def multistart(
 def quick_multistart(sample: ScaledData, bounds: ParameterBounds) -> Optimum:
     """Return the highest optimum from a few spread starts, with no sub-models fitted."""
     starts = _spread_starts(bounds)[:8]
-    candidates = newton_maximise_each(sample, bounds, starts, search.SETTLE, _FIRST_STEPS)
+    candidates = newton_maximise_each(sample, bounds, starts, search.SCALE_FIRST, _FIRST_STEPS)
     return _best(sample, bounds, candidates, [])
 
 
@@ -114,13 +114,15 @@ def _extended(optimum: Optimum, kept: np.ndarray) -> Optimum:
 def _candidates(sample: ScaledData, bounds: ParameterBounds, nested: list[Optimum]) -> Optima:
     """Return where every kind of start leads, for one model and the optima nested in it."""
     maximise = functools.partial(newton_maximise_each, sample)
-    tables = [maximise(bounds, _spread_starts(bounds), search.SETTLE, _FIRST_STEPS)]
+    tables = [maximise(bounds, _spread_starts(bounds), search.SCALE_FIRST, _FIRST_STEPS)]
     if nested:
         points = Optima.of(nested).point
         tables.append(maximise(bounds, points, steps=_FIRST_STEPS))
         if bounds.free[THETA_COORDINATE]:
             single_components = points[points[:, THETA_COORDINATE] == 0]
-            tables.append(maximise(bounds, single_components, search.SCAN, _FIRST_STEPS // 2))
+            tables.append(
+                maximise(bounds, single_components, search.PROFILE_SCAN, _FIRST_STEPS // 2)
+            )
     if bounds.free.sum() > 1:
         tables.append(_from_extreme_shapes(sample, bounds, Optima.joined(tables)))
     tables = [_continued(sample, bounds, Optima.joined(tables))]
@@ -129,7 +131,7 @@ def _candidates(sample: ScaledData, bounds: ParameterBounds, nested: list[Optimu
         if kind == coordinates.END and bounds.free[j]:
             so_far = Optima.joined(tables)
             best = so_far.point[np.argsort(-so_far.heights)[:2]]
-            at_data = maximise(bounds.holding(j, coordinates.HUGGING), best)
+            at_data = maximise(bounds.holding(j, coordinates.END_AT_DATA), best)
             tables.append(maximise(bounds, at_data.point))
     # At a sub-model's limit this model's own derivatives may overflow, so it is kept as it is.
     tables += [Optima.of([optimum]) for optimum in nested if optimum.status == NO_MAXIMUM]
@@ -149,7 +151,9 @@ def _from_extreme_shapes(sample: ScaledData, bounds: ParameterBounds, so_far: Op
         point = best
         for distance in (2.0, 5.0):
             held = bounds.holding(j, np.clip(best[0, j] + side * distance, *bounds.box[:, j]))
-            dragged = newton_maximise_each(sample, held, point, search.SETTLE, _FIRST_STEPS // 3)
+            dragged = newton_maximise_each(
+                sample, held, point, search.SCALE_FIRST, _FIRST_STEPS // 3
+            )
             point = dragged.point
         starts.append(point)
     return newton_maximise_each(sample, bounds, np.concatenate(starts), steps=_FIRST_STEPS)

@@ -1,7 +1,7 @@
 """The one route to the compiled Newton maximiser, and the reading of its outcome as a status.
 
-`way` is one of `kernels.search`'s: CLIMB to the nearest peak, SETTLE the scale first and then
-climb, or SCAN the profile likelihood in theta and polish each of its peaks.
+`way` is one of `kernels.search`'s. NEWTON_ONLY goes to the nearest peak, and SCALE_FIRST does so
+after fitting the scale alone. PROFILE_SCAN traces theta's profile and refines each of its peaks.
 """
 
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ def newton_maximise(
     samples: ScaledData,
     bounds: ParameterBounds,
     starts: Sequence[Any] | np.ndarray,
-    way: int = search.CLIMB,
+    way: int = search.NEWTON_ONLY,
 ) -> Optima:
     """Return, for each sample, the best of the maxima to which some starts lead.
 
@@ -40,7 +40,7 @@ def newton_maximise_each(
     sample: ScaledData,
     bounds: ParameterBounds,
     starts: np.ndarray,
-    way: int = search.CLIMB,
+    way: int = search.NEWTON_ONLY,
     steps: int = MOST_STEPS,
 ) -> Optima:
     """Return, for one sample, where each start leads.

@@ -24,21 +24,21 @@ from compoundlife.estimation.methods import AD, CVM, LS, ML, MPS, PERCENTILE, WL
 from compoundlife.kernels import squares
 from compoundlife.kernels.block import TYPE
 from compoundlife.kernels.compilation import compile_pass
-from compoundlife.kernels.likelihood import Rows
+from compoundlife.kernels.likelihood import ObservationRows
 
 _TIED = 1e-9  # in log time; a spacing any narrower is mostly rounding error
 _MOST_UNITS = 10**7
 
 
-def ordered(rows: Rows) -> Rows:
+def ordered(rows: ObservationRows) -> ObservationRows:
     """Return complete samples with a row for each unit, in order, all in the run that gives F."""
     counts = rows.weight.astype(int)
     time, log_time = (np.sort(column.repeat(counts, axis=1)) for column in rows[:2])
     n = time.shape[1]
-    return Rows(time, log_time, np.ones(n), np.array([0, 0, 0, n, n, n]))
+    return ObservationRows(time, log_time, np.ones(n), np.array([0, 0, 0, n, n, n]))
 
 
-def _spacings(rows: Rows) -> Rows:
+def _spacings(rows: ObservationRows) -> ObservationRows:
     """Return rows whose likelihood is the product of spacings. A batch must have no ties.
 
     In a single sample, r tied times share their spacing, as in scipy.stats.fit.
@@ -54,7 +54,7 @@ def _spacings(rows: Rows) -> Rows:
     return _censored(rows, places, np.ones(1), counts[:1], counts[1:].repeat(2))
 
 
-def _both_tails(rows: Rows) -> Rows:
+def _both_tails(rows: ObservationRows) -> ObservationRows:
     """Return rows whose log-likelihood falls as the Anderson-Darling distance rises."""
     rows = ordered(rows)
     n = rows.weight.size
@@ -63,12 +63,16 @@ def _both_tails(rows: Rows) -> Rows:
 
 
 def _censored(
-    rows: Rows, places: np.ndarray, right: np.ndarray, left: np.ndarray, interval: np.ndarray
-) -> Rows:
+    rows: ObservationRows,
+    places: np.ndarray,
+    right: np.ndarray,
+    left: np.ndarray,
+    interval: np.ndarray,
+) -> ObservationRows:
     """Return the times at `places` as right-, left- and interval-censored rows of these weights."""
     time, log_time = (np.ascontiguousarray(column[:, places]) for column in rows[:2])
     starts = np.cumsum([0, 0, len(right), len(left), len(interval), 0])
-    return Rows(time, log_time, np.concatenate([right, left, interval]), starts)
+    return ObservationRows(time, log_time, np.concatenate([right, left, interval]), starts)
 
 
 def _equal_weights(probability: np.ndarray, density: np.ndarray) -> Any:
@@ -87,7 +91,9 @@ def _inverse_squared_densities(probability: np.ndarray, density: np.ndarray) -> 
 class Estimator:
     """An objective, and what the covariance of its maximiser needs."""
 
-    arrange: Callable[[Rows], Rows] = ordered  # from the likelihood's rows to the objective's
+    arrange: Callable[[ObservationRows], ObservationRows] = (
+        ordered  # from the likelihood's rows to the objective's
+    )
     squares_pass: Any = None  # from `kernels.squares`; None for the likelihood of those rows
     rank_offset: float = 0.0  # 0 compares F with i / (n + 1), and 0.5 with (i - 0.5) / n
     is_weighted: bool = False  # whether each square is divided by its variance
@@ -137,7 +143,9 @@ def has_ties(samples: np.ndarray) -> np.ndarray:
     return (np.diff(np.log(np.sort(samples))) < 2 * _TIED).any(axis=1)
 
 
-def block(method: str, model: Model, rows: Rows, time_scale: TimeScale | None = None) -> np.ndarray:
+def block(
+    method: str, model: Model, rows: ObservationRows, time_scale: TimeScale | None = None
+) -> np.ndarray:
     """Return the model's block for the kernels, set up to sum the method's objective."""
     estimator = ESTIMATORS[method]
     blocks = model.block(components.JETS if estimator.compares_quantiles else "", time_scale)

@@ -14,7 +14,7 @@ import numpy as np
 
 from compoundlife.distributions.counts import LINDLEY
 from compoundlife.distributions.models import THETA_COORDINATE, Model
-from compoundlife.distributions.validity import vanishing
+from compoundlife.distributions.validity import identity_parameters
 from compoundlife.estimation.scaled import ScaledData
 
 THETA_KIND = "theta"  # beside the kinds in `distributions.coordinates`, for the last coordinate
@@ -110,7 +110,7 @@ def without_vanished(bounds: ParameterBounds) -> tuple[ParameterBounds, np.ndarr
     vanished = [
         place
         for place, part in enumerate(model.parts)
-        if not model.held and is_zero[places == place].all() and vanishing(part)
+        if not model.held and is_zero[places == place].all() and identity_parameters(part)
     ]
     generators = [part for place, part in enumerate(model.generators, 1) if place not in vanished]
     model = dataclasses.replace(model, generators=tuple(generators))

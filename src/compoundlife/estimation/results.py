@@ -21,7 +21,7 @@ from compoundlife.estimation.diagnosis import (
     Obstacle,
     describe,
 )
-from compoundlife.estimation.likelihood import Likelihood, PlainLikelihood, Unit
+from compoundlife.estimation.likelihood import Likelihood, PlainLikelihood, UnitCovariates
 from compoundlife.estimation.methods import ML
 from compoundlife.estimation.optimum import Optimum
 from compoundlife.estimation.parameter_bounds import ParameterBounds, restricted
@@ -92,7 +92,7 @@ class Solution:
         coefficients = len(self.design.columns) if self.design else 0
         return len(self.model.domains) - len(self.fixed) + coefficients
 
-    def distribution(self, unit: Unit = None) -> Distribution:
+    def distribution(self, unit: UnitCovariates = None) -> Distribution:
         """Return a unit's fitted distribution; by default, that of one whose terms are all 0."""
         return self.likelihood.distribution(self.optimum.point, unit)
 

@@ -18,7 +18,7 @@ from compoundlife.errors import InputError
 from compoundlife.estimation import objectives
 from compoundlife.estimation.methods import ML
 from compoundlife.kernels import likelihood
-from compoundlife.kernels.likelihood import INTERVAL, LEFT, Rows
+from compoundlife.kernels.likelihood import INTERVAL, LEFT, ObservationRows
 
 _MOST_ROWS_FOR_MULTISTART = 2000
 _RANKS_IN_REDUCED_SAMPLE = 400  # of each run
@@ -29,7 +29,7 @@ _ZERO = 1e-100  # stands for a failure at time 0, where the score's terms would 
 class ScaledData:
     """One or more samples with the same pattern of censoring. Arrays have one row a sample."""
 
-    rows: Rows
+    rows: ObservationRows
     unit: np.ndarray  # the geometric mean of the failure times
     spread: np.ndarray  # the standard deviation of their logs
     has_zero: bool  # whether a unit failed at time 0
@@ -117,7 +117,9 @@ class ScaledData:
             sizes[run + 1] += kept[-1].size
         chosen = np.concatenate(kept)
         time, log_time = (np.ascontiguousarray(column[:, chosen]) for column in self.rows[:2])
-        short = replace(self, rows=Rows(time, log_time, np.concatenate(weights), np.cumsum(sizes)))
+        short = replace(
+            self, rows=ObservationRows(time, log_time, np.concatenate(weights), np.cumsum(sizes))
+        )
         vars(short)["_extremes"] = self._extremes  # so that a point means the same in both
         return short
 
@@ -157,7 +159,9 @@ def from_samples(samples: np.ndarray, failures: int | None = None) -> ScaledData
     spread = np.sqrt(np.einsum("ij,ij->i", logs, logs) / size)
     if failures < size:
         spread = np.maximum(spread, np.maximum(logs.max(axis=1) / 3, 0.05))
-    rows = Rows(samples / unit[:, None], logs, np.ones(size), np.array([0, failures, *[size] * 4]))
+    rows = ObservationRows(
+        samples / unit[:, None], logs, np.ones(size), np.array([0, failures, *[size] * 4])
+    )
     return ScaledData(rows, unit, np.clip(spread, 1e-6, 100.0), has_zero=False)
 
 
@@ -222,7 +226,7 @@ def from_survival_data(data: SurvivalData, needs_failures: bool = True) -> Scale
     if not data.is_complete:
         spread = max(spread, (log_time[is_positive].max() - centre) / 3, 0.05)
     unit = np.exp(centre)
-    rows = Rows(
+    rows = ObservationRows(
         np.where(is_positive, time / unit, _ZERO)[None],
         np.where(is_positive, log_time - centre, np.log(_ZERO))[None],
         weight,

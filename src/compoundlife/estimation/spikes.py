@@ -24,7 +24,7 @@ def spike_times(sample: ScaledData, bounds: ParameterBounds, optimum: Optimum) -
     if not _has_exact_failures(sample):
         return np.zeros(0)
     for end in _free_ends(bounds):
-        is_at_data = point[end] > coordinates.HUGGING - 8
+        is_at_data = point[end] > coordinates.END_AT_DATA - 8
         if is_at_data and sample.evaluate(bounds.model, point[None])["gradient"][0, end] > 1e-3:
             times, excess = _log_excess(sample, bounds, point)
             return times[[excess.argmax()]]
@@ -46,7 +46,7 @@ def spike_at_an_end(sample: ScaledData, bounds: ParameterBounds, point: np.ndarr
     shapes = np.flatnonzero(bounds.free & is_shape).tolist()
     for end, shape, value in itertools.product(_free_ends(bounds), shapes, (-3.0, 3.0)):
         trial = point.copy()
-        trial[[end, shape]] = coordinates.HUGGING, value
+        trial[[end, shape]] = coordinates.END_AT_DATA, value
         there = sample.evaluate(bounds.model, trial[None])
         is_rising = 0.1 < there["gradient"][0, end] <= sample.rows.weight.sum()
         if np.isfinite(there["value"][0]) and is_rising:

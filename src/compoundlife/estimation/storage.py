@@ -58,14 +58,14 @@ _SUMMARY_KEYS = (
 )
 
 
-def plain(value: Any) -> Any:
+def as_json_value(value: Any) -> Any:
     """Return a value as strict JSON can hold it: dataclasses as dicts, and nan or inf as None."""
     if dataclasses.is_dataclass(value):
-        return plain(vars(value))
+        return as_json_value(vars(value))
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
+        return {key: as_json_value(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
-        return [plain(item) for item in value]
+        return [as_json_value(item) for item in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value
@@ -77,7 +77,7 @@ def summary(fit: Fit) -> dict[str, Any]:
     theta = fit.parameters.get("theta")
     if isinstance(theta, NearOne):
         results["theta_exact"] = gap_text(theta, 13)
-    return plain(results)
+    return as_json_value(results)
 
 
 def to_record(fit: Fit) -> dict[str, Any]:
@@ -86,7 +86,7 @@ def to_record(fit: Fit) -> dict[str, Any]:
     record = {"format": FORMAT, "format_version": FORMAT_VERSION, **summary(fit)}
     record["coordinates"] = {"unit": inside.time_scale.unit, "point": inside.point}
     law = inside.model.count
-    if law is not None and counts.is_added(law):
+    if law is not None and counts.is_registered(law):
         record["count_law"] = {
             "name": law.name,
             "log_coefficients": law.log_coefficients,
@@ -104,7 +104,7 @@ def to_record(fit: Fit) -> dict[str, Any]:
             "covariates": covariates.as_record(inside.design.covariates),
             "point": inside.optimum.point,
         }
-    return plain(record)
+    return as_json_value(record)
 
 
 def load_fit(path: str | Path, group: str | None = None) -> Fit:
@@ -200,7 +200,7 @@ def _saved_model(record: dict[str, Any]) -> tuple[Model, dict[str, Part]]:
         logs = [-math.inf if value is None else float(value) for value in saved["log_coefficients"]]
         law = counts.tabulated(saved["name"], logs, saved["largest_theta"] or math.inf)
         if counts.count_law(law.name) is None:
-            counts.add(law)
+            counts.register_count_law(law)
     parts = {
         name: definitions.from_record(name, definition)
         for name, definition in {**record.get("definitions", {})}.items()

@@ -6,7 +6,7 @@ import numpy as np
 
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions import coordinates
-from compoundlife.distributions.models import Model, by_name
+from compoundlife.distributions.models import Model, parameters_by_name
 from compoundlife.distributions.refusals import ModelRefusal
 from compoundlife.estimation import scaled
 from compoundlife.estimation.diagnosis import NO_MAXIMUM
@@ -23,7 +23,7 @@ def fit_without_failures(
     data: SurvivalData, model: Model, fixed: Mapping[str, float] | None
 ) -> Fit:
     """Return the `no-maximum` fit in which survival to every time seen is all but certain."""
-    fixed = model.check(by_name(fixed), partial=True)
+    fixed = model.check(parameters_by_name(fixed), partial=True)
     sample = scaled.from_survival_data(data, needs_failures=False)
     bounds = restricted(model, sample, fixed)
     if [bounds.kinds[j] for j in np.flatnonzero(bounds.free)] != [coordinates.SCALE]:

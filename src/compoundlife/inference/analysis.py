@@ -6,25 +6,25 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from compoundlife.data.files import SurvivalFile
 from compoundlife.data.survival_data import SurvivalData
+from compoundlife.data.survival_files import SurvivalFile
 from compoundlife.errors import FitError, InputError
 from compoundlife.estimation import methods
 from compoundlife.estimation.diagnosis import FAILED
 from compoundlife.estimation.fitting import design_for
 from compoundlife.inference.bootstrap_tests import BootstrapTest, bootstrap_goodness_of_fit
-from compoundlife.inference.competing import Competing
-from compoundlife.inference.forecasts import Forecast, Prediction, Request
+from compoundlife.inference.competing_risks import CompetingRisks
 from compoundlife.inference.groups import Groups, Modes, rank_groups, rank_modes
 from compoundlife.inference.likelihood_ratio import LikelihoodRatio
+from compoundlife.inference.predictor import AnalysisRequest, Prediction, Predictor
 from compoundlife.inference.ranking import Ranking, default_models, rank
-from compoundlife.inference.terms import term_tests
+from compoundlife.inference.term_tests import term_tests
 
 if TYPE_CHECKING:
     from compoundlife.estimation.regression.design import Design
 
 
-def columns_for(formula: str | Sequence[str] | Mapping[str, str] | None) -> dict[str, bool]:
+def formula_columns(formula: str | Sequence[str] | Mapping[str, str] | None) -> dict[str, bool]:
     """Return the columns that a formula needs, each with whether it is taken as levels."""
     if not formula:
         return {}
@@ -57,7 +57,7 @@ class Analysis:
         The ranking and predictions for each group or mode that could be fitted.
     """
 
-    def __init__(self, file: SurvivalFile, request: Request) -> None:
+    def __init__(self, file: SurvivalFile, request: AnalysisRequest) -> None:
         self.file = file
         self.request = request
         design = None
@@ -69,7 +69,7 @@ class Analysis:
         ranking = self.strata.whole if self.strata else self._rank(file.data, design)
         if ranking.fits[0].status == FAILED:
             raise FitError("; ".join(dict.fromkeys(fit.message for fit in ranking.fits)))
-        self.pooled = Forecast(ranking, request)
+        self.pooled = Predictor(ranking, request)
         rankings = self.strata.rankings if self.strata else {}
         self.by_stratum = {name: self._predictor_of(each) for name, each in rankings.items()}
 
@@ -89,13 +89,13 @@ class Analysis:
         rank_strata = rank_modes if labels.are_modes else rank_groups
         return rank_strata(self.file.data, design, labels.values, self._rank)
 
-    def _predictor_of(self, stratum: Ranking) -> Forecast:
+    def _predictor_of(self, stratum: Ranking) -> Predictor:
         """Return a stratum's predictions, for the pooled fit's units if it has their levels."""
         if self.pooled.design and self.request.units is None:
             same_units = replace(self.request, units=self.pooled.design.examples())
             with contextlib.suppress(InputError, FitError):
-                return Forecast(stratum, same_units)
-        return Forecast(stratum, self.request)
+                return Predictor(stratum, same_units)
+        return Predictor(stratum, self.request)
 
     @functools.cached_property
     def modes_combined(self) -> list[Prediction] | Unavailable:
@@ -103,7 +103,9 @@ class Analysis:
         if not isinstance(self.strata, Modes):
             return []
         try:
-            return self.pooled.predictions_by(Competing(self.strata, self.request.level).predict)
+            return self.pooled.predictions_by(
+                CompetingRisks(self.strata, self.request.level).predict
+            )
         except (InputError, FitError) as error:
             return Unavailable(error)
 

@@ -12,11 +12,12 @@ import numpy as np
 from scipy import special
 
 from compoundlife.estimation.diagnosis import BOUNDARY, FAILED, NO_MAXIMUM
+from compoundlife.estimation.likelihood import UnitCovariates
 from compoundlife.estimation.methods import ML
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference.extrapolation import Extrapolation, extrapolations
 from compoundlife.inference.interval import (
-    End,
+    Endpoint,
     Interval,
     Remark,
     RemarkKind,
@@ -25,7 +26,7 @@ from compoundlife.inference.interval import (
     remarks_of,
     with_remarks,
 )
-from compoundlife.inference.uncertainty import PROBABILITY, Uncertainty, Unit
+from compoundlife.inference.uncertainty import PROBABILITY, Uncertainty
 
 _MIN_DROP = 0.02  # in log-likelihood; a model whose intervals would be narrower is left out
 _SAME_LOGLIK = 1e-5
@@ -95,7 +96,7 @@ def _level_of(drop: float) -> float:
     return min(math.erf(math.sqrt(max(drop, _MIN_DROP))), 1 - 1e-12)
 
 
-class Average:
+class ModelAverage:
     """Predictions averaged over the plausible ones among fits in order of AIC.
 
     `uncertainty` is a function that gives a fit's `Uncertainty` at a confidence level.
@@ -110,13 +111,13 @@ class Average:
             uncertainty(member.fit, member.level).quick() for member in self.members
         ]
 
-    def predict(self, quantity: str, at: object, unit: Unit = None) -> Interval:
+    def predict(self, quantity: str, at: object, unit: UnitCovariates = None) -> Interval:
         """Return the averaged estimate of a quantity, and the envelope of the models' intervals."""
         return self.predict_with_extrapolations(quantity, at, unit)[0]
 
     @np.errstate(all="ignore")
     def predict_with_extrapolations(
-        self, quantity: str, at: object, unit: Unit = None
+        self, quantity: str, at: object, unit: UnitCovariates = None
     ) -> tuple[Interval, list[Extrapolation]]:
         """Return what `predict` does, and the extrapolations that its message starts with."""
         intervals = [each.predict(quantity, at, unit) for each in self._uncertainties]
@@ -131,8 +132,8 @@ class Average:
 
     def _envelope(self, intervals: Sequence[Interval], quantity: str) -> Interval:
         """Return the narrowest interval that holds each member's, around their mean."""
-        lower = _outermost([End(each.lower, each.lower_open) for each in intervals], min)
-        upper = _outermost([End(each.upper, each.upper_open) for each in intervals], max)
+        lower = _outermost([Endpoint(each.lower, each.lower_open) for each in intervals], min)
+        upper = _outermost([Endpoint(each.upper, each.upper_open) for each in intervals], max)
         doubts = [
             remark
             for remark in remarks_of(*intervals)
@@ -163,9 +164,9 @@ class Average:
         return float(estimates[order][weights[order].cumsum().searchsorted(0.5)])
 
 
-def _outermost(ends: Sequence[End], extreme: Callable[..., End]) -> End:
+def _outermost(ends: Sequence[Endpoint], extreme: Callable[..., Endpoint]) -> Endpoint:
     """Return the `min` or the `max` of those ends that are not missing."""
     known = [end for end in ends if not math.isnan(end.value)]
     if not known:
-        return End(reason=WhyMissing.NO_MODEL_GIVES_ONE)
+        return Endpoint(reason=WhyMissing.NO_MODEL_GIVES_ONE)
     return extreme(known, key=lambda end: end.value)

@@ -14,7 +14,7 @@ from compoundlife.errors import FitError, InputError
 from compoundlife.estimation.batches import portions
 from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM
 from compoundlife.estimation.methods import ML
-from compoundlife.estimation.mle import fit_record
+from compoundlife.estimation.mle import fit_without_covariates
 from compoundlife.estimation.read_only import FrozenDict
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference.goodness import (
@@ -23,7 +23,7 @@ from compoundlife.inference.goodness import (
     life_table_statistics,
 )
 from compoundlife.inference.nonparametric import product_limit
-from compoundlife.inference.rounding import RoundingDirection, RoundingGrid, detect_rounding
+from compoundlife.inference.rounded_times import RoundingDirection, RoundingGrid, detect_rounding
 
 _MAX_UNITS = 10**6
 _UNITS_PER_BATCH = 20_000
@@ -42,7 +42,7 @@ class BootstrapTest:
     message: str  # how any rounding was allowed for
 
 
-class Procedure(NamedTuple):
+class BootstrapProcedure(NamedTuple):
     """The fit under test, and how each sample simulated from it is refitted and measured."""
 
     fit: Fit
@@ -61,10 +61,12 @@ class Procedure(NamedTuple):
         if self.is_as_printed:
             # The start may leave a time outside the support.
             with contextlib.suppress(InputError, FitError):
-                nearest = fit_record(sample, model, self.fit.parameters, fixed, method=method)
+                nearest = fit_without_covariates(
+                    sample, model, self.fit.parameters, fixed, method=method
+                )
                 if nearest.status != FAILED:
                     return nearest
-        return fit_record(sample, model, None, fixed, method=method)
+        return fit_without_covariates(sample, model, None, fixed, method=method)
 
     def comparable(self, statistics: FitStatistics) -> np.ndarray:
         """Return the statistics as an array. An A* or W* that does not exist is infinite."""
@@ -105,10 +107,12 @@ def bootstrap_goodness_of_fit(fit: Fit, *, replicates: int = 999, seed: int = 0)
     >>> compoundlife.bootstrap_goodness_of_fit(fit, replicates=19).p_values["ks"] > 0.05
     True
     """
-    return simulated_test(Procedure(fit), replicates, seed)
+    return parametric_bootstrap(BootstrapProcedure(fit), replicates, seed)
 
 
-def simulated_test(procedure: Procedure, replicates: int, seed: int) -> BootstrapTest:
+def parametric_bootstrap(
+    procedure: BootstrapProcedure, replicates: int, seed: int
+) -> BootstrapTest:
     """Return the parametric bootstrap test of the procedure's fit."""
     fit = procedure.fit
     data = solution(fit).data.grouped()
@@ -182,7 +186,9 @@ class _ConditionalCensoring:
 class _ByTimes:
     """The comparison of a sample with its fit, taking the recorded times as exact."""
 
-    def __init__(self, procedure: Procedure, data: SurvivalData, grid: RoundingGrid | None) -> None:
+    def __init__(
+        self, procedure: BootstrapProcedure, data: SurvivalData, grid: RoundingGrid | None
+    ) -> None:
         self.procedure = procedure
         self.grid = grid
         self.source = procedure.fit.distribution  # of the simulated lifetimes
@@ -219,7 +225,11 @@ class _ByCells:
     """
 
     def __init__(
-        self, procedure: Procedure, grid: RoundingGrid, times: np.ndarray, is_running: np.ndarray
+        self,
+        procedure: BootstrapProcedure,
+        grid: RoundingGrid,
+        times: np.ndarray,
+        is_running: np.ndarray,
     ) -> None:
         self.procedure = procedure
         last_seen = times[-1] if is_running[-1] else math.inf

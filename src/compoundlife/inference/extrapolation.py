@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from compoundlife.estimation.likelihood import UnitCovariates
 from compoundlife.estimation.results import Fit, solution
-from compoundlife.inference.uncertainty import Unit
 
 
 class Beyond(enum.Enum):
@@ -36,7 +36,7 @@ class Extrapolation:
 
 
 def extrapolations(
-    fit: Fit, quantity: str, at: Any, estimate: float, unit: Unit = None
+    fit: Fit, quantity: str, at: Any, estimate: float, unit: UnitCovariates = None
 ) -> list[Extrapolation]:
     """Return the ways in which a prediction lies beyond the fit's data; often there are none.
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from compoundlife.data.survival_data import SurvivalData, as_survival_data, numbers
+from compoundlife.data.survival_data import SurvivalData, as_survival_data, numeric_argument
 from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.inference.nonparametric import product_limit
 
@@ -76,7 +76,7 @@ def goodness_of_fit(times: ArrayLike, distribution: LifetimeDistribution) -> Goo
     """
     from scipy.stats import kstwo
 
-    ordered = np.sort(as_survival_data(numbers("times", times)).lower)
+    ordered = np.sort(as_survival_data(numeric_argument("times", times)).lower)
     statistics = complete_statistics(ordered, distribution)
     return GoodnessOfFit(
         ks=statistics.ks,

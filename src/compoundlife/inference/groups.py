@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from compoundlife.data.descriptions import one_spelling
-from compoundlife.data.survival_data import SurvivalData, as_survival_data, is_censored_data
-from compoundlife.distributions.models import by_name
+from compoundlife.data.descriptions import unify_mode_spellings
+from compoundlife.data.scipy_censored import is_censored_data
+from compoundlife.data.survival_data import SurvivalData, as_survival_data
+from compoundlife.distributions.models import parameters_by_name
 from compoundlife.documents.quoting import clipped
 from compoundlife.errors import FitError, InputError
 from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM
@@ -131,7 +132,7 @@ def compare_modes(
     {'seal': 3, 'shaft': 2}
     """
     data, design, ranker = _prepare(times, models, **options)
-    labels = one_spelling(_as_labels("modes", modes, data))
+    labels = unify_mode_spellings(_as_labels("modes", modes, data))
     if options.get("event") is None and options.get("upper") is None:
         data, design, ranker = _prepare(times, models, **options | {"event": labels != ""})
     return rank_modes(data, design, labels, ranker)
@@ -152,7 +153,7 @@ def _prepare(
     data = as_survival_data(times, **columns)
 
     def ranker(stratum: SurvivalData, design: "Design | None") -> Ranking:
-        return rank(stratum, models, by_name(fixed), design)
+        return rank(stratum, models, parameters_by_name(fixed), design)
 
     return data, design_for(data, times, covariates, formula), ranker
 

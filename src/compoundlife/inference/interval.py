@@ -127,7 +127,7 @@ _EXPLANATIONS = {
 }
 
 
-class End(NamedTuple):
+class Endpoint(NamedTuple):
     """One end of an interval. By default it is nan, with no remark."""
 
     value: float = math.nan
@@ -137,7 +137,7 @@ class End(NamedTuple):
 
 
 def interval(
-    estimate: float, ends: Sequence[End], method: str, level: float, doubts: Sequence[Remark]
+    estimate: float, ends: Sequence[Endpoint], method: str, level: float, doubts: Sequence[Remark]
 ) -> Interval:
     """Return the interval between two ends, with remarks on any missing end and then `doubts`."""
     lower, upper = ends
@@ -159,7 +159,7 @@ def interval(
     return with_remarks(bare, [*missing, *doubts])
 
 
-def _missing_remarks(subject: str, end: End) -> list[Remark]:
+def _missing_remarks(subject: str, end: Endpoint) -> list[Remark]:
     """Return the remarks that say why an end is missing; none if it has no reason."""
     if end.reason is None:
         return []
@@ -204,17 +204,17 @@ def stacked(
     return with_remarks(bare, remarks_of(*intervals))
 
 
-def ends_of(pair: Any, domain: Domain, reason: WhyMissing) -> list[End]:
+def ends_of(pair: Any, domain: Domain, reason: WhyMissing) -> list[Endpoint]:
     """Return two values as ends, open where they reach the domain's. A nan gets the `reason`."""
     low, high = (value if isinstance(value, NearOne) else float(value) for value in pair)
     reached = low <= domain.lower, high >= domain.upper and not isinstance(high, NearOne)
     return [
-        End(value, is_open, reason if math.isnan(value) else None)
+        Endpoint(value, is_open, reason if math.isnan(value) else None)
         for value, is_open in zip((low, high), reached, strict=True)
     ]
 
 
-def mapped(ends: Sequence[End], function: Callable[[float], float]) -> list[End]:
+def mapped(ends: Sequence[Endpoint], function: Callable[[float], float]) -> list[Endpoint]:
     """Return the ends put through a monotone function, the lower one first."""
     first, last = (end._replace(value=function(end.value)) for end in ends)
     return [last, first] if first.value > last.value else [first, last]

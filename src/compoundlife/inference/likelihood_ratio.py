@@ -13,11 +13,14 @@ from compoundlife.distributions.information import score_products
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.transforms import TimeScale
 from compoundlife.errors import FitError, InputError
-from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM, edges
+from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM, parameters_on_edge
 from compoundlife.estimation.methods import ML
 from compoundlife.estimation.results import Fit, solution
-from compoundlife.inference.nesting import Restrictions, restrictions, target_not_spanned
-from compoundlife.inference.nesting import is_special_case as is_special_case
+from compoundlife.inference.nesting import (
+    Restrictions,
+    restrictions,
+    target_not_spanned,
+)
 
 _MAX_EDGES = 2  # with more restrictions on an edge, the null distribution is not known
 _CONSERVATIVE = 1.0  # the correlation of two edges' estimates that gives the largest p-value
@@ -117,7 +120,7 @@ def _check_terms_nested(null: Fit, alternative: Fit) -> None:
 def _doubts(null: Fit, alternative: Fit, held: Restrictions) -> list[str]:
     """Return a clause for each condition of the null distribution that does not hold."""
     doubts = []
-    if nuisance := edges(solution(null).model, null.parameters):
+    if nuisance := parameters_on_edge(solution(null).model, null.parameters):
         doubts.append(f"{' and '.join(nuisance)} = 0 under the null, on an edge too")
     if NO_MAXIMUM in (null.status, alternative.status) and alternative.coefficients:
         doubts.append("one of the likelihoods has no maximum")
@@ -138,11 +141,11 @@ def fixed_values_test(null: Fit, alternative: Fit) -> LikelihoodRatio:
     if FAILED in (null.status, alternative.status):
         raise FitError("one of the fits failed")
     model = solution(alternative).model
-    on_edge = len(edges(solution(null).model, null.fixed))
+    on_edge = len(parameters_on_edge(solution(null).model, null.fixed))
     is_identifiable = not (alternative.diagnosis.unidentifiable or null.diagnosis.unidentifiable)
     if not is_identifiable or on_edge > _MAX_EDGES:
         raise FitError("the test's null distribution is not known")
-    has_nuisance_on_edge = len(edges(model, null.parameters)) != on_edge
+    has_nuisance_on_edge = len(parameters_on_edge(model, null.parameters)) != on_edge
     message = ""
     if has_nuisance_on_edge or on_edge == 2 or model.transform.estimates_support_end:
         message = "the p-value is approximate, as the null fit is not regular"

@@ -8,7 +8,7 @@ import numpy as np
 from compoundlife.distributions.catalogue import BUILT_IN
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.parts import Part
-from compoundlife.distributions.validity import vanishing
+from compoundlife.distributions.validity import identity_parameters
 
 if TYPE_CHECKING:
     from compoundlife.estimation.regression.design import Design
@@ -65,7 +65,7 @@ def _held_on_edge(small: list[Part], large: list[Part]) -> list[bool] | None:
         ways.append(([], small[1:], rest))
     for simpler, values in part.contains.items():
         ways.append((on_edge(values), small, [BUILT_IN[simpler], *rest]))
-    if values := vanishing(part):
+    if values := identity_parameters(part):
         ways.append((on_edge(values), small, rest))
     for held, small_left, large_left in ways:
         held_later = _held_on_edge(small_left, large_left)

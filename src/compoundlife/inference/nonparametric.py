@@ -11,7 +11,7 @@ from compoundlife.data.survival_data import SurvivalData, as_survival_data
 _TINY = 1e-300  # keeps a denominator from being 0
 
 
-class Steps(NamedTuple):
+class StepEstimate(NamedTuple):
     """A nonparametric estimate of a distribution function, and the name of its estimator.
 
     It rises to cdf[i] somewhere between start[i] and end[i], which are often equal.
@@ -28,7 +28,7 @@ class Steps(NamedTuple):
         return np.diff(self.cdf, prepend=0.0)
 
 
-def estimate(data: SurvivalData) -> Steps:
+def estimate_cdf(data: SurvivalData) -> StepEstimate:
     """Return the nonparametric maximum-likelihood estimate of the distribution function.
 
     It is Kaplan and Meier's where that applies, and otherwise Turnbull's. It is conditional on
@@ -65,12 +65,12 @@ def _risk_table(data: SurvivalData) -> _RiskTable:
     return _RiskTable(times, failures, count_before(entry) - count_before(data.lower))
 
 
-def product_limit(data: SurvivalData) -> Steps:
+def product_limit(data: SurvivalData) -> StepEstimate:
     """Return the Kaplan-Meier estimate of the distribution function, allowing for late entries."""
     times, failures, at_risk = _risk_table(data)
     all_fail = failures > at_risk - 1e-12 * data.count.sum()  # sums of weights are inexact
     hazards = np.where(all_fail, 1.0, failures / at_risk)
-    return Steps(times, times, 1 - np.cumprod(1 - hazards), "Kaplan-Meier")
+    return StepEstimate(times, times, 1 - np.cumprod(1 - hazards), "Kaplan-Meier")
 
 
 class KaplanMeier(NamedTuple):
@@ -107,7 +107,7 @@ def kaplan_meier(times: np.ndarray) -> KaplanMeier:
     return KaplanMeier(np.append(0.0, time), *curves)
 
 
-def turnbull(data: SurvivalData, max_iterations: int = 5000) -> Steps:
+def turnbull(data: SurvivalData, max_iterations: int = 5000) -> StepEstimate:
     """Return Turnbull's estimate of the distribution function, for any censoring and truncation.
 
     The self-consistency algorithm shares the probability among the innermost intervals. Each
@@ -145,7 +145,7 @@ def turnbull(data: SurvivalData, max_iterations: int = 5000) -> Steps:
             break
     kept = (end < np.inf) & (mass > 1e-7 / data.n)
     cdf = np.minimum(mass.cumsum(), 1.0)
-    return Steps(np.maximum(start, 0.0)[kept], end[kept], cdf[kept], "Turnbull")
+    return StepEstimate(np.maximum(start, 0.0)[kept], end[kept], cdf[kept], "Turnbull")
 
 
 def _innermost_intervals(lefts: np.ndarray, rights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

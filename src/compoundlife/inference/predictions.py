@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from compoundlife.data.survival_data import numbers
+from compoundlife.data.survival_data import numeric_argument
 from compoundlife.errors import InputError
-from compoundlife.estimation.likelihood import Unit
+from compoundlife.estimation.likelihood import UnitCovariates
 from compoundlife.estimation.results import Fit, solution
-from compoundlife.inference.averaging import Average
-from compoundlife.inference.competing import Competing
+from compoundlife.inference.averaging import ModelAverage
+from compoundlife.inference.competing_risks import CompetingRisks
 from compoundlife.inference.groups import Groups, Modes
 from compoundlife.inference.interval import Interval, stacked
 from compoundlife.inference.ranking import Ranking
@@ -105,28 +105,28 @@ def predict(
     def at_level(member: Fit, member_level: float) -> Uncertainty:
         return uncertainty(member, method, member_level, replicates, seed)
 
-    predictor: Uncertainty | Average | Competing
+    predictor: Uncertainty | ModelAverage | CompetingRisks
     if isinstance(fit, Groups):
         raise InputError("groups have no one prediction; take it from one of their rankings")
     if isinstance(fit, Modes):
-        predictor = Competing(fit, level)
+        predictor = CompetingRisks(fit, level)
         best = fit.whole.fits[0]
     elif isinstance(fit, Ranking):
-        predictor = Average(fit.fits, level, at_level)
+        predictor = ModelAverage(fit.fits, level, at_level)
         best = fit.fits[0]
     else:
         predictor = at_level(fit, level)
         best = fit
     units, shape = units_of(best, covariates)
     arguments: Any = [at]
-    if at is not None and not np.isscalar(at) and (table := numbers("at", at)).ndim:
+    if at is not None and not np.isscalar(at) and (table := numeric_argument("at", at)).ndim:
         arguments = table.ravel()
         shape += table.shape
     intervals = [predictor.predict(quantity, value, unit) for unit in units for value in arguments]
     return stacked(intervals, shape, method, predictor.level) if shape else intervals[0]
 
 
-def units_of(fit: Fit, covariates: Any) -> tuple[list[Unit], tuple[int, ...]]:
+def units_of(fit: Fit, covariates: Any) -> tuple[list[UnitCovariates], tuple[int, ...]]:
     """Return each row of a caller's covariates, checked, and the shape that they give a result."""
     if covariates is None:
         return [None], ()
@@ -139,5 +139,5 @@ def units_of(fit: Fit, covariates: Any) -> tuple[list[Unit], tuple[int, ...]]:
     columns = design.new_rows(dict(covariates.items()) if is_one_unit else covariates)
     list(design.values(columns))  # computed for all rows now, so that an error can name the row
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    units: list[Unit] = [dict(zip(columns, row, strict=True)) for row in rows]
+    units: list[UnitCovariates] = [dict(zip(columns, row, strict=True)) for row in rows]
     return units, () if is_one_unit else (len(units),)

@@ -44,7 +44,7 @@ class ProfileTrace(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Region:
+class LikelihoodRegion:
     """A likelihood region: the fits whose log-likelihood is at least `floor`."""
 
     loglik: Objective
@@ -105,7 +105,7 @@ class _Penalty(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def upper_limit(region: Region, quantity: Objective, end: float) -> ProfileLimit:
+def upper_limit(region: LikelihoodRegion, quantity: Objective, end: float) -> ProfileLimit:
     """Return the greatest value over the region of a quantity on a log-like scale.
 
     From `end` on, the quantity counts as infinite.
@@ -118,7 +118,7 @@ def upper_limit(region: Region, quantity: Objective, end: float) -> ProfileLimit
 class _LimitSearch:
     """The state of the search for one limit."""
 
-    def __init__(self, region: Region, quantity: Objective, end: float) -> None:
+    def __init__(self, region: LikelihoodRegion, quantity: Objective, end: float) -> None:
         self.region = region
         self.quantity = quantity
         self.end = end

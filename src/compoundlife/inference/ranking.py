@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from compoundlife.data.survival_data import SurvivalData, as_survival_data
-from compoundlife.distributions.models import Model, by_name
+from compoundlife.distributions.models import Model, parameters_by_name
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.refusals import ModelRefusal
 from compoundlife.errors import FitError, InputError
@@ -123,7 +123,9 @@ def compare(
     'weibull'
     """
     data = as_survival_data(times, event, count, upper, entry, weights, cutoff)
-    return rank(data, models, by_name(fixed), design_for(data, times, covariates, formula))
+    return rank(
+        data, models, parameters_by_name(fixed), design_for(data, times, covariates, formula)
+    )
 
 
 def default_models(
@@ -181,7 +183,7 @@ class _Attempt(NamedTuple):
     refusal: ModelRefusal | None = None
 
 
-def attempt(fitter: Fitter, model: Model, fixed: Mapping[str, float]) -> Fit:
+def attempt_fit(fitter: Fitter, model: Model, fixed: Mapping[str, float]) -> Fit:
     """Return the model's fit or, if it cannot take the data, a failed fit that says why.
 
     Those of `fixed` that the model does not have are ignored.

@@ -15,7 +15,7 @@ from compoundlife.estimation.diagnosis import BOUNDARY, FAILED, INTERIOR, NO_MAX
 from compoundlife.estimation.optimum import Optima, Optimum
 from compoundlife.estimation.parameter_bounds import THETA_KIND
 from compoundlife.estimation.results import Fit, Solution, solution
-from compoundlife.inference.profile_limits import ProfileTrace, Region
+from compoundlife.inference.profile_limits import LikelihoodRegion, ProfileTrace
 
 _SMALL_THETAS = np.arange(0, 4.1, 0.5)  # values of theta's coordinate
 _LARGE_THETAS = 1.5 ** np.arange(-30, 1.0)  # the same, as shares of its greatest
@@ -28,7 +28,7 @@ _LEVEL = 1e-4  # a trace that changes by less than this from one point to the ne
 _NEAR = 1.0  # a trace this little below the floor may be above it between two points
 
 
-def region(fit: Fit, floor: float) -> Region:
+def region(fit: Fit, floor: float) -> LikelihoodRegion:
     """Return the region of the fits whose log-likelihood is at least `floor`."""
     inside = solution(fit)
     likelihood = inside.likelihood
@@ -36,12 +36,12 @@ def region(fit: Fit, floor: float) -> Region:
     traces: list[ProfileTrace] = []
     escapes: list[np.ndarray] = []
     for coordinate in _coordinates_to_trace(inside):
-        trace = trail(fit, coordinate, floor)
+        trace = profile_trace(fit, coordinate, floor)
         escapes += _escapes(trace, is_search_limit[:, coordinate], floor)
         is_near = trace.logliks >= floor - _NEAR
         if is_near.sum() > 1:
             traces.append(ProfileTrace(coordinate, trace.points[is_near], trace.logliks[is_near]))
-    return Region(
+    return LikelihoodRegion(
         loglik=likelihood.objective(),
         estimate=inside.optimum.point,
         top=fit.loglik,
@@ -67,7 +67,7 @@ def _coordinates_to_trace(inside: Solution) -> list[int]:
     return shapes if may_have_ridges else []
 
 
-def trail(fit: Fit, coordinate: int, floor: float) -> ProfileTrace:
+def profile_trace(fit: Fit, coordinate: int, floor: float) -> ProfileTrace:
     """Return a coordinate's profile on both sides of the estimate.
 
     Each side ends where the profile levels off, or has sunk below `floor` for good.
@@ -159,7 +159,7 @@ def _remaining_change(logliks: Sequence[float]) -> float:
     return 5 * late if late < _LEVEL or late < 0.8 * early else math.inf
 
 
-def best_holding(
+def profile_point(
     fit: Fit, coordinate: int, value: float, starts: list[np.ndarray]
 ) -> tuple[np.ndarray, float]:
     """Return the best point with one coordinate held, and its log-likelihood; nan if none."""

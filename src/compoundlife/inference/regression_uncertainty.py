@@ -13,13 +13,13 @@ import numpy as np
 from compoundlife.distributions.distribution import Distribution
 from compoundlife.errors import FitError, InputError
 from compoundlife.estimation.diagnosis import FAILED
-from compoundlife.estimation.likelihood import Unit
+from compoundlife.estimation.likelihood import UnitCovariates
 from compoundlife.estimation.regression import maximiser
-from compoundlife.estimation.regression.layout import UnitMap
+from compoundlife.estimation.regression.coefficient_layout import UnitMap
 from compoundlife.estimation.regression.likelihood import RegressionLikelihood
-from compoundlife.inference import quantities
-from compoundlife.inference.interval import End, Interval, WhyMissing, mapped
-from compoundlife.inference.quantities import SmoothQuantity
+from compoundlife.inference import estimands
+from compoundlife.inference.estimands import SmoothQuantity
+from compoundlife.inference.interval import Endpoint, Interval, WhyMissing, mapped
 from compoundlife.inference.uncertainty import LOGS, Uncertainty, both_missing
 
 
@@ -47,14 +47,14 @@ class RegressionUncertainty(Uncertainty):
         """Return an interval for each coefficient."""
         intervals = {}
         for j, (name, value) in enumerate(self.fit.coefficients.items()):
-            quantity = quantities.coefficient(self.model.size + j)
+            quantity = estimands.coefficient(self.model.size + j)
             ends = self._limits(quantity) if self.exists else both_missing()
             factor = self._likelihood.layout.coefficient_factors[j]
             ends = mapped(ends, functools.partial(np.multiply, factor))
             intervals[name] = self._interval(value, ends)
         return intervals
 
-    def _distribution(self, unit: Unit) -> Distribution:
+    def _distribution(self, unit: UnitCovariates) -> Distribution:
         if self.fit.status == FAILED:
             return self.fit.distribution  # which raises the error that says why there is none
         if unit is None:
@@ -62,12 +62,12 @@ class RegressionUncertainty(Uncertainty):
             raise InputError(f"this fit has covariates, so give the unit's: {names}")
         return self.solution.distribution(unit)
 
-    def _parameter_limits(self, name: str) -> list[End]:
+    def _parameter_limits(self, name: str) -> list[Endpoint]:
         """Return the limits of a parameter of the unit whose every term is 0."""
         layout = self._likelihood.layout
         if name == "theta" and self.model.count:
             return self._as_theta(self._theta_limits_of(layout.origin))
-        quantity = quantities.rescaled_parameter(
+        quantity = estimands.rescaled_parameter(
             layout.unit_bounds,
             layout.time_scale,
             name,
@@ -75,14 +75,14 @@ class RegressionUncertainty(Uncertainty):
         )
         return self._limits(quantity, layout.origin)
 
-    def _log_limits(self, quantity: str, argument: float, unit: Unit) -> list[End]:
+    def _log_limits(self, quantity: str, argument: float, unit: UnitCovariates) -> list[Endpoint]:
         assert unit is not None
         layout = self._likelihood.layout
         if quantity == "mean_components":
             return self._as_log_mean_count(self._theta_limits_of(layout.unit(unit)))
         if quantity == "hazard" and argument == 0:
             return both_missing(WhyMissing.HAZARD_MAY_JUMP)
-        log = quantities.prediction(layout.unit_bounds, layout.time_scale, quantity, argument)
+        log = estimands.prediction(layout.unit_bounds, layout.time_scale, quantity, argument)
         return self._limits(log, layout.unit(unit))
 
     @np.errstate(all="ignore")
@@ -99,11 +99,11 @@ class RegressionUncertainty(Uncertainty):
             raise FitError("the resample could not be fitted")
         return optimum.point, optimum.status
 
-    def _theta_limits_of(self, unit: UnitMap) -> list[End]:
+    def _theta_limits_of(self, unit: UnitMap) -> list[Endpoint]:
         limits = functools.partial(self._limits, unit=unit)
         return self._theta_limits_by(limits, self._likelihood.layout.unit_bounds)
 
-    def _limits(self, quantity: SmoothQuantity, unit: UnitMap | None = None) -> list[End]:
+    def _limits(self, quantity: SmoothQuantity, unit: UnitMap | None = None) -> list[Endpoint]:
         """Return the limits of a function of a unit's point, or else of the regression's own."""
         objective = unit.composed(quantity.objective) if unit else quantity.objective
         if self.method == "profile":

@@ -16,23 +16,30 @@ from typing import Any
 import numpy as np
 
 from compoundlife.data.survival_data import SurvivalData
-from compoundlife.distributions.distribution import Distribution, at_point, onset
-from compoundlife.distributions.domains import NON_NEGATIVE, Domain, NearOne, fraction, whole_number
+from compoundlife.distributions.distribution import Distribution, at_point, cdf_power_near_zero
+from compoundlife.distributions.domains import (
+    NON_NEGATIVE,
+    Domain,
+    NearOne,
+    fraction_from_log_gap,
+    whole_number,
+)
 from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.distributions.tuning import TUNINGS
 from compoundlife.errors import FitError, InputError
 from compoundlife.estimation.batches import portions
 from compoundlife.estimation.derivatives import Objective
 from compoundlife.estimation.diagnosis import FAILED, INTERIOR, NO_MAXIMUM
-from compoundlife.estimation.likelihood import Unit
+from compoundlife.estimation.likelihood import UnitCovariates
 from compoundlife.estimation.methods import ML
-from compoundlife.estimation.mle import fit_record, takes_zero
+from compoundlife.estimation.mle import fit_without_covariates, takes_zero
 from compoundlife.estimation.parameter_bounds import ParameterBounds
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.estimation.zero_failures import point_with_loglik
-from compoundlife.inference import profile_limits, quantities, regions
+from compoundlife.inference import estimands, profile_limits, regions
+from compoundlife.inference.estimands import SmoothQuantity
 from compoundlife.inference.interval import (
-    End,
+    Endpoint,
     Interval,
     Remark,
     RemarkKind,
@@ -41,7 +48,6 @@ from compoundlife.inference.interval import (
     interval,
     mapped,
 )
-from compoundlife.inference.quantities import SmoothQuantity
 from compoundlife.prose import counted
 
 METHODS = ("profile", "wald", "bootstrap")
@@ -78,12 +84,12 @@ def from_log(quantity: str, log: float) -> float:
     """Return a prediction from its log; for survival, from the log of the cumulative hazard."""
     if quantity != "survival":
         return float(np.exp(log))
-    return fraction(log) if log < -30 else float(np.exp(-np.exp(log)))
+    return fraction_from_log_gap(log) if log < -30 else float(np.exp(-np.exp(log)))
 
 
-def both_missing(reason: WhyMissing | None = None) -> list[End]:
+def both_missing(reason: WhyMissing | None = None) -> list[Endpoint]:
     """Return the ends of an interval that has no limits, for a reason or with no remark."""
-    return [End(reason=reason), End(reason=reason)]
+    return [Endpoint(reason=reason), Endpoint(reason=reason)]
 
 
 def _coverage_doubt(fit: Fit, method: str) -> str | None:
@@ -167,7 +173,7 @@ class Uncertainty:
         return self._interval(self.fit.parameters[name], ends)
 
     @np.errstate(all="ignore")
-    def predict(self, quantity: str, at: object, unit: Unit = None) -> Interval:
+    def predict(self, quantity: str, at: object, unit: UnitCovariates = None) -> Interval:
         """Return the interval for one of the `PREDICTIONS`, at a time or a probability."""
         argument = argument_of(quantity, at)
         fitted = self._distribution(unit)
@@ -184,21 +190,21 @@ class Uncertainty:
             ends = both_missing()
         elif self.model.has_cure and (is_mean or (quantity == "quantile" and centre == math.inf)):
             least = self._least_mean() if is_mean else self._least_quantile(argument, unit)
-            ends = [least, End(math.inf, is_open=True)]
+            ends = [least, Endpoint(math.inf, is_open=True)]
         elif quantity == "mean_components" and is_theta_lost:
             ends = both_missing(WhyMissing.UNIDENTIFIABLE)
         elif quantity == "survival" and argument == 0 and not takes_negatives:
-            ends = [End(centre), End(centre)]
+            ends = [Endpoint(centre), Endpoint(centre)]
         else:
             ends = self._log_limits(quantity, argument, unit)
         if may_be_negative and ends[0].value == -math.inf:
-            ends[0] = End(reason=WhyMissing.NEGATIVE_TIME)
+            ends[0] = Endpoint(reason=WhyMissing.NEGATIVE_TIME)
         if quantity == "survival":  # it falls as the cumulative hazard rises
             ends = ends[::-1]
         ends = mapped(ends, lambda log: from_log(quantity, log))
         return self._interval(from_log(quantity, centre), ends)
 
-    def _interval(self, estimate: float, ends: Sequence[End]) -> Interval:
+    def _interval(self, estimate: float, ends: Sequence[Endpoint]) -> Interval:
         return interval(estimate, ends, self.method, self.level, self.doubts)
 
     def _add_doubt(self, text: str) -> None:
@@ -206,10 +212,10 @@ class Uncertainty:
 
     # The four methods that a regression replaces.
 
-    def _distribution(self, unit: Unit) -> Distribution:
+    def _distribution(self, unit: UnitCovariates) -> Distribution:
         return self.fit.distribution
 
-    def _parameter_limits(self, name: str) -> list[End]:
+    def _parameter_limits(self, name: str) -> list[Endpoint]:
         domain = self.model.domains[name]
         if self.method == "bootstrap":
             return self._percentiles([life.parameters[name] for life in self.resamples], domain)
@@ -217,9 +223,9 @@ class Uncertainty:
             return ends_of(self._wald_limits(name), domain, WhyMissing.NO_STANDARD_ERROR)
         if name == "theta" and self.model.count:
             return self._as_theta(self._theta_coordinate_limits)
-        return self._profile(quantities.parameter(self.solution, name))
+        return self._profile(estimands.parameter(self.solution, name))
 
-    def _log_limits(self, quantity: str, argument: float, unit: Unit) -> list[End]:
+    def _log_limits(self, quantity: str, argument: float, unit: UnitCovariates) -> list[Endpoint]:
         """Return the limits of a prediction's log."""
 
         def log_value(life: Distribution) -> float:
@@ -238,12 +244,14 @@ class Uncertainty:
     def _refit(self, rng: np.random.Generator) -> tuple[Any, str]:
         """Return what is kept of one resample's fit, which is its distribution, and its status."""
         data = replace(self._units, count=self._units.resampled(rng))
-        refit = fit_record(data, self.model, None, self.fit.fixed, method=self.fit.method)
+        refit = fit_without_covariates(
+            data, self.model, None, self.fit.fixed, method=self.fit.method
+        )
         return refit.distribution, refit.status
 
     # Wald limits.
 
-    def _normal_limits(self, centre: Any, error: float) -> list[End]:
+    def _normal_limits(self, centre: Any, error: float) -> list[Endpoint]:
         limits = centre + self.z * error * np.array([-1, 1])
         return ends_of(limits, LOGS, WhyMissing.NO_STANDARD_ERROR)
 
@@ -254,7 +262,7 @@ class Uncertainty:
         if name == "theta" and self.model.count and domain.upper == 1:
             gap = np.exp(-self.solution.point[THETA_COORDINATE])  # 1 - theta, without cancelling
             logits = np.log(value / gap) + half / (value * gap)
-            return [fraction(-np.logaddexp(0, logit)) for logit in logits]
+            return [fraction_from_log_gap(-np.logaddexp(0, logit)) for logit in logits]
         if domain.lower == 0 and (domain.upper == math.inf or name == "theta"):
             return value * np.exp(half / value)
         return np.clip(value + half, domain.lower, domain.upper)
@@ -262,11 +270,11 @@ class Uncertainty:
     # Profile-likelihood limits.
 
     @functools.cached_property
-    def region(self) -> profile_limits.Region:
+    def region(self) -> profile_limits.LikelihoodRegion:
         """Return the fits that a likelihood-ratio test at this level does not reject."""
         return regions.region(self.fit, self.fit.loglik - self.z**2 / 2)
 
-    def _profile(self, quantity: SmoothQuantity) -> list[End]:
+    def _profile(self, quantity: SmoothQuantity) -> list[Endpoint]:
         """Return the least and the greatest that a quantity is over the region."""
         local = [math.nan, math.nan]
         if self._trusts_peak:
@@ -282,33 +290,33 @@ class Uncertainty:
         ends = []
         for side, end, value in zip((-1, 1), quantity.ends, local, strict=True):
             if side * value < side * end:
-                ends.append(End(float(quantity.undo(value))))
+                ends.append(Endpoint(float(quantity.undo(value))))
                 continue
             signed = _times(side, quantity.objective)
             limit = profile_limits.upper_limit(self.region, signed, side * end)
             value = float(quantity.undo(side * limit.value))
-            ends.append(End(value, limit.value == math.inf, limit.reason))
+            ends.append(Endpoint(value, limit.value == math.inf, limit.reason))
             if limit.highest > self.fit.loglik + 0.01 and _HIGHER_FITS not in self.doubts:
                 self.doubts.append(_HIGHER_FITS)
         return ends
 
-    def _profile_of_prediction(self, quantity: str, argument: float) -> list[End]:
+    def _profile_of_prediction(self, quantity: str, argument: float) -> list[Endpoint]:
         bounds, time_scale = self.solution.bounds, self.solution.time_scale
-        return self._profile(quantities.prediction(bounds, time_scale, quantity, argument))
+        return self._profile(estimands.prediction(bounds, time_scale, quantity, argument))
 
-    def _hazard_at_zero(self) -> list[End]:
+    def _hazard_at_zero(self) -> list[Endpoint]:
         """Return the limits of log h(0). It is infinite unless F starts in proportion to time."""
         model = self.model.holding(())
         if takes_zero(model):
             return self._profile_of_prediction("hazard", 0.0)
         if model.component_name not in TUNINGS.keys() - {"glfr"}:
-            return [End(reason=WhyMissing.HAZARD_JUMPS, baseline=model.component_name)] * 2
+            return [Endpoint(reason=WhyMissing.HAZARD_JUMPS, baseline=model.component_name)] * 2
         shape = self.fit.parameters.get("shape")
-        shapes = [End(shape or 1.0)] * 2
+        shapes = [Endpoint(shape or 1.0)] * 2
         if shape is not None and "shape" not in self.fit.fixed:
-            shapes = self._profile(quantities.parameter(self.solution, "shape"))
+            shapes = self._profile(estimands.parameter(self.solution, "shape"))
         # The power of time with which F starts, at each limit of the shape.
-        powers = [onset(model, np.zeros(model.size)) * end.value for end in shapes]
+        powers = [cdf_power_near_zero(model, np.zeros(model.size)) * end.value for end in shapes]
         if powers == [1, 1]:
             return self._profile_of_prediction("hazard", 0.0)
         logs = [(1 - power) * math.inf for power in reversed(powers)]
@@ -317,24 +325,24 @@ class Uncertainty:
     # Theta and the mean count both rise with theta's coordinate, and depend on nothing else.
 
     @functools.cached_property
-    def _theta_coordinate_limits(self) -> list[End]:
+    def _theta_coordinate_limits(self) -> list[Endpoint]:
         return self._theta_limits_by(self._profile, self.solution.bounds)
 
     def _theta_limits_by(
-        self, limits: Callable[[SmoothQuantity], list[End]], bounds: ParameterBounds
-    ) -> list[End]:
+        self, limits: Callable[[SmoothQuantity], list[Endpoint]], bounds: ParameterBounds
+    ) -> list[Endpoint]:
         """Return the limits of theta's coordinate, given a way to find any quantity's."""
         if not self.solution.has_free_theta:
-            return [End(self.solution.point[THETA_COORDINATE])] * 2
-        ends = limits(quantities.theta_coordinate(bounds))
+            return [Endpoint(self.solution.point[THETA_COORDINATE])] * 2
+        ends = limits(estimands.theta_coordinate(bounds))
         return [end._replace(value=max(end.value, 0.0)) for end in ends]
 
-    def _as_theta(self, ends: list[End]) -> list[End]:
+    def _as_theta(self, ends: list[Endpoint]) -> list[Endpoint]:
         law = self.model.count
         assert law is not None
         return mapped(ends, lambda coordinate: min(law.theta_at(coordinate), law.domain.upper))
 
-    def _as_log_mean_count(self, ends: list[End]) -> list[End]:
+    def _as_log_mean_count(self, ends: list[Endpoint]) -> list[Endpoint]:
         logs = [self._log_mean_count(end.value) for end in ends]
         pairs = zip(ends, logs, strict=True)
         return [end._replace(value=log, is_open=log == math.inf) for end, log in pairs]
@@ -351,14 +359,14 @@ class Uncertainty:
 
     # A cured fraction makes the mean and the late quantiles infinite, but they have lower limits.
 
-    def _least_mean(self) -> End:
+    def _least_mean(self) -> Endpoint:
         """Return the lower limit of the log mean, which is known only if some units are cured."""
         is_certain = "cured" in self.fit.fixed or self._parameter("cured").lower > 0
         if is_certain and self.fit.parameters["cured"] > 0:
-            return End(math.inf)
-        return End(reason=WhyMissing.CURE_UNCERTAIN)
+            return Endpoint(math.inf)
+        return Endpoint(reason=WhyMissing.CURE_UNCERTAIN)
 
-    def _least_quantile(self, share: float, unit: Unit) -> End:
+    def _least_quantile(self, share: float, unit: UnitCovariates) -> Endpoint:
         """Return the log time at which the lower limit of survival falls to 1 - share."""
         from scipy.optimize import brentq
 
@@ -373,16 +381,16 @@ class Uncertainty:
 
         log_times = math.log(self.solution.data.last_seen) + _LOG_TIME_STEPS
         if surplus(log_times[-1]) > 0:
-            return End(math.inf)
+            return Endpoint(math.inf)
         try:
             for early, late in itertools.pairwise(log_times):
                 if surplus(late) < 0:
                     if known_surplus(early) < 0:
                         break
-                    return End(brentq(known_surplus, early, late, xtol=1e-4))
+                    return Endpoint(brentq(known_surplus, early, late, xtol=1e-4))
         except (InputError, FitError):
             pass
-        return End(reason=WhyMissing.SURVIVAL_NOT_FOLLOWED)
+        return Endpoint(reason=WhyMissing.SURVIVAL_NOT_FOLLOWED)
 
     # The bootstrap.
 
@@ -411,7 +419,7 @@ class Uncertainty:
                 f"limit, and {unfitted} could not be fitted and are left out"
             )
 
-    def _percentiles(self, values: list[float], domain: Domain) -> list[End]:
+    def _percentiles(self, values: list[float], domain: Domain) -> list[Endpoint]:
         """Return the ends of the percentile interval of the resamples' values."""
         ordered = sorted(values, key=_exact_order) or [math.nan]
         place = max(math.floor((len(values) + 1) * (1 - self.level) / 2 + 1e-9) - 1, 0)
@@ -446,7 +454,7 @@ class OneSided(Uncertainty):
         return self._from_bound(bound, self.fit.parameters[name], domain.lower, domain.upper)
 
     @np.errstate(all="ignore")
-    def predict(self, quantity: str, at: object, unit: Unit = None) -> Interval:
+    def predict(self, quantity: str, at: object, unit: UnitCovariates = None) -> Interval:
         """Return the one-sided interval for one of the `PREDICTIONS`."""
         argument = argument_of(quantity, at)
         log_value = PREDICTIONS[quantity][1]
@@ -457,10 +465,10 @@ class OneSided(Uncertainty):
     def _from_bound(self, bound: float, far: float, low: float, high: float) -> Interval:
         """Return the interval from a bound to whichever end of its range the value `far` is on."""
         if bound == far:
-            return self._interval(bound, [End(bound), End(bound)])
+            return self._interval(bound, [Endpoint(bound), Endpoint(bound)])
         if far > bound:
-            return self._interval(high, [End(bound), End(high, is_open=True)])
-        return self._interval(low, [End(low, is_open=True), End(bound)])
+            return self._interval(high, [Endpoint(bound), Endpoint(high, is_open=True)])
+        return self._interval(low, [Endpoint(low, is_open=True), Endpoint(bound)])
 
 
 def _times(factor: float, objective: Objective) -> Objective:

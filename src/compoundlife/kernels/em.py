@@ -18,7 +18,7 @@ GEOMETRIC, POISSON, LOGARITHMIC, BINOMIAL = range(4)
 SOLVED_LENGTH = 1e-5  # of a step in a and b, squared; what is left is of the order of its cube
 
 
-class Scheme(NamedTuple):
+class EMScheme(NamedTuple):
     """A model as EM sees it.
 
     Given a failure at x, N - k has mean kappa theta s / (1 - alpha theta s).
@@ -42,7 +42,7 @@ class EMSample(NamedTuple):
 
 
 @inlined
-def surplus_moments(scheme: Scheme, theta: float) -> tuple[float, float]:
+def surplus_moments(scheme: EMScheme, theta: float) -> tuple[float, float]:
     """Return the mean and variance of N - k.
 
     They are the first two derivatives of log(C(theta) / theta^k) in log theta.
@@ -74,7 +74,7 @@ def is_theta_solved(surplus: float, mean: float, variance: float) -> bool:
 
 
 @inlined
-def solve_theta(scheme: Scheme, theta: float, surplus: float) -> float:
+def solve_theta(scheme: EMScheme, theta: float, surplus: float) -> float:
     """Return the theta under which N - k has mean `surplus`: equation (20)."""
     if scheme.law == GEOMETRIC or surplus == 0.0:
         return surplus / (1.0 + surplus)
@@ -186,7 +186,7 @@ def _solve_rate(sample: EMSample, k: int, first: float) -> float:
 
 @inlined
 def update_hazard(
-    scheme: Scheme, sample: EMSample, a: float, b: float, first: float, second: float
+    scheme: EMScheme, sample: EMSample, a: float, b: float, first: float, second: float
 ) -> tuple:
     """Return the M-step's a and b.
 

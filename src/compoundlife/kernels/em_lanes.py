@@ -13,7 +13,7 @@ import numpy as np
 from compoundlife.kernels import elementary, em
 from compoundlife.kernels.block import LANES
 from compoundlife.kernels.compilation import called, choose, entry, inlined, summing
-from compoundlife.kernels.em import EMSample, Scheme
+from compoundlife.kernels.em import EMSample, EMScheme
 
 # The rows of `lanes`. A lane's sample, its progress, its parameters and their latest moves:
 ROW, DONE, ZEROS, LONGEST, A, B, THETA, MOVED_A, MOVED_B = range(9)
@@ -26,7 +26,7 @@ _SMALL = 2.0**-7  # a change in log survival whose exponential needs only five t
 
 @summing
 def _expect(
-    scheme: Scheme, sample: EMSample, survival: np.ndarray, lanes: np.ndarray, lane: int
+    scheme: EMScheme, sample: EMSample, survival: np.ndarray, lanes: np.ndarray, lane: int
 ) -> None:
     """Do a lane's E-step, equation (21), and gather the sums that the step in a and b needs."""
     a, b, theta = lanes[A, lane], lanes[B, lane], lanes[THETA, lane]
@@ -141,7 +141,7 @@ def _admit(
 
 
 @inlined
-def _advance(scheme: Scheme, sample: EMSample, lanes: np.ndarray, lane: int) -> float:
+def _advance(scheme: EMScheme, sample: EMSample, lanes: np.ndarray, lane: int) -> float:
     """Finish a lane's M-step, and return the largest move of a parameter."""
     a, b, theta = lanes[A, lane], lanes[B, lane], lanes[THETA, lane]
     new_a, new_b, new_theta = lanes[NEW_A, lane], lanes[NEW_B, lane], lanes[NEW_THETA, lane]
@@ -158,7 +158,7 @@ def _advance(scheme: Scheme, sample: EMSample, lanes: np.ndarray, lane: int) -> 
 
 @entry
 def iterate(
-    scheme: Scheme,
+    scheme: EMScheme,
     samples: np.ndarray,
     weight: np.ndarray,
     tolerance: float,

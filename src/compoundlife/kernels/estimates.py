@@ -7,22 +7,24 @@ import numpy as np
 from compoundlife.kernels import cure
 from compoundlife.kernels.block import DENSITY, DISTRIBUTION, WIDTH, Block
 from compoundlife.kernels.compilation import entry, inlined, run_pass
-from compoundlife.kernels.likelihood import Rows, evaluate, load
+from compoundlife.kernels.likelihood import ObservationRows, evaluate, load
 
 
 @inlined
-def _select_sample(block: Block, samples: Rows, time_scales: np.ndarray, i: int) -> Rows:
+def _select_sample(
+    block: Block, samples: ObservationRows, time_scales: np.ndarray, i: int
+) -> ObservationRows:
     """Give the block the i-th sample's time scale, and return that sample's rows."""
     block.is_loaded = False
     for j in range(time_scales.shape[1]):
         block.time_scale[j] = time_scales[i, j]
-    return Rows(samples.time[i], samples.log_time[i], samples.weight, samples.starts)
+    return ObservationRows(samples.time[i], samples.log_time[i], samples.weight, samples.starts)
 
 
 @entry
-def curvatures(
+def observed_information(
     blocks: np.ndarray,
-    samples: Rows,
+    samples: ObservationRows,
     time_scales: np.ndarray,
     points: np.ndarray,
     states: np.ndarray,
@@ -42,8 +44,12 @@ def curvatures(
 
 
 @entry
-def slopes(
-    blocks: np.ndarray, samples: Rows, time_scales: np.ndarray, points: np.ndarray, out: np.ndarray
+def cdf_gradients(
+    blocks: np.ndarray,
+    samples: ObservationRows,
+    time_scales: np.ndarray,
+    points: np.ndarray,
+    out: np.ndarray,
 ) -> None:
     """Write dF / d(coordinate j) at each time of sample i to out[i, j], and f to out[i, -1].
 

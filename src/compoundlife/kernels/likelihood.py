@@ -45,7 +45,7 @@ EXACT, RIGHT, LEFT, INTERVAL, ENTRY = range(5)
 LEAST_SEEN = -1e7
 
 
-class Rows(NamedTuple):
+class ObservationRows(NamedTuple):
     """Observations in scaled time. Run r is rows starts[r] to starts[r + 1]."""
 
     time: np.ndarray
@@ -113,7 +113,7 @@ def _total(block: Block, row: Any) -> float:
 
 
 @inlined
-def load(block: Block, rows: Rows, start: int, size: int) -> None:
+def load(block: Block, rows: ObservationRows, start: int, size: int) -> None:
     """Copy `size` rows into the block, and fill its last vector with rows of no weight."""
     block.size = (size + LANES - 1) // LANES * LANES
     for i in range(np.uint64(size)):
@@ -127,7 +127,7 @@ def load(block: Block, rows: Rows, start: int, size: int) -> None:
 
 
 @called
-def evaluate(block: Block, rows: Rows, state: State) -> None:
+def evaluate(block: Block, rows: ObservationRows, state: State) -> None:
     """Write the log-likelihood at the state's point to the state, with its gradient and Hessian.
 
     The value is -inf wherever anything is not finite. A caller that turns to other rows must clear
@@ -182,7 +182,7 @@ def evaluate(block: Block, rows: Rows, state: State) -> None:
 
 
 @entry
-def evaluate_each(blocks: np.ndarray, rows: Rows, states: np.ndarray) -> None:
+def evaluate_each(blocks: np.ndarray, rows: ObservationRows, states: np.ndarray) -> None:
     """Evaluate one sample's log-likelihood at the point of each state."""
     blocks[0].is_loaded = False
     for i in range(states.size):

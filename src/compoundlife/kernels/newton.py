@@ -7,7 +7,7 @@ import numpy as np
 
 from compoundlife.kernels.block import Block
 from compoundlife.kernels.compilation import called, inlined
-from compoundlife.kernels.likelihood import Rows, State, coordinate_count, evaluate
+from compoundlife.kernels.likelihood import ObservationRows, State, coordinate_count, evaluate
 
 # NumPy scalars, because numba compiles a function anew for each Python constant passed to it.
 # A run ends at a maximum, or with the likelihood still rising, or unable to move.
@@ -22,7 +22,7 @@ class BoxProblem(NamedTuple):
     """A log-likelihood to maximise between bounds, with the room to do it in."""
 
     block: Block
-    rows: Rows
+    rows: ObservationRows
     lower: np.ndarray  # a coordinate with equal bounds is fixed
     upper: np.ndarray
     states: np.ndarray  # working space; a run moves states[0] and tries steps in states[1]

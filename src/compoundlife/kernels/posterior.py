@@ -11,13 +11,13 @@ import numpy as np
 
 from compoundlife.kernels.block import Block
 from compoundlife.kernels.compilation import called, entry
-from compoundlife.kernels.likelihood import Rows, State, evaluate
+from compoundlife.kernels.likelihood import ObservationRows, State, evaluate
 
 _SCAN_STEPS = 12
 _LARGEST_V = math.log1p(1e4)
 
 
-class Grid(NamedTuple):
+class PosteriorGrid(NamedTuple):
     """The quadrature rule in v, the lattice in c, and the shape of the rate's prior."""
 
     nodes: np.ndarray  # on [0, 1]
@@ -31,9 +31,9 @@ class PosteriorTarget(NamedTuple):
     """One sample's posterior, with the room to evaluate it."""
 
     block: Block
-    rows: Rows
+    rows: ObservationRows
     state: State
-    grid: Grid
+    grid: PosteriorGrid
     prior_rate: float  # in scaled time
 
 
@@ -128,9 +128,9 @@ def _add_masses(
 @entry
 def integrate(
     blocks: np.ndarray,
-    samples: Rows,
+    samples: ObservationRows,
     states: np.ndarray,
-    grid: Grid,
+    grid: PosteriorGrid,
     prior_rates: np.ndarray,
     extents: np.ndarray,
     by_node: np.ndarray,
@@ -141,7 +141,9 @@ def integrate(
     extents[i] gets the ends of sample i's range of v, and the number of its first cell.
     """
     for row in range(extents.shape[0]):
-        rows = Rows(samples.time[row], samples.log_time[row], samples.weight, samples.starts)
+        rows = ObservationRows(
+            samples.time[row], samples.log_time[row], samples.weight, samples.starts
+        )
         blocks[0].is_loaded = False
         target = PosteriorTarget(blocks[0], rows, states[0], grid, prior_rates[row])
         total = prior_rates[row]

@@ -13,12 +13,12 @@ from compoundlife.kernels.block import DENSITY, LANES, NODES, SURVIVAL, Block, s
 from compoundlife.kernels.compilation import called, entry, run_pass
 from compoundlife.kernels.integrals import ABSCISSAE, LAST_TERMS, WEIGHTS
 
-FARTHEST = 700.0  # in log time
+LARGEST_LOG_TIME = 700.0  # in log time
 
-_CUTS = np.sinh(np.linspace(-1, 1, NODES) * math.asinh(FARTHEST))
+_CUTS = np.sinh(np.linspace(-1, 1, NODES) * math.asinh(LARGEST_LOG_TIME))
 _ACCURACY = 1e-9
 _MOST_PANELS = 2000
-PENDING = (80, 2)  # working space: the ends of the panels still to do
+PENDING_SHAPE = (80, 2)  # working space: the ends of the panels still to do
 
 
 @called
@@ -104,7 +104,7 @@ def quantiles(
     sign = -1.0 if term == SURVIVAL else 1.0
     for i in range(points.shape[0]):
         _prepare(block, points[i], term, LANES)
-        low, high = -FARTHEST, FARTHEST
+        low, high = -LARGEST_LOG_TIME, LARGEST_LOG_TIME
         while True:
             for k in range(LANES):
                 block.log_time[k] = low + (high - low) * k / (LANES - 1)
@@ -112,7 +112,7 @@ def quantiles(
             k = 0
             while k < LANES and sign * (block.outer[0, k] - goal) < 0.0:
                 k += 1
-            if high - low == 2 * FARTHEST and k % LANES == 0:
+            if high - low == 2 * LARGEST_LOG_TIME and k % LANES == 0:
                 y[i] = math.inf if k else -math.inf
                 break
             k = min(max(k, 1), LANES - 1)

@@ -8,7 +8,14 @@ import numpy as np
 from compoundlife.kernels import cure, elementary
 from compoundlife.kernels.block import DENSITY, LANES, WIDTH, Block, second
 from compoundlife.kernels.compilation import called, entry, run_pass, summing
-from compoundlife.kernels.likelihood import EXACT, INTERVAL, LEAST_SEEN, LEFT, Rows, term_of
+from compoundlife.kernels.likelihood import (
+    EXACT,
+    INTERVAL,
+    LEAST_SEEN,
+    LEFT,
+    ObservationRows,
+    term_of,
+)
 
 # The links from a linear predictor to its coordinate. A predictor OF_TIME rescales the row's time
 # instead, as in an accelerated failure time model.
@@ -17,7 +24,7 @@ OF_TIME, PLAIN, SOFTPLUS, LOGISTIC = range(4)
 _START, _STOP, _PLACE, _LINK = range(4)
 
 
-class Terms(NamedTuple):
+class LinearPredictors(NamedTuple):
     """A regression's design, its coefficients, and the coordinates that they act on."""
 
     matrix: np.ndarray  # a row for each column of the design
@@ -28,7 +35,7 @@ class Terms(NamedTuple):
     ranges: np.ndarray  # of each one's coordinate
 
 
-class Work(NamedTuple):
+class RegressionWorkspace(NamedTuple):
     """The arrays that `evaluate` works in. All but the last three have WIDTH columns."""
 
     columns: np.ndarray
@@ -51,7 +58,9 @@ def _dot(first: np.ndarray, other: np.ndarray, size: int) -> float:
 
 
 @called
-def _linear_predictors(terms: Terms, work: Work, start: int, size: int) -> None:
+def _linear_predictors(
+    terms: LinearPredictors, work: RegressionWorkspace, start: int, size: int
+) -> None:
     """Write each predictor's coordinate for a block of rows, with its link's derivatives."""
     rows, first = np.uint64(size), np.uint64(start)
     for k in range(terms.predictors.shape[0]):
@@ -87,7 +96,7 @@ def _linear_predictors(terms: Terms, work: Work, start: int, size: int) -> None:
 
 
 @called
-def _count_alike(terms: Terms, work: Work, first: int, size: int) -> int:
+def _count_alike(terms: LinearPredictors, work: RegressionWorkspace, first: int, size: int) -> int:
     """Return how many rows from `first` have its point, and so can share a run of the passes."""
     stop = size
     for k in range(terms.predictors.shape[0]):
@@ -139,7 +148,13 @@ def _write_jets(block: Block, size: int, out: np.ndarray, start: int) -> None:
 
 
 @called
-def _fill_jets(block: Block, log_times: np.ndarray, terms: Terms, work: Work, size: int) -> None:
+def _fill_jets(
+    block: Block,
+    log_times: np.ndarray,
+    terms: LinearPredictors,
+    work: RegressionWorkspace,
+    size: int,
+) -> None:
     """Write the jets of a block of rows, running the passes once for each run of equal points."""
     first = 0
     while first < size:
@@ -161,7 +176,7 @@ def _fill_jets(block: Block, log_times: np.ndarray, terms: Terms, work: Work, si
 
 
 @called
-def _through_links(terms: Terms, work: Work, n: int, size: int) -> None:
+def _through_links(terms: LinearPredictors, work: RegressionWorkspace, n: int, size: int) -> None:
     """Turn derivatives in the coordinates into derivatives in the linear predictors."""
     for k in range(terms.predictors.shape[0]):
         place = terms.predictors[k, _PLACE]
@@ -198,7 +213,9 @@ def _join_intervals(jets: np.ndarray, n: int, size: int) -> None:
 
 
 @called
-def _accumulate(terms: Terms, work: Work, weight: np.ndarray, n: int, size: int) -> None:
+def _accumulate(
+    terms: LinearPredictors, work: RegressionWorkspace, weight: np.ndarray, n: int, size: int
+) -> None:
     """Add a block's weighted jets to the totals, and their products with the design to the sums."""
     jets = work.jets
     columns = work.columns
@@ -228,7 +245,9 @@ def _accumulate(terms: Terms, work: Work, weight: np.ndarray, n: int, size: int)
 
 
 @entry
-def evaluate(blocks: np.ndarray, rows: Rows, terms: Terms, work: Work) -> None:
+def evaluate(
+    blocks: np.ndarray, rows: ObservationRows, terms: LinearPredictors, work: RegressionWorkspace
+) -> None:
     """Add the log-likelihood and its derivatives to the work's totals and sums.
 
     A predictor of time, if there is one, must be the first.

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from compoundlife.kernels.compilation import called, entry
-from compoundlife.kernels.likelihood import Rows, State, coordinate_count, copy_state
+from compoundlife.kernels.likelihood import ObservationRows, State, coordinate_count, copy_state
 from compoundlife.kernels.newton import (
     FREE_THETA,
     HOLD_THETA,
@@ -28,7 +28,7 @@ _NOW, _TRIAL, _HERE, _BEFORE, _BEST = range(5)
 STATES = 5
 # The ways to search from a start: by Newton's method alone; by a scan of the profile; or by
 # Newton's method once the first coordinate, which is usually a scale, suits the others.
-CLIMB, SCAN, SETTLE = range(3)
+NEWTON_ONLY, PROFILE_SCAN, SCALE_FIRST = range(3)
 
 _EVEN_STEPS_UNTIL = 3.9  # beyond this value of theta's coordinate, a scan's steps grow
 _LEVEL = 1e-6  # a profile with less than this left to gain or lose has reached its limit
@@ -178,7 +178,7 @@ def _maximise_first_coordinate(problem: BoxProblem) -> None:
 @entry
 def maximise(
     blocks: np.ndarray,
-    samples: Rows,
+    samples: ObservationRows,
     time_scales: np.ndarray,
     bounds: np.ndarray,
     starts: np.ndarray,
@@ -197,7 +197,9 @@ def maximise(
     groups = max(starts.shape[0] // time_scales.shape[0], 1)
     for i in range(starts.shape[0]):
         sample = i // groups
-        rows = Rows(samples.time[sample], samples.log_time[sample], samples.weight, samples.starts)
+        rows = ObservationRows(
+            samples.time[sample], samples.log_time[sample], samples.weight, samples.starts
+        )
         problem = BoxProblem(blocks[0], rows, bounds[0], bounds[1], states, most_steps)
         problem.block.is_loaded = False
         for j in range(time_scales.shape[1]):
@@ -208,11 +210,11 @@ def maximise(
         for start in range(starts.shape[1]):
             for j in range(n):
                 states[_NOW].point[j] = starts[i, start, j]
-            if strategy == SETTLE:
+            if strategy == SCALE_FIRST:
                 _maximise_first_coordinate(
                     BoxProblem(problem.block, rows, bounds[2], bounds[3], states, most_steps)
                 )
-            if strategy == SCAN:
+            if strategy == PROFILE_SCAN:
                 outcome = _scan(problem, outcome)
             else:
                 outcome = _keep_if_best(

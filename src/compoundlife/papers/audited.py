@@ -10,7 +10,7 @@ from typing import Any
 
 from compoundlife.audit.equations import check
 from compoundlife.audit.fits import audit_fits
-from compoundlife.audit.reading.files import read_tables
+from compoundlife.audit.reading.table_files import read_tables
 from compoundlife.audit.values import Expectations, Expected, compare
 from compoundlife.audit.verdicts import Audit, Finding
 from compoundlife.data.datasets import Dataset
@@ -18,8 +18,8 @@ from compoundlife.data.survival_data import as_survival_data
 from compoundlife.documents.grids import Grid
 from compoundlife.documents.sheets import read_sheet
 from compoundlife.formulas.typesetting import to_latex
-from compoundlife.papers.builders.fitted import fit_of
 from compoundlife.papers.paper import PaperAudit
+from compoundlife.papers.stored_fits import fit_of
 from compoundlife.report.csv_files import Row
 
 NOT_SIMULATED = Expected(

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from compoundlife.audit.claims import Claim, agreed
 from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.prose import listed
-from compoundlife.report.shapes import UNIMODAL, Shape, final_rise, shape_of
+from compoundlife.report.shapes import UNIMODAL, Shape, far_tail, shape_of
 
 
 def hazard_shapes(family: Iterable[LifetimeDistribution]) -> set[Shape]:
     """Return the shapes that these distributions' failure rates take over the whole line."""
-    return {shape_of(member, "hazard", final_rise(member)) for member in family}
+    return {shape_of(member, "hazard", far_tail(member)) for member in family}
 
 
 def shape_names(shapes: Iterable[Shape]) -> str:

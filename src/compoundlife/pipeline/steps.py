@@ -28,9 +28,9 @@ def step(stage: Stage, retires_worker: bool = False) -> Callable[[Callable[..., 
 @step(Stage.INGEST)
 def ingest_dataset(observations: str, description: str, dataset: str) -> None:
     """Check one of the papers' data sets against its description, and store it."""
-    from compoundlife.data.datasets import ingest
+    from compoundlife.data.datasets import read_dataset
 
-    write(dataset, ingest(Path(observations), Path(description)).to_json())
+    write(dataset, read_dataset(Path(observations), Path(description)).to_json())
 
 
 @step(Stage.INGEST, retires_worker=True)  # the compiler does not give its memory back
@@ -56,7 +56,7 @@ def fit_models(dataset: str, models: Sequence[str], fits: str) -> None:
     """Fit a published paper's models to one of its data sets."""
     from compoundlife import fit
     from compoundlife.data.datasets import from_json
-    from compoundlife.papers.builders.fitted import StoredFits
+    from compoundlife.papers.stored_fits import StoredFits
 
     times = from_json(Path(dataset)).times
     write(fits, StoredFits.of(fit(times, model) for model in models).to_json())
@@ -93,20 +93,20 @@ def analyse_dataset(
     data: str, entry: Entry, definitions: Entry, seed: int, record: str, page: str
 ) -> None:
     """Give a data set in the configuration what `compoundlife fit` would."""
-    from compoundlife.data.files import read_described
-    from compoundlife.inference.analysis import Analysis, columns_for
-    from compoundlife.inference.forecasts import Request
+    from compoundlife.data.survival_files import read_configured_file
+    from compoundlife.inference.analysis import Analysis, formula_columns
+    from compoundlife.inference.predictor import AnalysisRequest
     from compoundlife.report import reports
 
     _define(definitions)
     same_names = ("models", "fixed", "interval", "level", "at", "quantiles", "method")
-    request = Request(
+    request = AnalysisRequest(
         **{name: entry[name] for name in same_names},
         formula=entry["covariates"],
         units=entry["predict"] or None,
         seed=seed,
     )
-    lives = read_described(entry | {"file": data}, columns_for(entry["covariates"]))
+    lives = read_configured_file(entry | {"file": data}, formula_columns(entry["covariates"]))
     analysis = Analysis(lives, request)
     write(page, reports.page(analysis))
     write(record, json.dumps(reports.record(analysis), indent=2, allow_nan=False) + "\n")
@@ -177,7 +177,7 @@ def audit_paper(
     printed: Paths, datasets: Paths, fits: Paths, summary: Paths, declared: PaperAudit, audit: str
 ) -> None:
     """Judge a published paper's printed tables, claims and formulas."""
-    from compoundlife.estimation.storage import plain
+    from compoundlife.estimation.storage import as_json_value
     from compoundlife.papers import audited
     from compoundlife.report.csv_files import read_csv
 
@@ -185,21 +185,21 @@ def audit_paper(
     data = dict(zip(names, _load_data(datasets, fits), strict=True))
     read_summary = functools.cache(lambda: read_csv(Path(summary[0])))
     sources = audited.Sources(Path(printed[0]).parent, data.__getitem__, read_summary)
-    write(audit, json.dumps(plain(audited.audit_paper(declared, sources))))
+    write(audit, json.dumps(as_json_value(audited.audit_paper(declared, sources))))
 
 
 @step(Stage.AUDIT)
 def audit_added_paper(entry: Entry, definitions: Entry, audit: str) -> None:
     """Judge the tables of fits of a paper that the configuration adds."""
-    from compoundlife.audit.reading.files import read_tables
-    from compoundlife.audit.tables import audit_tables
-    from compoundlife.data.files import read_described
+    from compoundlife.audit.entry_point import audit_tables
+    from compoundlife.audit.reading.table_files import read_tables
+    from compoundlife.data.survival_files import read_configured_file
 
     _define(definitions)
     tables = []
     for name, table in entry["tables"].items():
         printed = read_tables(table["printed"], table["models"], table["columns"], table["sheet"])
-        for part, judged in audit_tables(printed, [read_described(table["data"])]):
+        for part, judged in audit_tables(printed, [read_configured_file(table["data"])]):
             tables.append({"table": name, "part": part, **judged.record(places=True)})
     write(audit, json.dumps({"tables": tables, "claims": [], "formulas": []}))
 
@@ -300,7 +300,7 @@ def _load_data(datasets: Paths, fits: Paths, tests: Paths = ()) -> list[Any]:
     loaded = [from_json(Path(path)) for path in datasets]
     if not fits:
         return loaded
-    from compoundlife.papers.builders.fitted import DatasetWithFits, StoredFits
+    from compoundlife.papers.stored_fits import DatasetWithFits, StoredFits
 
     pairs = zip(loaded, map(StoredFits.load, fits), strict=True)
     return [DatasetWithFits(**vars(data), stored=stored) for data, stored in pairs]

@@ -10,13 +10,13 @@ import numpy as np
 from compoundlife.estimation.methods import ML, TITLES
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference.analysis import Analysis
-from compoundlife.inference.forecasts import Forecast, Prediction
 from compoundlife.inference.groups import Groups
 from compoundlife.inference.interval import Interval
+from compoundlife.inference.predictor import Prediction, Predictor
 from compoundlife.prose import counted
-from compoundlife.report.estimates import as_ratio
+from compoundlife.report.estimate_text import as_ratio
 from compoundlife.report.number_formats import rounded
-from compoundlife.report.sections import unit_text
+from compoundlife.report.sections import covariates_text
 
 if TYPE_CHECKING:
     from compoundlife.estimation.regression.design import Design, DesignColumn
@@ -104,7 +104,7 @@ def _on_lifetimes(predictions: Sequence[Prediction], time_unit: str, prefix: str
             continue
         if prediction.extrapolations and prediction.interval.method != _ONE_SIDED:
             clause += ", which is beyond the data"
-        clauses[unit_text(prediction.unit), prediction.quantity].append(clause)
+        clauses[covariates_text(prediction.unit), prediction.quantity].append(clause)
     sentences = []
     for (covariates, _), of_quantity in clauses.items():
         text = "; ".join(of_quantity[:_MAX_CLAUSES])
@@ -130,7 +130,7 @@ def _quantile_clause(prediction: Prediction, suffix: str) -> str:
     return clause
 
 
-def _on_effects(predictor: Forecast) -> Iterator[str]:
+def _on_effects(predictor: Predictor) -> Iterator[str]:
     """Yield a sentence for each coefficient that alone gives the effect of a covariate."""
     design = predictor.design
     if not design:
@@ -191,7 +191,7 @@ def _effect(fit: Fit, target: str, coefficient: Interval) -> str:
     return f"has a coefficient of {_with_range(coefficient)} on {target}"
 
 
-def _on_cure(predictor: Forecast) -> Iterator[str]:
+def _on_cure(predictor: Predictor) -> Iterator[str]:
     """Yield a sentence on the fraction that never fails, if one was estimated for all units."""
     best = predictor.best
     if solution(best).model.has_cure and not (best.coefficients or "cured" in best.fixed):
@@ -211,7 +211,7 @@ def _on_modes(analysis: Analysis) -> Iterator[str]:
     yield f"The failures by mode: {', '.join(entries)}."
 
 
-def _on_ageing(predictor: Forecast) -> Iterator[str]:
+def _on_ageing(predictor: Predictor) -> Iterator[str]:
     """Yield a sentence on the failure rate's trend, if the data could have chosen a constant."""
     best, ranking = predictor.best, predictor.ranking
     gap = ranking.aic_gaps.get("exponential", math.nan)
@@ -231,7 +231,7 @@ def _on_ageing(predictor: Forecast) -> Iterator[str]:
         yield "The failure rate falls with age, as when weak units fail early."
 
 
-def _on_models(predictor: Forecast) -> str:
+def _on_models(predictor: Predictor) -> str:
     """Return a sentence that says which model or models the figures come from."""
     best = predictor.best
     if not best.failures:
@@ -253,7 +253,7 @@ def _on_models(predictor: Forecast) -> str:
     )
 
 
-def _on_confidence(predictor: Forecast) -> str:
+def _on_confidence(predictor: Predictor) -> str:
     """Return a sentence that gives the confidence level of the ranges or bounds."""
     level = f"{100 * predictor.request.level:g}%"
     if not predictor.best.failures:

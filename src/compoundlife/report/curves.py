@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.lifetime import LifetimeDistribution
-from compoundlife.report.observed import Observed
+from compoundlife.report.observed import ObservedCurves
 from compoundlife.report.panels import BLUE, GREY, Panel, label_log_axis
 from compoundlife.report.shapes import Shape, shape_of
 
@@ -114,7 +114,7 @@ class DataPlot:
     def draw(self, panel: Panel) -> None:
         """Draw the data and the distributions on the panel, and label and limit its axes."""
         panel.axes.set_title(self.title)
-        observed = Observed(self.data)
+        observed = ObservedCurves(self.data)
         if self.kind == "ttt":
             _draw_time_on_test(panel, observed)
         elif self.kind in ("qq", "pp"):
@@ -124,7 +124,7 @@ class DataPlot:
             x = np.linspace(observed.first, min(until, observed.cutoff), _POINTS)
             self._draw_curves(panel, observed, x)
 
-    def _draw_estimate(self, panel: Panel, observed: Observed) -> float:
+    def _draw_estimate(self, panel: Panel, observed: ObservedCurves) -> float:
         """Draw the function's nonparametric estimate, and return where the time axis should end."""
         if self.kind == "pdf":
             edges = _round_edges(observed)
@@ -141,7 +141,7 @@ class DataPlot:
         return 1.1 * observed.last
 
     @np.errstate(all="ignore")
-    def _draw_curves(self, panel: Panel, observed: Observed, x: np.ndarray) -> None:
+    def _draw_curves(self, panel: Panel, observed: ObservedCurves, x: np.ndarray) -> None:
         """Draw the distributions over the estimate, with those that coincide as one curve."""
         axes = panel.axes
         heights = [axes.dataLim.y1]
@@ -159,7 +159,7 @@ class DataPlot:
         if self.kind == "sf" and lowest > 0.6:  # few have failed, so show only the top
             axes.set_ylim(lowest - 0.1 * (1 - lowest), 1 + 0.05 * (1 - lowest))
 
-    def _draw_probability_plot(self, panel: Panel, observed: Observed) -> None:
+    def _draw_probability_plot(self, panel: Panel, observed: ObservedCurves) -> None:
         """Draw the Q-Q or P-P plot of the one distribution, over the diagonal."""
         (fitted,) = self.curves.values()
         axes = panel.axes
@@ -191,13 +191,13 @@ def _singular(unit: str) -> str:
     return unit if unit[0].isdigit() else unit.removesuffix("s")
 
 
-def _draw_time_on_test(panel: Panel, observed: Observed) -> None:
+def _draw_time_on_test(panel: Panel, observed: ObservedCurves) -> None:
     panel.dots(*observed.time_on_test(), "Data", BLUE, linestyle="-")
     panel.diagonal_guide("Constant failure rate")
     panel.axes.set(xlabel="Share of the failures", ylabel="Scaled total time on test")
 
 
-def _round_edges(observed: Observed) -> np.ndarray:
+def _round_edges(observed: ObservedCurves) -> np.ndarray:
     """Return the edges of a histogram's bins, at round numbers but none before the first entry."""
     most_bins = min(int(np.sqrt(observed.failures)) + 2, 40)
     locator = MaxNLocator(most_bins, steps=[1, 2, 2.5, 5, 10])
@@ -215,7 +215,7 @@ def _height_to_show(y: np.ndarray) -> Sequence[float]:
     return [np.quantile(finite, 0.99 if finite.size < y.size else 1)]
 
 
-def _window(distribution: LifetimeDistribution, observed: Observed) -> tuple[float, float]:
+def _window(distribution: LifetimeDistribution, observed: ObservedCurves) -> tuple[float, float]:
     """Return the probabilities of failing before the earliest entry, and by the latest cutoff."""
     low = distribution.cdf(observed.first) if observed.first else 0.0
     high = distribution.cdf(observed.cutoff) if observed.cutoff < np.inf else 1.0
@@ -223,7 +223,7 @@ def _window(distribution: LifetimeDistribution, observed: Observed) -> tuple[flo
 
 
 def _truncated(
-    distribution: LifetimeDistribution, function: str, x: np.ndarray, observed: Observed
+    distribution: LifetimeDistribution, function: str, x: np.ndarray, observed: ObservedCurves
 ) -> np.ndarray:
     """Return a function of the distribution at x, conditional on failing where the data could."""
     low, high = _window(distribution, observed)

@@ -11,9 +11,9 @@ from compoundlife.distributions.distribution import Distribution
 from compoundlife.distributions.models import THETA_COORDINATE
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference import regions
-from compoundlife.inference.nonparametric import Steps
+from compoundlife.inference.nonparametric import StepEstimate
 from compoundlife.report.figures import house_style
-from compoundlife.report.observed import Observed, observed_window
+from compoundlife.report.observed import ObservedCurves, observed_window
 from compoundlife.report.panels import BLUE, Panel, new_figure, weibull_ordinate
 
 CAPTIONS = {
@@ -40,7 +40,7 @@ class _FitAndData(NamedTuple):
 
     fit: Fit
     distribution: Distribution
-    observed: Observed
+    observed: ObservedCurves
     entered: float  # the fitted survival to the earliest entry, on which the data are conditional
     time_label: str
 
@@ -51,7 +51,7 @@ class _FitAndData(NamedTuple):
         return np.linspace(first, last + 0.05 * (last - first), 400)
 
 
-def diagnostic_plot(fit: Fit, kind: str, time_label: str, steps: Steps) -> Figure:
+def diagnostic_plot(fit: Fit, kind: str, time_label: str, steps: StepEstimate) -> Figure:
     """Return a figure of one of the kinds in `CAPTIONS`.
 
     `steps` is the nonparametric estimate from the fit's data, which several plots can share.
@@ -63,7 +63,7 @@ def diagnostic_plot(fit: Fit, kind: str, time_label: str, steps: Steps) -> Figur
     return figure
 
 
-def _fit_and_data(fit: Fit, steps: Steps, time_label: str) -> _FitAndData:
+def _fit_and_data(fit: Fit, steps: StepEstimate, time_label: str) -> _FitAndData:
     """Return the fit and its data's curves, made comparable if the data are truncated."""
     distribution, data = fit.distribution, solution(fit).data
     first, cutoff = observed_window(data)
@@ -71,7 +71,7 @@ def _fit_and_data(fit: Fit, steps: Steps, time_label: str) -> _FitAndData:
     if data.cutoff is not None:  # the data cannot show how many fail later, so the fit says
         later = float(distribution.sf(cutoff)) / entered
         steps = steps._replace(cdf=steps.cdf * (1 - later), name=f"{steps.name}, scaled to the fit")
-    return _FitAndData(fit, distribution, Observed(data, steps), entered, time_label)
+    return _FitAndData(fit, distribution, ObservedCurves(data, steps), entered, time_label)
 
 
 def _draw_survival(panel: Panel, shown: _FitAndData) -> None:
@@ -167,7 +167,7 @@ def _theta_profile(fit: Fit, floor: float) -> tuple[np.ndarray, np.ndarray]:
 
     The trace of the profile search is cut to the part worth showing, and filled in five times over.
     """
-    trace = regions.trail(fit, THETA_COORDINATE, floor)
+    trace = regions.profile_trace(fit, THETA_COORDINATE, floor)
     near_top = np.flatnonzero(trace.logliks > fit.loglik - 6)
     sloping = np.flatnonzero(np.abs(np.diff(trace.logliks)) > 1e-3)
     # The far end is often level. It is left out, but not before the coordinate reaches 10.
@@ -176,7 +176,7 @@ def _theta_profile(fit: Fit, floor: float) -> tuple[np.ndarray, np.ndarray]:
     between = np.linspace(0, len(knots) - 1, max(5 * len(knots) - 4, 25))
     starts = np.column_stack([np.interp(between, np.arange(len(knots)), axis) for axis in knots.T])
     logliks = [
-        regions.best_holding(fit, THETA_COORDINATE, start[THETA_COORDINATE], [start])[1]
+        regions.profile_point(fit, THETA_COORDINATE, start[THETA_COORDINATE], [start])[1]
         for start in starts
     ]
     return starts[:, THETA_COORDINATE], np.array(logliks)

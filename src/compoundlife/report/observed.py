@@ -4,7 +4,7 @@ import numpy as np
 
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.inference import nonparametric
-from compoundlife.inference.nonparametric import Steps
+from compoundlife.inference.nonparametric import StepEstimate
 
 MOST_POINTS = 1500  # that are drawn of one data set
 _POINTS_PER_BIN = 100  # at which survival is averaged, for the time at risk
@@ -15,7 +15,7 @@ def thinned(size: int, most: int = MOST_POINTS) -> np.ndarray:
     return np.unique(np.linspace(0, size - 1, most).round().astype(int))
 
 
-def plotting_positions(steps: Steps) -> np.ndarray:
+def plotting_positions(steps: StepEstimate) -> np.ndarray:
     """Return the probability halfway up each step. For complete data it is (i - 1/2) / n."""
     return steps.cdf - steps.masses / 2
 
@@ -27,7 +27,7 @@ def observed_window(data: SurvivalData) -> tuple[float, float]:
     return float(data.entry[is_present].min()), cutoff
 
 
-class Observed:
+class ObservedCurves:
     """The distribution function, histogram, failure rate and time on test of a data set.
 
     All come from its nonparametric estimate, which may be passed in as `steps`. With left
@@ -47,15 +47,15 @@ class Observed:
         The middle of each of those steps, in time and in probability.
     """
 
-    def __init__(self, data: SurvivalData, steps: Steps | None = None) -> None:
+    def __init__(self, data: SurvivalData, steps: StepEstimate | None = None) -> None:
         if steps is None:
-            steps = nonparametric.estimate(data)
+            steps = nonparametric.estimate_cdf(data)
         self._all_steps = steps
         self.first, self.cutoff = observed_window(data)
         self.last = float(max(data.lower.max(), steps.end.max()))
         self.failures = data.failures
         kept = thinned(steps.end.size)
-        self.steps = Steps(steps.start[kept], steps.end[kept], steps.cdf[kept], steps.name)
+        self.steps = StepEstimate(steps.start[kept], steps.end[kept], steps.cdf[kept], steps.name)
         self.times = (self.steps.start + self.steps.end) / 2
         self.probabilities = plotting_positions(steps)[kept]
 
@@ -96,7 +96,7 @@ class Observed:
         total = np.append(0.0, (np.diff(times) * (1 - (cdf[1:] + cdf[:-1]) / 2)).cumsum())
         return cdf[::2] / cdf[-1], total[::2] / total[-1]
 
-    def _corners(self, steps: Steps) -> tuple[np.ndarray, np.ndarray]:
+    def _corners(self, steps: StepEstimate) -> tuple[np.ndarray, np.ndarray]:
         times = np.column_stack([steps.start, steps.end]).ravel()
         heights = np.append([0.0, 0.0], steps.cdf.repeat(2))
         return np.concatenate([[self.first], times, [self.last]]), heights

@@ -11,14 +11,14 @@ from scipy.interpolate import PchipInterpolator
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.competing import FirstOf
 from compoundlife.distributions.lifetime import LifetimeDistribution
-from compoundlife.estimation.likelihood import Unit
+from compoundlife.estimation.likelihood import UnitCovariates
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference import nonparametric
-from compoundlife.inference.forecasts import Forecast
+from compoundlife.inference.predictor import Predictor
 from compoundlife.report.figures import drawable, house_style
 from compoundlife.report.observed import observed_window, plotting_positions, thinned
 from compoundlife.report.panels import GREY, colour_of, new_figure, weibull_ordinate
-from compoundlife.report.sections import unit_text
+from compoundlife.report.sections import covariates_text
 
 _MOST_RIVALS = 3  # models that are drawn besides the best
 _MOST_CURVES = 12
@@ -36,7 +36,7 @@ class Overview(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def single_overview(forecast: Forecast, time_label: str) -> Overview:
+def single_overview(forecast: Predictor, time_label: str) -> Overview:
     """Return the overview of one data set: its best model with the close rivals, and the band.
 
     For a regression it has the best model's curve for each unit that the forecast is about.
@@ -62,7 +62,7 @@ def single_overview(forecast: Forecast, time_label: str) -> Overview:
 
 @np.errstate(all="ignore")
 def joint_overview(
-    forecasts: Mapping[str, Forecast], whole: Fit, are_modes: bool, time_label: str
+    forecasts: Mapping[str, Predictor], whole: Fit, are_modes: bool, time_label: str
 ) -> Overview:
     """Return the overview of several groups or modes of failure, each in a colour of its own.
 
@@ -83,7 +83,7 @@ def joint_overview(
             model = best.model if best.failures else "no failures"
             label = f"{drawable(name, f'Number {index + 1}')}: {model}"
             if unit:
-                label += f" ({drawable(unit_text(unit), '')})"
+                label += f" ({drawable(covariates_text(unit), '')})"
             plot.add_curve(distribution, label, index)
         if are_modes and distributions and not whole.coefficients:
             combined = FirstOf(distributions)
@@ -111,7 +111,7 @@ class _SurvivalPlot:
         self._weibull.curve(times, distribution.logcumhazard(times), None, index, **style)
 
     def add_band(
-        self, forecast: Forecast, unit: Unit, index: int, label: str | None = None
+        self, forecast: Predictor, unit: UnitCovariates, index: int, label: str | None = None
     ) -> None:
         """Shade the pointwise confidence band of a unit's survival, if there is one."""
         if limits := _log_cumhazard_limits(forecast, unit, self._times):
@@ -133,7 +133,7 @@ class _SurvivalPlot:
         """
         if not data.failures:
             return
-        steps = nonparametric.estimate(data)
+        steps = nonparametric.estimate_cdf(data)
         first, cutoff = observed_window(data)
         low = fitted.cdf(first) if first else 0.0
         high = 1.0 if data.cutoff is None else fitted.cdf(cutoff)
@@ -177,7 +177,7 @@ class _SurvivalPlot:
         return Overview(self._figure, self._shows_data, self._shows_band)
 
 
-def _add_units(plot: _SurvivalPlot, forecast: Forecast) -> None:
+def _add_units(plot: _SurvivalPlot, forecast: Predictor) -> None:
     """Draw a regression's curve for each unit, with the data of the units just like it."""
     assert forecast.design
     data = solution(forecast.best).data
@@ -193,10 +193,10 @@ def _add_units(plot: _SurvivalPlot, forecast: Forecast) -> None:
             plot.make_room_for(distribution)
         if len(units) <= _MOST_BANDS:
             plot.add_band(forecast, unit, index)
-        plot.add_curve(distribution, drawable(unit_text(unit), f"Unit {index + 1}"), index)
+        plot.add_curve(distribution, drawable(covariates_text(unit), f"Unit {index + 1}"), index)
 
 
-def _distribution_of(fit: Fit, unit: Unit) -> LifetimeDistribution:
+def _distribution_of(fit: Fit, unit: UnitCovariates) -> LifetimeDistribution:
     """Return the fitted distribution of a unit with these covariates, if the fit has any."""
     return fit.distribution if unit is None else solution(fit).distribution(unit)
 
@@ -210,7 +210,9 @@ def _times_to_draw(data: SurvivalData) -> np.ndarray:
     return np.union1d(np.geomspace(first, last, 150), np.linspace(first, last, 150))
 
 
-def _log_cumhazard_limits(forecast: Forecast, unit: Unit, times: np.ndarray) -> list[np.ndarray]:
+def _log_cumhazard_limits(
+    forecast: Predictor, unit: UnitCovariates, times: np.ndarray
+) -> list[np.ndarray]:
     """Return the log cumulative hazard at survival's lower and upper confidence limits, or [].
 
     A limit is costly, so each is computed at a dozen times and interpolated on Weibull paper.

@@ -31,7 +31,7 @@ def render(template: str, **values: Any) -> str:
     return page.render(version=__version__, key=scorecards.GRADES, **values) + "\n"
 
 
-def embedded(figure: Any) -> str:
+def png_data_uri(figure: Any) -> str:
     """Return a matplotlib figure as the data URI of a PNG, which a page can hold in itself."""
     stream = io.BytesIO()
     figure.savefig(stream, format="png", dpi=150)

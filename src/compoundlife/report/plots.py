@@ -9,8 +9,8 @@ from compoundlife.estimation.diagnosis import FAILED
 from compoundlife.estimation.methods import ML
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference import nonparametric
-from compoundlife.inference.forecasts import Forecast, Request
 from compoundlife.inference.groups import Groups, Modes
+from compoundlife.inference.predictor import AnalysisRequest, Predictor
 from compoundlife.inference.ranking import Ranking, ranked
 from compoundlife.report import diagnostics, overviews, residual_plots
 
@@ -68,15 +68,19 @@ def plot(
     if isinstance(fit, Groups | Modes):
         if kind != "survival":
             raise InputError(f"for {kind}, plot one of the rankings")
-        forecasts = {name: Forecast(ranking, Request()) for name, ranking in fit.rankings.items()}
+        forecasts = {
+            name: Predictor(ranking, AnalysisRequest()) for name, ranking in fit.rankings.items()
+        }
         are_modes = isinstance(fit, Modes)
         return overviews.joint_overview(forecasts, fit.whole.fits[0], are_modes, time_label).figure
     if isinstance(fit, Ranking):
         if kind == "survival":
-            return overviews.single_overview(Forecast(fit, Request()), time_label).figure
+            return overviews.single_overview(Predictor(fit, AnalysisRequest()), time_label).figure
         return _plot_of_fit(fit.fits[0], kind, time_label)
     if kind == "survival" and (fit.coefficients or not fit.failures):
-        return overviews.single_overview(Forecast(ranked([fit]), Request()), time_label).figure
+        return overviews.single_overview(
+            Predictor(ranked([fit]), AnalysisRequest()), time_label
+        ).figure
     return _plot_of_fit(fit, kind, time_label)
 
 
@@ -94,11 +98,11 @@ def _plot_of_fit(fit: Fit, kind: str, time_label: str) -> Figure:
         raise InputError(f"a profile is of the likelihood, and this fit is by {fit.method}")
     if kind == "profile" and not solution(fit).has_free_theta:
         raise InputError(f"{fit.model} has no free theta to profile")
-    steps = nonparametric.estimate(solution(fit).data)
+    steps = nonparametric.estimate_cdf(solution(fit).data)
     return diagnostics.diagnostic_plot(fit, kind, time_label, steps)
 
 
-def checks(ranking: Ranking, time_label: str) -> Iterator[tuple[Figure, str]]:
+def diagnostic_figures(ranking: Ranking, time_label: str) -> Iterator[tuple[Figure, str]]:
     """Yield the plots with which a report checks the best fit, each with its caption.
 
     The profile of theta is that of the best compound model, which need not be the best of all.
@@ -116,6 +120,6 @@ def checks(ranking: Ranking, time_label: str) -> Iterator[tuple[Figure, str]]:
     ]
     if compound and best.method == ML:
         fits_by_kind["profile"] = compound[0]
-    steps = nonparametric.estimate(solution(best).data)
+    steps = nonparametric.estimate_cdf(solution(best).data)
     for kind, fit in fits_by_kind.items():
         yield diagnostics.diagnostic_plot(fit, kind, time_label, steps), _CAPTIONS[kind]

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from compoundlife.estimation import storage
 from compoundlife.inference.analysis import Analysis, Unavailable
-from compoundlife.inference.forecasts import Forecast, Prediction
 from compoundlife.inference.groups import Groups, Modes
+from compoundlife.inference.predictor import Prediction, Predictor
 from compoundlife.report import sections
 from compoundlife.report.answers import answer
 from compoundlife.report.tables import Table
@@ -46,10 +46,10 @@ def record(analysis: Analysis) -> dict[str, Any]:
             content["remarks"].append(sections.not_combined(analysis.modes_combined))
         else:
             content["combined"] = prediction_records(analysis.modes_combined)
-    return storage.plain(content)
+    return storage.as_json_value(content)
 
 
-def _ranking_record(predictor: Forecast) -> dict[str, Any]:
+def _ranking_record(predictor: Predictor) -> dict[str, Any]:
     """Return the part of the JSON that the pooled data and each stratum have alike."""
     ranking, best = predictor.ranking, predictor.best
     fits = [
@@ -102,24 +102,24 @@ def page(analysis: Analysis) -> str:
     """Return the analysis as an HTML page that holds its own figures."""
     from compoundlife.report import plots
     from compoundlife.report.figures import drawable
-    from compoundlife.report.pages import embedded, render
+    from compoundlife.report.pages import png_data_uri, render
 
     file, pooled = analysis.file, analysis.pooled
     time_label = drawable(file.time_label, "Time")
     overview, overview_caption = _overview(analysis, time_label)
     best = pooled.best
     is_quick_to_test = best.n <= _MAX_UNITS_TO_TEST and best.failures > 0 and not pooled.design
-    checks = plots.checks(pooled.ranking, time_label)
+    checks = plots.diagnostic_figures(pooled.ranking, time_label)
     return render(
         "fit.html",
         name=Path(file.name).name,
         answer=answer(analysis),
         reading_notes=[file.describe(), *file.notes],
-        overview=embedded(overview),
+        overview=png_data_uri(overview),
         overview_caption=overview_caption,
         tables=list(sections.details(analysis, analysis.request.tests_fit or is_quick_to_test)),
         model=best.model,
-        plots=[(embedded(figure), caption) for figure, caption in checks],
+        plots=[(png_data_uri(figure), caption) for figure, caption in checks],
     )
 
 

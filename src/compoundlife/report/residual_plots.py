@@ -32,7 +32,7 @@ def cox_snell_plot(fit: Fit) -> Figure:
     Under the model they are standard exponential, censored and truncated as the data are.
     """
     data = residuals.cox_snell(fit)
-    steps = nonparametric.estimate(data)
+    steps = nonparametric.estimate_cdf(data)
     first, cutoff = observed_window(data)
     share_seen = -np.expm1(first - cutoff)  # of the units that enter, those that fail by the cutoff
     cumulative_hazard = first - np.log1p(-share_seen * plotting_positions(steps))

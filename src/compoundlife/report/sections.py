@@ -4,14 +4,14 @@ import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 
 from compoundlife.estimation.diagnosis import FAILED
+from compoundlife.estimation.likelihood import UnitCovariates
 from compoundlife.estimation.results import Fit
 from compoundlife.inference.analysis import Analysis, Unavailable
-from compoundlife.inference.forecasts import Forecast, Prediction
 from compoundlife.inference.groups import Groups, Modes
 from compoundlife.inference.interval import Interval, RemarkKind, remarks_of
+from compoundlife.inference.predictor import Prediction, Predictor
 from compoundlife.inference.ranking import Ranking
-from compoundlife.inference.uncertainty import Unit
-from compoundlife.report import estimates
+from compoundlife.report import estimate_text
 from compoundlife.report.number_formats import MISSING, brief, fixed
 from compoundlife.report.tables import Table
 
@@ -49,7 +49,7 @@ def details(analysis: Analysis, with_goodness_of_fit: bool) -> Iterator[Table]:
         yield _goodness_table(analysis)
 
 
-def best_model_table(predictor: Forecast) -> Table:
+def best_model_table(predictor: Predictor) -> Table:
     """Return the table of the best model's predictions, of which there must be some."""
     title = f"Predictions from {predictor.best.model}"
     if predictor.averaged:
@@ -59,7 +59,7 @@ def best_model_table(predictor: Forecast) -> Table:
     return _prediction_table(title, {"": predictor.from_best}, heading)
 
 
-def _averaged_table(predictor: Forecast, title: str) -> Table:
+def _averaged_table(predictor: Predictor, title: str) -> Table:
     """Return the table of predictions averaged over models, with the models' weights."""
     heading = _interval_heading(predictor.request.level)
     table = _prediction_table(title, {"": predictor.averaged}, heading)
@@ -112,7 +112,7 @@ def not_tested(reason: Unavailable) -> str:
     return f"Not tested: {reason.error}."
 
 
-def _in_one_line(predictor: Forecast) -> str:
+def _in_one_line(predictor: Predictor) -> str:
     """Return the best fit's estimates for one cell of a table, or why it has none."""
     fit = predictor.best
     exists = predictor.uncertainty(fit).exists
@@ -121,7 +121,7 @@ def _in_one_line(predictor: Forecast) -> str:
     if not exists:
         return "no maximum"
     coefficients = {name: brief(value, 4) for name, value in fit.coefficients.items()}
-    texts = estimates.printed(fit) | coefficients
+    texts = estimate_text.parameter_texts(fit) | coefficients
     return ", ".join(f"{name} {text}" for name, text in texts.items())
 
 
@@ -147,13 +147,15 @@ def _prediction_table(
     for name, prediction in entries:
         row = [name] if label_heading else []
         if has_units:
-            row.append(unit_text(prediction.unit))
+            row.append(covariates_text(prediction.unit))
         if (name, prediction.unit) == previous:  # only a unit's first row names it
             row = [""] * len(row)
         previous = name, prediction.unit
         quantity = _quantity_name(prediction.quantity, prediction.at)
         row.append(f"{quantity} †" if prediction.extrapolations else quantity)
-        row += estimates.estimate_and_limits(prediction.interval, prediction.quantity == "survival")
+        row += estimate_text.estimate_and_limits(
+            prediction.interval, prediction.quantity == "survival"
+        )
         rows.append(row)
 
     notes = []
@@ -184,7 +186,7 @@ def _ranking_table(ranking: Ranking, title: str) -> Table:
     return Table.of_text(title, header, rows, ranking.remarks, left=2)
 
 
-def _estimate_tables(predictor: Forecast, fit: Fit) -> Iterator[Table]:
+def _estimate_tables(predictor: Predictor, fit: Fit) -> Iterator[Table]:
     """Yield the table of a fit's parameters and, for a regression, that of its coefficients."""
     uncertainty = predictor.uncertainty(fit)
     title = f"Parameters of {fit.model}"
@@ -197,10 +199,12 @@ def _estimate_tables(predictor: Forecast, fit: Fit) -> Iterator[Table]:
         if name in fit.parameters
     }
     rows = []
-    for name, text in estimates.printed(fit).items():
+    for name, text in estimate_text.parameter_texts(fit).items():
         limits = "fixed"
         if name in intervals:
-            limits = estimates.span(intervals[name], estimates.is_fraction(fit, name))
+            limits = estimate_text.limits_text(
+                intervals[name], estimate_text.is_fraction(fit, name)
+            )
         estimate = text if fit.failures or name in fit.fixed else MISSING
         rows.append([name, estimate, brief(fit.standard_errors[name], 3), limits])
     notes = _interval_notes(list(intervals.values()))
@@ -214,7 +218,7 @@ def _estimate_tables(predictor: Forecast, fit: Fit) -> Iterator[Table]:
         yield _coefficient_table(predictor, fit, list(intervals.values()))
 
 
-def _coefficient_table(predictor: Forecast, fit: Fit, above: Sequence[Interval]) -> Table:
+def _coefficient_table(predictor: Predictor, fit: Fit, above: Sequence[Interval]) -> Table:
     """Return the table of coefficients, without the notes that the intervals `above` it have."""
     uncertainty = predictor.uncertainty(fit)
     intervals = predictor.coefficient_intervals(fit)
@@ -225,9 +229,14 @@ def _coefficient_table(predictor: Forecast, fit: Fit, above: Sequence[Interval])
     rows = []
     for name, interval in intervals.items():
         error = fit.coefficient_errors[name]
-        row = [name, brief(interval.estimate, 5), brief(error, 3), estimates.span(interval)]
+        row = [
+            name,
+            brief(interval.estimate, 5),
+            brief(error, 3),
+            estimate_text.limits_text(interval),
+        ]
         if name in fit.time_ratios:
-            row += estimates.estimate_and_limits(estimates.as_ratio(interval))
+            row += estimate_text.estimate_and_limits(estimate_text.as_ratio(interval))
         elif fit.time_ratios:
             row += ["", ""]
         rows.append(row)
@@ -291,7 +300,7 @@ def _has_open_end(intervals: Sequence[Interval]) -> bool:
     return any(interval.lower_open or interval.upper_open for interval in intervals)
 
 
-def unit_text(unit: Unit) -> str:
+def covariates_text(unit: UnitCovariates) -> str:
     """Return a unit's covariates as in "site = north, load = 1.5"; empty if it has none."""
     return ", ".join(
         f"{name} = {value if isinstance(value, str) else format(value, 'g')}"

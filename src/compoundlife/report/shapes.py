@@ -75,6 +75,6 @@ def moves(values: np.ndarray, least: float) -> list[float]:
     return [values[-1] - values[0]] if np.ptp(values) > 1e-8 else []
 
 
-def final_rise(distribution: LifetimeDistribution) -> float:
+def far_tail(distribution: LifetimeDistribution) -> float:
     """Return a time so far in the tail that the failure rate should have made its last turn."""
     return float(distribution.isf(1e-30))

@@ -14,10 +14,8 @@ from typing import Any, Literal, NamedTuple
 
 from compoundlife.formulas.typesetting import TypesetExpression
 from compoundlife.prose import printable
-from compoundlife.report import latex
-from compoundlife.report.csv_files import Row as Row
-from compoundlife.report.csv_files import read_csv as read_csv
-from compoundlife.report.csv_files import to_csv
+from compoundlife.report import latex_text
+from compoundlife.report.csv_files import Row, to_csv
 from compoundlife.report.number_formats import number
 
 Side = Literal["l", "r"]  # to which a column is aligned, as LaTeX names it
@@ -218,7 +216,7 @@ class Table:
         lines = []
         for index, blocks in enumerate(floats):
             if index == 0:
-                caption = rf"\caption{{{latex.text(self.caption)}}}"
+                caption = rf"\caption{{{latex_text.text(self.caption)}}}"
             else:
                 caption = r"\addtocounter{table}{-1}\caption[]{Continued.}"
             notes = self.notes if index == len(floats) - 1 else ()
@@ -234,20 +232,20 @@ class Table:
                 *self._latex_body(blocks),
                 r"\bottomrule",
                 r"\end{tabular}}\par}",
-                *(rf"\smallskip\noindent {latex.text(note)}\par" for note in notes),
+                *(rf"\smallskip\noindent {latex_text.text(note)}\par" for note in notes),
                 r"\end{table}",
             ]
         return "\n".join(lines) + "\n"
 
     def _latex_header(self) -> list[str]:
         """Return the line of labels, below the groups' headings and rules, if there are any."""
-        labels = _latex_line(map(latex.text, self.header))
+        labels = _latex_line(map(latex_text.text, self.header))
         if not self._groups:
             return [labels]
         headings, rules = [], []
         first = 1
         for group, width in self._groups:
-            headings.append(rf"\multicolumn{{{width}}}{{c}}{{{latex.text(group)}}}")
+            headings.append(rf"\multicolumn{{{width}}}{{c}}{{{latex_text.text(group)}}}")
             if group:
                 rules.append(rf"\cmidrule(lr){{{first}-{first + width - 1}}}")
             first += width
@@ -259,11 +257,11 @@ class Table:
         for block in blocks:
             lines.append(r"\midrule")
             if block.heading:
-                heading = rf"\emph{{{latex.text(block.heading)}}}"
+                heading = rf"\emph{{{latex_text.text(block.heading)}}}"
                 lines.append(
                     _latex_line([rf"\multicolumn{{{len(self.header)}}}{{l}}{{{heading}}}"])
                 )
-            lines += [_latex_line(map(latex.text, line)) for line in block.lines]
+            lines += [_latex_line(map(latex_text.text, line)) for line in block.lines]
         return lines
 
     @property

@@ -14,7 +14,7 @@ from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
 from compoundlife.kernels.splines import interpolate
-from compoundlife.simulation.design import Cell, SamplingPlan
+from compoundlife.simulation.sampling_plan import Cell, SamplingPlan
 
 _LARGEST_LOGIT = 24.0  # of the probabilities that a table of quantiles covers
 _INTERVALS = 6144  # of that table

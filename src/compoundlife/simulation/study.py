@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from compoundlife.errors import InputError
-from compoundlife.simulation.design import Cell, SamplingPlan
+from compoundlife.simulation.sampling_plan import Cell, SamplingPlan
 
 Columns = dict[str, np.ndarray]  # each has one entry for each replicate
 
@@ -96,7 +96,7 @@ class Study(ABC):
                 break
         return seconds / size
 
-    def _limit_at(self, seconds_a_value: float, samples: int) -> int:
+    def scaled_time_limit(self, seconds_a_value: float, samples: int) -> int:
         """Return five times the measured minutes, with five more to start and compile."""
         return 5 + math.ceil(5 * samples * max(self.design["sizes"]) * seconds_a_value / 60)
 

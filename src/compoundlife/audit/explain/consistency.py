@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from compoundlife.audit.causes import Cause, Mistake, RootError, Symptom, lone_error
-from compoundlife.audit.explain import arithmetic
+from compoundlife.audit.explain import row_arithmetic
 from compoundlife.audit.explain.variants import wrong_multiple
 from compoundlife.audit.fit_tables import Findings, FitRow, PrintedCell
 from compoundlife.audit.identify.edf_statistics import exact_p, stephens_p
@@ -16,11 +16,11 @@ from compoundlife.audit.identify.points import HARMLESS_GAP
 from compoundlife.audit.printed import Span
 from compoundlife.audit.quantities import BARE, LIMITS, Quantity, criterion
 from compoundlife.audit.reading import criteria
-from compoundlife.audit.reading.criteria import Accord, Entry
+from compoundlife.audit.reading.criteria import Agreement, PrintedStatistic
 from compoundlife.audit.verdicts import Finding, Verdict
 from compoundlife.distributions.models import Model
 from compoundlife.inference.goodness import ks_asymptotic_p_value
-from compoundlife.inference.likelihood_ratio import is_special_case
+from compoundlife.inference.nesting import is_special_case
 
 _STUDENT_OVER_NORMAL = 1.17  # Student's multiple is below 2.3 for any likely n
 
@@ -45,7 +45,7 @@ def contradictions(
         if has_plain_p_values:
             findings |= _discordant_p_value(row, int(n))
         for cell in row.cells:
-            if mistake := arithmetic.impossibility(cell, n):
+            if mistake := row_arithmetic.impossibility(cell, n):
                 findings[cell] = cell.explained_by(mistake)
     return findings
 
@@ -83,8 +83,12 @@ def sample_size(rows: Sequence[FitRow], expected: float = math.nan) -> float:
 def _sizes_by_bic(row: FitRow) -> Span | None:
     """Return the sample sizes for which the row's BIC agrees with its likelihood, if it tells."""
     entries = _entries(row)
-    k = criteria.implied_size(entries, math.nan) or len(row.estimates) or _stated_count(row)
-    return criteria.sample_sizes(entries, k) if k else None
+    k = (
+        criteria.implied_parameter_count(entries, math.nan)
+        or len(row.estimates)
+        or _stated_count(row)
+    )
+    return criteria.implied_sample_sizes(entries, k) if k else None
 
 
 def _size_by_p_values(rows: Sequence[FitRow]) -> float:
@@ -106,14 +110,14 @@ def _size_by_p_values(rows: Sequence[FitRow]) -> float:
     return best[0] if len(best) == 1 and most > max(len(tests) / 2, 1) else math.nan
 
 
-def _entries(row: FitRow) -> list[Entry]:
+def _entries(row: FitRow) -> list[PrintedStatistic]:
     """Return the row's likelihoods, taking a bare one for what its AIC shows it to be."""
     aic = row.find(Quantity.AIC)
-    entries: list[Entry] = []
+    entries: list[PrintedStatistic] = []
     for cell in row.likelihoods:
         shown = None
         if aic and cell.quantity in BARE:
-            shown = criteria.bare_form(cell.number, aic.number)
+            shown = criteria.likelihood_form(cell.number, aic.number)
         entries.append((shown or cell.quantity, cell.number))
     return entries
 
@@ -121,22 +125,22 @@ def _entries(row: FitRow) -> list[Entry]:
 def _stated_count(row: FitRow) -> int:
     """Return the number of parameters that the row prints, or 0 if it prints no likely one."""
     cell = row.find(Quantity.PARAMETER_COUNT)
-    return int(cell.number.value) if cell and cell.number.value in criteria.SIZES else 0
+    return int(cell.number.value) if cell and cell.number.value in criteria.PARAMETER_COUNTS else 0
 
 
-def _accord(row: FitRow, n: float, k: int = 0) -> Accord:
+def _accord(row: FitRow, n: float, k: int = 0) -> Agreement:
     """Return the most criteria that agree, with k parameters or else with the best number."""
     entries = _entries(row)
 
-    def merit(accord: Accord) -> tuple[int, bool, float]:
+    def merit(accord: Agreement) -> tuple[int, bool, float]:
         misses = [abs(_implied(accord, quantity) - number.value) for quantity, number in entries]
         return len(accord.members), accord.k == len(row.estimates), -float(np.nansum(misses))
 
-    counts = [k] if k else criteria.SIZES
-    return max((criteria.accord(entries, count, n) for count in counts), key=merit)
+    counts = [k] if k else criteria.PARAMETER_COUNTS
+    return max((criteria.largest_agreement(entries, count, n) for count in counts), key=merit)
 
 
-def _implied(accord: Accord, quantity: str) -> float:
+def _implied(accord: Agreement, quantity: str) -> float:
     """Return the value of a likelihood or a criterion that would agree with the accord."""
     factor, shift = criterion(quantity, accord.k, accord.n)
     return factor * accord.loglik.middle + shift
@@ -213,7 +217,9 @@ def _discordant_p_value(row: FitRow, n: int) -> Findings:
     """Return a finding on the row's K-S p-value, if no usual formula gives it."""
     findings = {}
     for ks, p in _ks_tests([row]):
-        if not arithmetic.impossibility(ks, n) and not _p_value_span(ks, n).meets(p.number.span):
+        if not row_arithmetic.impossibility(ks, n) and not _p_value_span(ks, n).meets(
+            p.number.span
+        ):
             value = ks_asymptotic_p_value(ks.number.value, n)
             detail = f"With n = {n}, the row's {ks.column} would give {value:.4g}."
             findings[p] = _does_not_follow(p, ks.column, value, detail)
@@ -225,7 +231,7 @@ def _discordant_limit(cell: PrintedCell, row: FitRow, n: float) -> Finding | Non
     estimate = row.find(Quantity.ESTIMATE, cell.slot)
     if estimate is None or cell.number.value in (0, 1):  # it may be cut at the domain's end
         return None
-    derived = list(arithmetic.wald_limits(cell, row, n))
+    derived = list(row_arithmetic.wald_limits(cell, row, n))
     value = derived[0].value if derived else math.nan
     below, above = (cell, estimate) if cell.quantity == Quantity.LOWER else (estimate, cell)
     if below.number.span.low > above.number.span.high:
@@ -237,7 +243,7 @@ def _discordant_limit(cell: PrintedCell, row: FitRow, n: float) -> Finding | Non
         centre = estimate.number.value
         allowed.append(Span.of([value, centre + (value - centre) * _STUDENT_OVER_NORMAL]))
     follows = any(span.meets(cell.number.span) for span in allowed)
-    if not derived or follows or arithmetic.is_not_wald(cell, row, n):
+    if not derived or follows or row_arithmetic.is_not_wald(cell, row, n):
         return None
     detail = f"The estimate and its standard error would give {value:.4g}."
     return _does_not_follow(cell, "standard error", value, detail)

@@ -13,7 +13,7 @@ import numpy as np
 
 from compoundlife.audit.causes import Cause, Mistake, RootError
 from compoundlife.audit.conventions import SENTENCES, Z_95, Convention, TableConventions
-from compoundlife.audit.explain import arithmetic, evidence
+from compoundlife.audit.explain import evidence, row_arithmetic
 from compoundlife.audit.explain.evidence import CellMatch
 from compoundlife.audit.explain.explanations import RowCase
 from compoundlife.audit.explain.unexplained import NO_ESTIMATE, unexplained
@@ -66,13 +66,17 @@ def settle_conventions(cases: Sequence[RowCase], conventions: TableConventions) 
         for quantity in (Quantity.AD, Quantity.CM, Quantity.KS_P)
     }
     rows = [case.row for case in cases]
-    if any(arithmetic.is_log_interval(row, cell.slot) for row in rows for cell in row.estimates):
+    if any(
+        row_arithmetic.is_log_interval(row, cell.slot) for row in rows for cell in row.estimates
+    ):
         chosen[Quantity.INTERVAL] = Convention.LOG_INTERVAL
     if any(map(_has_bozdogans_caic, cases)):
         chosen[Quantity.CAIC] = Convention.BOZDOGAN
     conventions.by_quantity = {quantity: form for quantity, form in chosen.items() if form}
     lower = [cell for row in rows for cell in row.cells if cell.quantity == Quantity.LOWER]
-    conventions.z = NormalDist().inv_cdf(arithmetic.upper_probability(lower[-1])) if lower else Z_95
+    conventions.z = (
+        NormalDist().inv_cdf(row_arithmetic.upper_probability(lower[-1])) if lower else Z_95
+    )
 
 
 def _commonest_form(quantity: Quantity, cases: Sequence[RowCase]) -> Convention | None:

@@ -20,7 +20,7 @@ from compoundlife.audit.quantities import (
 from compoundlife.audit.verdicts import Finding, Verdict
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions.models import Model
-from compoundlife.documents.markup import squeeze
+from compoundlife.documents.markup import comparison_key
 
 
 def counts(row: FitRow, model: Model | None, data: SurvivalData | None) -> Findings:
@@ -38,7 +38,7 @@ def _count(cell: PrintedCell, model: Model | None, data: SurvivalData | None) ->
         allowed = [k, data.n - k] if data else [k]
     if cell.number.value in allowed:
         return cell.finding(Verdict.REPRODUCED, computed=cell.number.value)
-    if not allowed or squeeze(cell.column) == "df":  # which may be a test's
+    if not allowed or comparison_key(cell.column) == "df":  # which may be a test's
         return cell.finding(Verdict.INCONCLUSIVE, detail="There is nothing to check it against.")
     return cell.finding(
         Verdict.DIFFERS,
@@ -97,7 +97,7 @@ def _basis_of(column: dict[FitRow, PrintedCell]) -> _Basis | None:
     """Return the criterion that a column is headed by or mostly follows, or None if unclear."""
     cells = list(column.values())
     is_rank = cells[0].quantity == Quantity.RANK
-    heading = squeeze(cells[0].column)
+    heading = comparison_key(cells[0].column)
     named = sorted((name for name in CRITERIA if name in heading), key=len)[-1:]
     unnamed = (*CRITERIA, *LIKELIHOODS, *DISTANCES) if is_rank else CRITERIA
     options = []

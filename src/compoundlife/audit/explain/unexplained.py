@@ -13,10 +13,10 @@ from compoundlife.audit.causes import (
     lone_error,
     unexplained_error,
 )
-from compoundlife.audit.explain import arithmetic, optimiser_noise
-from compoundlife.audit.explain.arithmetic import Derivation
+from compoundlife.audit.explain import optimiser_noise, row_arithmetic
 from compoundlife.audit.explain.evidence import ChosenExplanation
 from compoundlife.audit.explain.explanations import Explanation, RowCase, misplaced
+from compoundlife.audit.explain.row_arithmetic import Derivation
 from compoundlife.audit.explain.severity import is_last_digit
 from compoundlife.audit.explain.variants import is_given, variants
 from compoundlife.audit.fit_tables import Findings, PrintedCell
@@ -43,8 +43,8 @@ def unexplained(
     `findings` must already have the cells that this one may be computed from.
     """
     stated = case.stated.computation
-    derived = list(arithmetic.derivations(cell, case.row, stated.k, stated.n))
-    if mistake := arithmetic.impossibility(cell, stated.n):
+    derived = list(row_arithmetic.derivations(cell, case.row, stated.k, stated.n))
+    if mistake := row_arithmetic.impossibility(cell, stated.n):
         finding = cell.explained_by(mistake)
     else:
         finding = (
@@ -108,7 +108,7 @@ def _beyond_checking(cell: PrintedCell, case: RowCase, at: RecomputedRow) -> Fin
         )
     if cell.quantity not in (Quantity.SE, *LIMITS):
         return None
-    if cell.quantity in LIMITS and arithmetic.is_not_wald(cell, row, stated.n):
+    if cell.quantity in LIMITS and row_arithmetic.is_not_wald(cell, row, stated.n):
         return inconclusive("The interval is not Wald's, and its method is not stated.")
     others = [other for other in row.cells if other.quantity == Quantity.SE and other is not cell]
     are_others_right = bool(others) and all(is_given(other, stated) for other in others)

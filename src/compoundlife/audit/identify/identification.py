@@ -101,7 +101,9 @@ def _parameter_counts(row: FitRow, n: float) -> set[int]:
 
 
 def _implied_count(row: FitRow, n: float) -> int | None:
-    return criteria.implied_size([(cell.quantity, cell.number) for cell in row.likelihoods], n)
+    return criteria.implied_parameter_count(
+        [(cell.quantity, cell.number) for cell in row.likelihoods], n
+    )
 
 
 def identify(row: FitRow, sample: AuditSample, spare: Sequence[Model] = ()) -> IdentifiedModel:

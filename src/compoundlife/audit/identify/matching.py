@@ -36,7 +36,7 @@ from compoundlife.audit.identify.points import (
 )
 from compoundlife.audit.quantities import BARE, DISTANCES, Quantity, criterion
 from compoundlife.distributions.models import Model
-from compoundlife.documents.markup import squeeze
+from compoundlife.documents.markup import comparison_key
 from compoundlife.errors import FitError, InputError
 
 _UNIT_RATIOS = (7, 12, 24, 30, 52, 60, 365, 365.25, 3600, *(10**power for power in range(1, 7)))
@@ -256,7 +256,7 @@ def _agreement(
     if _is_headed_log(symbol):
         is_logged = written.form.convention is Convention.LOGARITHM
         cost += -logged(PLAIN).cost if is_logged else logged(PLAIN).cost
-    bonus = _NAME_BONUS if symbol == squeeze(written.name) else 0.0
+    bonus = _NAME_BONUS if symbol == comparison_key(written.name) else 0.0
     return digits - cost + bonus
 
 

@@ -25,7 +25,7 @@ from compoundlife.distributions.models import Model
 from compoundlife.errors import FitError
 from compoundlife.estimation import diagnosis, scaled
 from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM
-from compoundlife.estimation.mle import fit_record
+from compoundlife.estimation.mle import fit_without_covariates
 from compoundlife.estimation.parameter_bounds import search_limits
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.formulas.complex_step import STEP, complex_step
@@ -155,7 +155,7 @@ class ParameterPoint:
     @property
     def on_edge(self) -> tuple[str, ...]:
         """Return the parameters that are at an end of their domains."""
-        return tuple(diagnosis.edges(self.model, self.parameters))
+        return tuple(diagnosis.parameters_on_edge(self.model, self.parameters))
 
     @property
     def has_one_component(self) -> bool:
@@ -291,10 +291,10 @@ def maximum(
     """
     if start is None and model in sample.maxima:
         return sample.maxima[model]
-    if sample.fitted and start is None and not validity.is_defined(model):
+    if sample.fitted and start is None and not validity.is_user_defined(model):
         fit = sample.fitted(model.name)
     else:
-        fit = fit_record(sample.data, model, start, sample=sample.scaled)
+        fit = fit_without_covariates(sample.data, model, start, sample=sample.scaled)
     if fit.status == FAILED:
         raise FitError(f"the {fit.model} fit has no distribution: {fit.message}")
     point = ParameterPoint(model, fit.parameters, solution(fit).point, sample, fit)

@@ -16,11 +16,11 @@ from compoundlife.audit.quantities import (
     criterion,
 )
 
-SIZES = range(1, 14)  # the numbers of parameters that are tried
-Entry = tuple[str, Printed]  # a quantity and its number
+PARAMETER_COUNTS = range(1, 14)  # the numbers of parameters that are tried
+PrintedStatistic = tuple[str, Printed]  # a quantity and its number
 
 
-class Accord(NamedTuple):
+class Agreement(NamedTuple):
     """The entries of a row that one log-likelihood gives, with k parameters and n observations."""
 
     members: list[int]  # their indices
@@ -29,7 +29,7 @@ class Accord(NamedTuple):
     loglik: Span
 
 
-def implied_logliks(entry: Entry, k: int, n: float) -> Iterator[Span]:
+def implied_logliks(entry: PrintedStatistic, k: int, n: float) -> Iterator[Span]:
     """Yield the range of log-likelihoods that would be printed so, by each formula in use."""
     quantity, number = entry
     formulas = [criterion(quantity, k, n)]
@@ -40,14 +40,14 @@ def implied_logliks(entry: Entry, k: int, n: float) -> Iterator[Span]:
             yield number.span.affine(1 / factor, -shift / factor)
 
 
-def accord(entries: Sequence[Entry], k: int, n: float) -> Accord:
+def largest_agreement(entries: Sequence[PrintedStatistic], k: int, n: float) -> Agreement:
     """Return the largest set of entries that one log-likelihood gives.
 
     A tie goes to the set with a bare likelihood or AIC, from which the others are computed.
     """
     order = sorted(range(len(entries)), key=lambda at: LIKELIHOODS.index(entries[at][0]))
     spans = [(at, span) for at in order for span in implied_logliks(entries[at], k, n)]
-    best = Accord([], k, n, Span(math.nan, math.nan))
+    best = Agreement([], k, n, Span(math.nan, math.nan))
     for _, (low, high) in spans:
         members = []
         for at, span in spans:
@@ -55,11 +55,11 @@ def accord(entries: Sequence[Entry], k: int, n: float) -> Accord:
                 members.append(at)
                 low, high = max(low, span.low), min(high, span.high)
         if len(members) > len(best.members):
-            best = Accord(members, k, n, Span(low, high))
+            best = Agreement(members, k, n, Span(low, high))
     return best
 
 
-def sample_sizes(entries: Sequence[Entry], k: int) -> Span | None:
+def implied_sample_sizes(entries: Sequence[PrintedStatistic], k: int) -> Span | None:
     """Return the range of n for which BIC agrees with the likelihood, or else with AIC."""
     bic = next((number for quantity, number in entries if quantity == Quantity.BIC), None)
     sources = sorted(entries, key=lambda entry: LIKELIHOODS.index(entry[0]))
@@ -72,27 +72,28 @@ def sample_sizes(entries: Sequence[Entry], k: int) -> Span | None:
     return Span(max(math.ceil(math.exp(low)), 2), max(math.floor(math.exp(high)), 2))
 
 
-def implied_size(entries: Sequence[Entry], n: float) -> int | None:
+def implied_parameter_count(entries: Sequence[PrintedStatistic], n: float) -> int | None:
     """Return the number of parameters, if one value makes more entries agree than any other."""
-    counts = {k: len(accord(entries, k, n).members) for k in SIZES}
+    counts = {k: len(largest_agreement(entries, k, n).members) for k in PARAMETER_COUNTS}
     best = [k for k, count in counts.items() if count == max(counts.values())]
     return best[0] if len(best) == 1 and counts[best[0]] > 1 else None
 
 
-def bare_form(number: Printed, aic: Printed) -> Quantity | None:
+def likelihood_form(number: Printed, aic: Printed) -> Quantity | None:
     """Return which of log L, −log L and −2 log L a number is, if AIC less 2k tells."""
     forms = [
         quantity
         for quantity in BARE
         if any(
-            len(accord([(quantity, number), (Quantity.AIC, aic)], k, math.nan).members) > 1
-            for k in SIZES
+            len(largest_agreement([(quantity, number), (Quantity.AIC, aic)], k, math.nan).members)
+            > 1
+            for k in PARAMETER_COUNTS
         )
     ]
     return Quantity(forms[0]) if len(forms) == 1 else None
 
 
-def plausibility(entries: Sequence[Entry]) -> float:
+def plausibility(entries: Sequence[PrintedStatistic]) -> float:
     """Return a score for one way to lay a row's numbers under its statistics' headings.
 
     It rises if the likelihood and criteria agree, and falls if a number is out of its range.
@@ -101,7 +102,7 @@ def plausibility(entries: Sequence[Entry]) -> float:
     criteria = [number for quantity, number in entries if quantity in CRITERIA]
     score = 0.0
     for quantity, number in entries:
-        if quantity in BARE and aic and bare_form(number, aic):
+        if quantity in BARE and aic and likelihood_form(number, aic):
             score += 2
         elif not _is_in_range(quantity, number):
             score -= 2

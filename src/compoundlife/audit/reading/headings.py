@@ -14,7 +14,7 @@ from compoundlife.audit.quantities import (
     STATISTICS,
     Quantity,
 )
-from compoundlife.documents.markup import TILDE, squeeze, without_markup
+from compoundlife.documents.markup import TILDE, comparison_key, without_markup
 from compoundlife.errors import InputError
 
 
@@ -134,7 +134,7 @@ _OTHER_ESTIMATORS = (
 @functools.lru_cache(10_000)
 def _kind(heading: str) -> ColumnKind | _Unsettled:
     """Return what a heading means by itself."""
-    text = squeeze(heading)
+    text = comparison_key(heading)
     if kind := _CAPITALS.get(heading.strip()):
         return kind
     bare = re.sub(r"\s*[(\[][^()]*[)\]]$", "", heading)  # without a unit or a remark
@@ -201,7 +201,7 @@ def _kind_by_neighbours(header: Sequence[str], before: list[ColumnKind]) -> Colu
     """
     at = len(before)
     heading = header[at]
-    text = squeeze(heading)
+    text = comparison_key(heading)
     previous = before[-1] if before else NonQuantity.UNKNOWN
     is_p_value = _kind(heading) is _Unsettled.P_VALUE
     if (is_p_value or text in ("z", "t", "p")) and _is_of_a_coefficient(header, before):
@@ -215,7 +215,7 @@ def _kind_by_neighbours(header: Sequence[str], before: list[ColumnKind]) -> Colu
         )
     if heading in ("A", "D") and "B" in header:
         return Quantity.ESTIMATE
-    if text == "sd" and squeeze(header[at - 1]) == "mean":
+    if text == "sd" and comparison_key(header[at - 1]) == "mean":
         return Quantity.ESTIMATE
     if not heading and previous in OF_PARAMETERS:  # under a heading that spans
         return Quantity.UPPER if previous == Quantity.INTERVAL else previous
@@ -237,13 +237,17 @@ def _is_of_a_coefficient(header: Sequence[str], before: list[ColumnKind]) -> boo
 
 def is_symbol(text: str) -> bool:
     """Return whether the text names one parameter, as α and shape do and "Estimates" does not."""
-    bare = squeeze(re.sub(r"(?<=.)\s*[(\[](?:se|s\.e\.|std\.? err\w*)[)\]]$", "", text, flags=re.I))
+    bare = comparison_key(
+        re.sub(r"(?<=.)\s*[(\[](?:se|s\.e\.|std\.? err\w*)[)\]]$", "", text, flags=re.I)
+    )
     return bool(re.fullmatch(_SYMBOL, bare))
 
 
 def symbol_in(heading: str) -> str:
     """Return the parameter's symbol in a heading such as SE(α)."""
-    return re.sub(rf"^(?:{_SE}(?:of)?|{_LEVEL}ci)(?={_SYMBOL}$)|{_SE}$", "", squeeze(heading))
+    return re.sub(
+        rf"^(?:{_SE}(?:of)?|{_LEVEL}ci)(?={_SYMBOL}$)|{_SE}$", "", comparison_key(heading)
+    )
 
 
 @dataclass(frozen=True)
@@ -266,12 +270,12 @@ def other_estimator(text: str) -> OtherEstimator | None:
 
 def is_maximum_likelihood(method: str) -> bool:
     """Return whether a method's name means maximum likelihood. No name at all does."""
-    return bool(re.fullmatch(r"|ml|mles?|emv|em|maximumlikelihood\w*", squeeze(method)))
+    return bool(re.fullmatch(r"|ml|mles?|emv|em|maximumlikelihood\w*", comparison_key(method)))
 
 
 def has_no_sign(heading: str) -> bool:
     """Return whether a likelihood's heading leaves its sign open."""
-    return bool(re.fullmatch(rf"ll?|likelihood|value|l[θφψξ]|2{_LOG_L}", squeeze(heading)))
+    return bool(re.fullmatch(rf"ll?|likelihood|value|l[θφψξ]|2{_LOG_L}", comparison_key(heading)))
 
 
 def names_dataset(text: str) -> bool:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from compoundlife.audit.quantities import OF_PARAMETERS, STATISTICS, Quantity
 from compoundlife.audit.reading import labels
 from compoundlife.audit.reading.blocks import Block, by_label
+from compoundlife.audit.reading.cell_layout import is_error_line
 from compoundlife.audit.reading.headings import ColumnKind, Headings, NonQuantity
-from compoundlife.audit.reading.layout import is_error_line
 from compoundlife.audit.reading.numbers import is_empty
 from compoundlife.documents.grids import Grid
 

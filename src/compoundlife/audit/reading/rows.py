@@ -12,8 +12,9 @@ from compoundlife.audit.quantities import (
     P_VALUE_OF,
     Quantity,
 )
-from compoundlife.audit.reading import columns, labels, numbers
+from compoundlife.audit.reading import column_kinds, labels, numbers
 from compoundlife.audit.reading.blocks import UNPLACED, Block
+from compoundlife.audit.reading.cell_layout import is_error_line
 from compoundlife.audit.reading.headings import (
     ColumnKind,
     Headings,
@@ -23,11 +24,10 @@ from compoundlife.audit.reading.headings import (
     other_estimator,
     symbol_in,
 )
-from compoundlife.audit.reading.layout import is_error_line
 from compoundlife.audit.reading.numbers import CellPart
 from compoundlife.audit.verdicts import Finding, Place, Verdict
 from compoundlife.distributions.models import Model
-from compoundlife.documents.markup import squeeze
+from compoundlife.documents.markup import comparison_key
 from compoundlife.documents.numerals import DecimalMark
 from compoundlife.errors import InputError
 
@@ -42,7 +42,7 @@ def interpret(
     `named_models` are those that the user gives, by label. `context` may hold a key to the labels.
     """
     decimal = numbers.decimal_mark(text for line in block.body for text in line[1:])
-    kinds, notes = columns.column_kinds(block, headings, decimal)
+    kinds, notes = column_kinds.column_kinds(block, headings, decimal)
     table = FitTable([block.header, *block.body], [], [], [*block.notes, *notes], block.dataset)
     reader = _CellReader(table, kinds, headings, decimal)
     for at, line in enumerate(block.body, 1):
@@ -193,7 +193,7 @@ class _CellReader:
                 senses.append((Quantity(named), -1))
             elif named != Quantity.SE and (part in estimates or not part.bracket):
                 symbol = part.name or (names.pop(0) if names else heading)
-                row.symbols.append("" if "/" in symbol else squeeze(symbol))
+                row.symbols.append("" if "/" in symbol else comparison_key(symbol))
                 lacking_errors.append(len(row.symbols) - 1)
                 senses.append((Quantity.ESTIMATE, lacking_errors[-1]))
             elif sizes[part.bracket] == 2 and senses[-1][0] == Quantity.LOWER:

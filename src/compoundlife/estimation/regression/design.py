@@ -200,7 +200,10 @@ def design_of(given: Any, formula: Any, size: int) -> Design | None:
 
 
 def _columns(
-    target: str, target_terms: terms.Terms, keys: Mapping[str, list[str]], categorical: set[str]
+    target: str,
+    target_terms: terms.FormulaTerms,
+    keys: Mapping[str, list[str]],
+    categorical: set[str],
 ) -> Iterator[DesignColumn]:
     """Yield the columns that act on one target, in formulaic's order and with its names.
 

@@ -25,24 +25,24 @@ from compoundlife.estimation.diagnosis import (
     Diagnosis,
     Obstacle,
 )
-from compoundlife.estimation.likelihood import Unit, diagnose_point
+from compoundlife.estimation.likelihood import UnitCovariates, diagnose_point
 from compoundlife.estimation.optimum import Optimum
 from compoundlife.estimation.parameter_bounds import ParameterBounds, is_inside, restricted
 from compoundlife.estimation.read_only import FrozenDict
-from compoundlife.estimation.regression.design import Design
-from compoundlife.estimation.regression.layout import (
+from compoundlife.estimation.regression.coefficient_layout import (
     CoefficientLayout,
     absorbs_time,
     with_separate_coordinates,
 )
+from compoundlife.estimation.regression.design import Design
 from compoundlife.estimation.regression.terms import TIME
 from compoundlife.estimation.scaled import ScaledData
 from compoundlife.estimation.trust_region import trust_region_maximise
 from compoundlife.formulas.complex_step import complex_step
 from compoundlife.kernels import regression
 from compoundlife.kernels.block import WIDTH
-from compoundlife.kernels.likelihood import Rows
-from compoundlife.kernels.regression import Terms, Work
+from compoundlife.kernels.likelihood import ObservationRows
+from compoundlife.kernels.regression import LinearPredictors, RegressionWorkspace
 
 _COLLINEAR = 1e-11  # the share of a column's variance that the earlier ones leave
 _MOST_STEPS = 150
@@ -64,7 +64,7 @@ class RegressionData:
         rows = self.sample.rows
         chosen = np.flatnonzero(kept[self.sources])
         sources = self.sources[chosen]
-        fewer = Rows(
+        fewer = ObservationRows(
             rows.time[0, chosen][None],
             rows.log_time[0, chosen][None],
             rows.weight[chosen] * factors[sources],
@@ -269,7 +269,7 @@ class RegressionLikelihood:
         coefficients = np.eye(point.size)[layout.model.size :] * layout.coefficient_factors[:, None]
         return np.vstack([by_unit @ layout.origin.jacobian(point), coefficients])
 
-    def distribution(self, point: np.ndarray, unit: Unit = None) -> Distribution:
+    def distribution(self, point: np.ndarray, unit: UnitCovariates = None) -> Distribution:
         """Return a unit's lifetime distribution; by default, that of one whose terms are all 0."""
         layout = self.layout
         if unit is None:
@@ -281,7 +281,7 @@ class RegressionLikelihood:
         """Return each row's cumulative hazard, given a time for each row of the data."""
         logs = np.log(times / self.layout.time_scale.unit).clip(-700, 700)
         survivors = np.array([0, 0, *[times.size] * 4])  # every row is in the run that gives S
-        rows = Rows(times.copy(), logs, np.ones(times.size), survivors)
+        rows = ObservationRows(times.copy(), logs, np.ones(times.size), survivors)
         centres, scales = self.scaled_data.centres[:, None], self.scaled_data.scales[:, None]
         matrix = (np.array(list(self.design.values())) - centres) / scales
         return -self._run_kernel(point, rows, matrix, times.size).values
@@ -344,8 +344,8 @@ class RegressionLikelihood:
         return np.array(places, np.int64), np.array(bounds, float)
 
     def _run_kernel(
-        self, point: np.ndarray, rows: Rows, matrix: np.ndarray, values: int = 0
-    ) -> Work:
+        self, point: np.ndarray, rows: ObservationRows, matrix: np.ndarray, values: int = 0
+    ) -> RegressionWorkspace:
         """Return the kernel's sums over the rows, and the first so many rows' own `values`."""
         layout = self.layout
         size, columns = layout.model.size, layout.scales.size
@@ -354,10 +354,12 @@ class RegressionLikelihood:
         middle[layout.model_places] = point[:size]
         scratch_shapes = (columns,), (len(layout.predictors), 3), (jet_length,), (2,)
         sum_shapes = jet_length, (size + 2 + columns, columns), values
-        work = Work(
+        work = RegressionWorkspace(
             *(np.empty((*shape, WIDTH)) for shape in scratch_shapes), *map(np.zeros, sum_shapes)
         )
-        terms = Terms(matrix, self._shifts, point[size:].copy(), middle, *self._predictor_tables)
+        terms = LinearPredictors(
+            matrix, self._shifts, point[size:].copy(), middle, *self._predictor_tables
+        )
         block = layout.unit_model.block(components.JETS, layout.time_scale)
         regression.evaluate(block, rows, terms, work)
         return work
@@ -383,7 +385,7 @@ class RegressionLikelihood:
         return result
 
 
-def observed_weights(rows: Rows) -> np.ndarray:
+def observed_weights(rows: ObservationRows) -> np.ndarray:
     """Return the rows' weights, with 0 for truncation's rows and for failures at time 0."""
     return np.where(rows.log_time[0] > -230, np.maximum(rows.weight, 0), 0.0)
 

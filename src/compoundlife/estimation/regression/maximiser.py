@@ -11,10 +11,10 @@ import numpy as np
 
 from compoundlife.data.survival_data import SurvivalData
 from compoundlife.distributions import validity
-from compoundlife.distributions.models import THETA_COORDINATE, Model, by_name
+from compoundlife.distributions.models import THETA_COORDINATE, Model, parameters_by_name
 from compoundlife.estimation import flat_peaks, global_search
 from compoundlife.estimation.diagnosis import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
-from compoundlife.estimation.mle import check_zero_allowed, fit_record
+from compoundlife.estimation.mle import check_zero_allowed, fit_without_covariates
 from compoundlife.estimation.optimum import Optimum
 from compoundlife.estimation.regression.design import Design
 from compoundlife.estimation.regression.likelihood import (
@@ -40,7 +40,7 @@ def fit_regression(
     fixed: Mapping[str, float] | None,
 ) -> Fit:
     """Return a regression's fit by maximum likelihood. `scaled_data` is of this data and design."""
-    fixed = model.check(by_name(fixed), partial=True)
+    fixed = model.check(parameters_by_name(fixed), partial=True)
     if scaled_data.sample.has_zero:
         check_zero_allowed(model)
     likelihood = regression_likelihood(scaled_data, design, model, fixed)
@@ -49,7 +49,7 @@ def fit_regression(
         optimum = Optimum.failed(optimum.point.size)
     elif design.factors_on_time & design.levels_without_failures(data).keys():
         optimum = replace(optimum, status=NO_MAXIMUM)  # that level's time ratio is unbounded
-    if optimum.status in (INTERIOR, BOUNDARY) and validity.is_defined(model):
+    if optimum.status in (INTERIOR, BOUNDARY) and validity.is_user_defined(model):
         middle = likelihood.model_point(optimum.point)
         parameters = likelihood.bounds.model.values(likelihood.sample.time_scale, middle)
         validity.check_estimate(model, parameters)
@@ -157,7 +157,9 @@ def _alternate(
     model = likelihood.bounds.model
     best = replace(Optimum.failed(start.size), point=start, converged=False)
     for _ in range(_MOST_TURNS):
-        plain = fit_record(data, model.holding(()), None, fixed, likelihood.adjusted(best.point))
+        plain = fit_without_covariates(
+            data, model.holding(()), None, fixed, likelihood.adjusted(best.point)
+        )
         if plain.status == FAILED:
             break
         coefficients = best.point[model.size :]

@@ -15,7 +15,7 @@ from compoundlife.errors import InputError
 from compoundlife.estimation.regression.expressions import Expression
 
 TIME = "time"  # the target of the terms of an accelerated failure time model
-Terms = list[tuple[Expression, ...]]  # each term is a product of factors
+FormulaTerms = list[tuple[Expression, ...]]  # each term is a product of factors
 _MOST_CHARACTERS, _MOST_PRODUCTS, _MOST_TERMS = 2000, 6, 200
 
 
@@ -48,12 +48,12 @@ def columns_in(formula: Any) -> dict[str, bool]:
     return {name: name in as_levels for factor in factors for name in factor.columns}
 
 
-def of_columns(names: Sequence[str]) -> Terms:
+def of_columns(names: Sequence[str]) -> FormulaTerms:
     """Return a term for each of the columns, as it is."""
     return [(Expression.of_column(name),) for name in names]
 
 
-def parse(text: str) -> Terms:
+def parse(text: str) -> FormulaTerms:
     """Return the terms of a formula's right-hand side, less the intercept."""
     if len(text) > _MOST_CHARACTERS:
         raise InputError(f"a formula may have {_MOST_CHARACTERS:,} characters")
@@ -111,7 +111,7 @@ def _expression(factor: Factor) -> Expression:
     return Expression(factor.expr)
 
 
-def codings(terms: Terms, categorical: set[str]) -> list[list[list[tuple[str, bool]]]]:
+def codings(terms: FormulaTerms, categorical: set[str]) -> list[list[list[tuple[str, bool]]]]:
     """Return, for each term, the products that code it without redundancy.
 
     A product has each factor's text, and whether its reference level is dropped. formulaic decides

@@ -5,8 +5,8 @@ from typing import Any
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
 from compoundlife.papers.barretosouza2013.models import COMPETITORS
-from compoundlife.papers.builders.figures import against, grid, lettered
-from compoundlife.papers.builders.fitted import fit_of
+from compoundlife.papers.builders.figure_grids import against, grid, lettered
+from compoundlife.papers.stored_fits import fit_of
 from compoundlife.report.curves import CurvePlot
 from compoundlife.report.figures import CaptionedFigure
 

@@ -7,9 +7,14 @@ from math import comb, factorial
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
 from compoundlife.papers.barretosouza2013.models import COMPETITORS
-from compoundlife.papers.builders.fits import criteria, distances, estimates, status_notes
-from compoundlife.papers.builders.fitted import fit_of
-from compoundlife.papers.builders.tables import properties
+from compoundlife.papers.builders.descriptive_tables import properties
+from compoundlife.papers.builders.fit_rows import (
+    criteria,
+    estimates,
+    statistics_of_fit,
+    status_notes,
+)
+from compoundlife.papers.stored_fits import fit_of
 from compoundlife.report.csv_files import Row
 from compoundlife.report.number_formats import number
 from compoundlife.report.tables import Column, Table
@@ -71,7 +76,7 @@ def fits(data: Dataset) -> Table:
     for label, fit in fitted.items():
         rate, second = COMPETITORS[label].papers_parameters(estimates(fit))
         row = {"distribution": label, "rate": rate, "second": second}
-        rows.append(row | criteria(fit) | distances(fit, data.times, is_exact=True))
+        rows.append(row | criteria(fit) | statistics_of_fit(fit, data.times, is_exact=True))
     columns = [
         Column("distribution", "Distribution", _name_with_symbols),
         Column("rate"),

@@ -12,11 +12,11 @@ from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.fitting import fit
 from compoundlife.papers.audited import Sources
-from compoundlife.papers.builders.fitted import fit_of
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA
 from compoundlife.papers.gitifar2016.observations import observations
 from compoundlife.papers.shape_claims import hazard_shapes, shape_names, upside_down_bathtub
+from compoundlife.papers.stored_fits import fit_of
 from compoundlife.prose import listed
 from compoundlife.report.csv_files import Row
 from compoundlife.report.shapes import DECREASING, INCREASING, UNIMODAL, shape_of
@@ -61,7 +61,7 @@ def _best(datasets: list[Dataset]) -> Claim:
     rows = [
         row
         for data in datasets
-        for row in tables.readings(data).rows
+        for row in tables.corrected_fits(data).rows
         if row["distribution"] == "LFRP"
     ]
     defined, series, parallel = (
@@ -85,7 +85,9 @@ def _best(datasets: list[Dataset]) -> Claim:
 
 def _fits(datasets: list[Dataset]) -> Iterator[Claim]:
     """Yield Section 4's other claims on the fits: the tests, components, errors and edges."""
-    series, parallel = (tables.tests(*datasets, parallel=side).rows for side in (False, True))
+    series, parallel = (
+        tables.likelihood_ratio_tests(*datasets, parallel=side).rows for side in (False, True)
+    )
     statistics = [row["statistic"] for row in series]
     if any(statistics):
         in_series = (

@@ -6,9 +6,9 @@ from typing import Any
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.diagnosis import NO_MAXIMUM
-from compoundlife.papers.builders.figures import against, grid
-from compoundlife.papers.builders.fitted import fit_of
+from compoundlife.papers.builders.figure_grids import against, grid
 from compoundlife.papers.gitifar2016.models import COMPUTED, DEFINED
+from compoundlife.papers.stored_fits import fit_of
 from compoundlife.report.curves import CurvePlot, Function
 from compoundlife.report.figures import CaptionedFigure
 

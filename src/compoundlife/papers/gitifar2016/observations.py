@@ -13,8 +13,8 @@ from compoundlife.audit.claims import Claim, Outcome, agreed, at_most, figures
 from compoundlife.estimation.batches import fit_many
 from compoundlife.estimation.diagnosis import BOUNDARY, INTERIOR
 from compoundlife.papers.gitifar2016.study import SYMBOLS
-from compoundlife.simulation.design import Cell, SamplingPlan
 from compoundlife.simulation.sampling import draw
+from compoundlife.simulation.sampling_plan import Cell, SamplingPlan
 
 _TRUTH = dict.fromkeys(SYMBOLS, 1.0)
 _SIZES = dict.fromkeys(range(10, 101, 10), 2000)  # and the number of samples of each

@@ -8,11 +8,11 @@ from compoundlife.audit.values import Expectations, Expected, Rival
 from compoundlife.audit.verdicts import Finding, Severity, Verdict, worst
 from compoundlife.data.datasets import Dataset
 from compoundlife.papers.audited import Compared, PrintedFits, Sources
-from compoundlife.papers.builders.fitted import fit_of
-from compoundlife.papers.builders.tables import summary_statistics
+from compoundlife.papers.builders.descriptive_tables import summary_statistics
 from compoundlife.papers.gitifar2016 import tables
 from compoundlife.papers.gitifar2016.contents import DATA
 from compoundlife.papers.gitifar2016.models import DEFINED
+from compoundlife.papers.stored_fits import fit_of
 
 _IN_PARALLEL = other_system("LFRP", is_parallel=True)
 _WRONG_ERROR = RootError(

@@ -22,7 +22,7 @@ _STATISTIC_NAMES = {"bias": "Bias", "mse": "Mean squared error"}
 _PERCENTILE_NAMES = {50: "Median", 90: "90% point"}
 
 
-def by_size(statistic: str, summary: list[Row], design: dict[str, Any]) -> CaptionedFigure:
+def errors_by_size(statistic: str, summary: list[Row], design: dict[str, Any]) -> CaptionedFigure:
     """Return Figure 6 ("bias") or 7 ("mse"), with a panel for each parameter."""
     name = _STATISTIC_NAMES[statistic]
     figure, panels = new_figure(1, 3, 2.6)

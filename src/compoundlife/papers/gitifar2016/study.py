@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from compoundlife.simulation import summaries
-from compoundlife.simulation.design import Cell
+from compoundlife.simulation.sampling_plan import Cell
 from compoundlife.simulation.study import Columns, Study
 
 SYMBOLS = {"theta": "lambda", "a": "beta", "b": "gamma"}
@@ -64,4 +64,4 @@ class GitifarStudy(Study):
 
     def time_limit(self, samples: int) -> int:
         """Return the minutes to allow a job, from the measured cost of one simulated time."""
-        return self._limit_at(6e-7, samples)
+        return self.scaled_time_limit(6e-7, samples)

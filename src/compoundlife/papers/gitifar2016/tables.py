@@ -10,14 +10,13 @@ from compoundlife.data.datasets import Dataset
 from compoundlife.estimation.diagnosis import BOUNDARY, FAILED, INTERIOR, NO_MAXIMUM
 from compoundlife.estimation.results import Fit
 from compoundlife.inference.likelihood_ratio import likelihood_ratio_test
-from compoundlife.papers.builders.fits import (
+from compoundlife.papers.builders.fit_rows import (
     criteria,
     estimates,
     ratio_row,
     status_notes,
-    with_limits,
+    wald_limits,
 )
-from compoundlife.papers.builders.fitted import fit_of
 from compoundlife.papers.gitifar2016.models import (
     COMPUTED,
     DEFINED,
@@ -25,6 +24,7 @@ from compoundlife.papers.gitifar2016.models import (
     compound_models,
     system_name,
 )
+from compoundlife.papers.stored_fits import fit_of
 from compoundlife.report.csv_files import Row
 from compoundlife.report.number_formats import number
 from compoundlife.report.tables import Column, Table
@@ -104,7 +104,7 @@ def fits(data: Dataset) -> Table:
     return Table(caption, columns, rows, notes)
 
 
-def readings(data: Dataset) -> Table:
+def corrected_fits(data: Dataset) -> Table:
     """Return the corrected Table 2, 3 or 4: the fits under each reading, with their gaps in AIC."""
     baselines = {label: model for label, model in DEFINED.items() if not model.is_compound}
     rows: list[Row] = []
@@ -142,7 +142,7 @@ def components(*datasets: Dataset, parallel: bool) -> Table:
     rows = []
     for title, fit in fitted.items():
         mean, error = fit.delta_method(lambda distribution: distribution.mean_components())
-        row = {"data": title, "components": mean, "status": fit.status, **with_limits(mean, error)}
+        row = {"data": title, "components": mean, "status": fit.status, **wald_limits(mean, error)}
         rows.append(row | {"intercept": fit.parameters["a"], "slope": fit.parameters["b"]})
     columns = [
         Column("data", "Data"),
@@ -163,7 +163,7 @@ def components(*datasets: Dataset, parallel: bool) -> Table:
     return Table(caption, columns, rows, notes)
 
 
-def tests(*datasets: Dataset, parallel: bool) -> Table:
+def likelihood_ratio_tests(*datasets: Dataset, parallel: bool) -> Table:
     """Return the table of likelihood-ratio tests of LFR against LFRP, one for each data set."""
     rows = []
     for data in datasets:

@@ -11,14 +11,14 @@ from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.distribution import distribution
 from compoundlife.estimation.diagnosis import NO_MAXIMUM
 from compoundlife.papers.audited import Sources
-from compoundlife.papers.builders.fitted import fit_of
 from compoundlife.papers.mahmoudi2014 import tables
-from compoundlife.papers.mahmoudi2014.study import NAMES
+from compoundlife.papers.mahmoudi2014.information import PARAMETERS
 from compoundlife.papers.shape_claims import hazard_shapes, shape_names, upside_down_bathtub
+from compoundlife.papers.stored_fits import fit_of
 from compoundlife.prose import listed
 from compoundlife.report.csv_files import Row
 from compoundlife.report.number_formats import number
-from compoundlife.report.observed import Observed
+from compoundlife.report.observed import ObservedCurves
 from compoundlife.report.shapes import BATHTUB, DECREASING, INCREASING, Shape
 
 
@@ -36,7 +36,7 @@ def claims(sources: Sources) -> Iterator[Claim]:
 
 def _rising_rate(data: Dataset) -> Claim:
     """Return the claim on the total-time-on-test plot, which a rising rate keeps high."""
-    fraction, spent = Observed(data.lifetimes).time_on_test()
+    fraction, spent = ObservedCurves(data.lifetimes).time_on_test()
     return Claim(
         "Section 7",
         "The TTT plot of the leukemia data points to an increasing failure rate.",
@@ -91,7 +91,9 @@ def _best_count(data: Dataset) -> Claim:
 
 def _tests(data: Dataset) -> Claim:
     """Return the claim on Table 6's tests, by the paper's own χ² reference."""
-    rows = [row for row in tables.tests(data, negative_theta=True).rows if "df" in row]
+    rows = [
+        row for row in tables.likelihood_ratio_tests(data, negative_theta=True).rows if "df" in row
+    ]
     return Claim(
         "Section 7",
         "The likelihood-ratio tests show LFRG to be better than each of its five submodels.",
@@ -144,7 +146,9 @@ def _simulation(rows: list[Row]) -> Iterator[Claim]:
         failed == 0,
         f"It met the stopping rule in {total - failed:,} of {total:,} samples.",
     )
-    relative = [abs(row[f"bias_{name}"]) / row[name] for row in rows for name in NAMES if row[name]]
+    relative = [
+        abs(row[f"bias_{name}"]) / row[name] for row in rows for name in PARAMETERS if row[name]
+    ]
     yield Claim(
         "Section 6 (ii)",
         "The average estimates are mostly near the true values.",
@@ -158,7 +162,7 @@ def _simulation(rows: list[Row]) -> Iterator[Claim]:
     small, large = (
         {_setting(row): row for row in rows if row["n"] == n} for n in (sizes[0], sizes[-1])
     )
-    pairs = [(small[s], large[s], name) for s in small if s in large for name in NAMES]
+    pairs = [(small[s], large[s], name) for s in small if s in large for name in PARAMETERS]
     span = f"From n = {sizes[0]} to {sizes[-1]}"
     closer = sum(abs(b[f"bias_{name}"]) < abs(a[f"bias_{name}"]) for a, b, name in pairs)
     yield Claim(
@@ -184,7 +188,7 @@ def _information(sources: Sources) -> Claim:
         np.nanmedian(
             [r[f"em_std_median_{name}"] / r[f"sim_std_{name}"] for r in rows if r["n"] == n]
         )
-        for name in NAMES
+        for name in PARAMETERS
     ]
     header, *printed = [*sources.grid("table2"), *sources.grid("table4")[1:]]
     table = np.array([row for row in printed if row[0] == printed[-1][0]], float)
@@ -204,4 +208,4 @@ def _information(sources: Sources) -> Claim:
 
 
 def _setting(row: Row) -> tuple:
-    return row["model"], *(row[name] for name in NAMES)
+    return row["model"], *(row[name] for name in PARAMETERS)

@@ -33,16 +33,28 @@ def paper(settings: Settings) -> Paper:
     items += [
         table("table5", f"{NAME}.tables.fits", Source.FITS, *DATA, negative_theta=True),
         table("table5_corrected", f"{NAME}.tables.fits", Source.FITS, *DATA, negative_theta=False),
-        table("table6", f"{NAME}.tables.tests", Source.FITS, *DATA, negative_theta=True),
+        table(
+            "table6",
+            f"{NAME}.tables.likelihood_ratio_tests",
+            Source.FITS,
+            *DATA,
+            negative_theta=True,
+        ),
         table("table6_companion", f"{NAME}.tables.tests_at_edges", Source.FITS, *DATA),
-        table("table6_corrected", f"{NAME}.tables.tests", Source.FITS, *DATA, negative_theta=False),
+        table(
+            "table6_corrected",
+            f"{NAME}.tables.likelihood_ratio_tests",
+            Source.FITS,
+            *DATA,
+            negative_theta=False,
+        ),
     ]
     for number, count in enumerate(_COUNTS_DRAWN, 1):
         name = f"figure{number}"
         options = {"count": count, "chosen": settings["curves"][NAME][name]}
         items.append(figure(name, f"{NAME}.figures.shapes", Source.MODEL, **options))
     items += [
-        figure("figure6", "builders.figures.time_on_test", Source.HAZARD, *DATA),
+        figure("figure6", "builders.figure_grids.time_on_test", Source.HAZARD, *DATA),
         figure("figure7", f"{NAME}.figures.fitted_functions", Source.FITS, *DATA),
         figure("figure8", f"{NAME}.figures.quantile_plots", Source.FITS, *DATA),
     ]

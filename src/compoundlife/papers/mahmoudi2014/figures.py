@@ -5,7 +5,7 @@ from typing import Any
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.counts import power_series
 from compoundlife.distributions.distribution import distribution
-from compoundlife.papers.builders.figures import against, grid, lettered, listed_shapes
+from compoundlife.papers.builders.figure_grids import against, grid, lettered, listed_shapes
 from compoundlife.papers.mahmoudi2014.models import fit_models
 from compoundlife.report.curves import CurvePlot
 from compoundlife.report.figures import CaptionedFigure

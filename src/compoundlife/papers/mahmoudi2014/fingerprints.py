@@ -5,10 +5,15 @@ import numpy as np
 from compoundlife.audit.printed import printed
 from compoundlife.estimation.em import fit_em
 from compoundlife.papers.audited import Sources
-from compoundlife.papers.mahmoudi2014.information import MISPRINTS, NAMES, averaged, covariances
+from compoundlife.papers.mahmoudi2014.information import (
+    MISPRINTS,
+    PARAMETERS,
+    average_covariances,
+    covariances,
+)
 from compoundlife.papers.mahmoudi2014.printed import heading
-from compoundlife.simulation.design import Cell, SamplingPlan
 from compoundlife.simulation.sampling import draw
+from compoundlife.simulation.sampling_plan import Cell, SamplingPlan
 
 # This is a study of its own, so that no setting changes these verdicts.
 _SIZE = 70
@@ -36,13 +41,13 @@ def _misfits(sources: Sources) -> dict[str | None, float]:
     lines = [line for line in lines if line[0] == str(_SIZE)]
     misfits: dict[str | None, float] = dict.fromkeys((None, *MISPRINTS), 0.0)
     for line in lines:
-        truth = dict(zip(NAMES, map(float, line[1:4]), strict=True))
+        truth = dict(zip(PARAMETERS, map(float, line[1:4]), strict=True))
         cell = Cell("lfr-geometric", truth, _SIZE)
         x = draw(SamplingPlan("mahmoudi2014", [cell], _REPLICATES, 1), cell, range(_REPLICATES))
         estimates = fit_em(x, cell.model, truth).parameters
         for mended in misfits:
             remaining = [misprint for misprint in MISPRINTS if misprint != mended]
-            averages = averaged(covariances(cell, x, estimates, remaining))
+            averages = average_covariances(covariances(cell, x, estimates, remaining))
             for key, (value, _) in averages.items():
                 kind, *names = key.split("_")
                 group = "EM.std" if kind == "std" else "EM.Cov"

@@ -11,10 +11,10 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from compoundlife.simulation import summaries
-from compoundlife.simulation.design import Cell
+from compoundlife.simulation.sampling_plan import Cell
 from compoundlife.simulation.summaries import Estimate
 
-NAMES = ("a", "b", "theta")
+PARAMETERS = ("a", "b", "theta")
 
 
 class InformationSlip(StrEnum):
@@ -58,19 +58,19 @@ def covariances(
     return np.where(exists[:, None, None], inverse, np.nan)
 
 
-def averaged(matrices: np.ndarray) -> dict[str, Estimate]:
+def average_covariances(matrices: np.ndarray) -> dict[str, Estimate]:
     """Return the average covariances ("cov_a_b") and the roots of the average variances ("std_a").
 
     As in the paper, the matrices are averaged before the roots are taken.
     """
     known = matrices[~np.isnan(matrices).any(axis=(1, 2))]
     averages = {}
-    for i, j in combinations_with_replacement(range(len(NAMES)), 2):
+    for i, j in combinations_with_replacement(range(len(PARAMETERS)), 2):
         mean = summaries.mean(known[:, i, j])
         if i == j:
-            averages[f"std_{NAMES[i]}"] = summaries.root(mean)
+            averages[f"std_{PARAMETERS[i]}"] = summaries.root(mean)
         else:
-            averages[f"cov_{NAMES[i]}_{NAMES[j]}"] = mean
+            averages[f"cov_{PARAMETERS[i]}_{PARAMETERS[j]}"] = mean
     return averages
 
 
@@ -82,7 +82,7 @@ def _information(
     def either(slip: InformationSlip, printed: int, right: int) -> int:
         return printed if slip in slips else right
 
-    a, b, theta = (estimates[name] for name in NAMES)
+    a, b, theta = (estimates[name] for name in PARAMETERS)
     hazard = a[:, None] + b[:, None] * x
     tilted = theta[:, None] * np.exp(-(hazard + a[:, None]) * x / 2)  # θ times a component's S(x)
 

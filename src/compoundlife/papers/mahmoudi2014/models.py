@@ -2,7 +2,7 @@
 
 from compoundlife.data.datasets import Dataset
 from compoundlife.estimation.results import Fit
-from compoundlife.papers.builders.fitted import fit_of
+from compoundlife.papers.stored_fits import fit_of
 
 MODELS = {
     "LFRG": "lfr-geometric",

@@ -19,8 +19,9 @@ from compoundlife.audit.printed import Span
 from compoundlife.audit.values import Expectations, Expected, MonteCarloMargins, Rival
 from compoundlife.papers.audited import NOT_SIMULATED, Compared, PrintedFits, Sources
 from compoundlife.papers.mahmoudi2014 import tables
-from compoundlife.papers.mahmoudi2014.simulated import PAIRED, SINGLE
-from compoundlife.papers.mahmoudi2014.study import NAMES, PAIRS
+from compoundlife.papers.mahmoudi2014.information import PARAMETERS
+from compoundlife.papers.mahmoudi2014.simulated import PAIR_STATISTICS, PARAMETER_STATISTICS
+from compoundlife.papers.mahmoudi2014.study import PAIRS
 from compoundlife.report.csv_files import Row
 
 REPLICATES = 1000  # in the paper's study
@@ -48,7 +49,7 @@ def _study(model: str, sources: Sources) -> Expectations:
     grids = [sources.grid(f"table{i}") for i in (1, 2, 3, 4)]
     cells = sum(len(row[4:]) for grid in grids for row in grid[1:])
     return {
-        tuple(f"{row[key]:g}" for key in ("n", *NAMES)): dict(
+        tuple(f"{row[key]:g}" for key in ("n", *PARAMETERS)): dict(
             _row(row, MonteCarloMargins(row["replicates"], REPLICATES, cells))
         )
         for row in sources.summary()
@@ -59,7 +60,10 @@ def _study(model: str, sources: Sources) -> Expectations:
 def _row(row: Row, margins: MonteCarloMargins) -> Iterator[tuple[str, Expected]]:
     """Yield the heading and the expectation of each cell, from one row of our study's summary."""
     label, _ = _AS_PRINTED[row["model"]]
-    entries = [*product(SINGLE.items(), zip(NAMES)), *product(PAIRED.items(), PAIRS)]
+    entries = [
+        *product(PARAMETER_STATISTICS.items(), zip(PARAMETERS)),
+        *product(PAIR_STATISTICS.items(), PAIRS),
+    ]
     for (kind, group), names in entries:
         is_from_information = kind in _FROM_INFORMATION
         key = "_".join((kind, *names))
@@ -126,7 +130,9 @@ def ratio_tests(sources: Sources) -> Expectations:
     column = header.index("-2log L")
     deviance = {row[0]: float(row[column]) for row in fits if row[0]}
     expectations: dict[tuple[str, ...], dict[str, Expected]] = {}
-    series, extended = (tables.tests(data, negative_theta=side).rows for side in (False, True))
+    series, extended = (
+        tables.likelihood_ratio_tests(data, negative_theta=side).rows for side in (False, True)
+    )
     for stated, other, line in zip(series, extended, printed_lines, strict=True):
         label = stated["distribution"]
         carried = {

@@ -5,16 +5,16 @@ Each model has two tables. `half` is 0 for the smaller sample sizes, and 1 for t
 
 from typing import Any
 
-from compoundlife.papers.builders.tables import with_errors_below, with_errors_in_csv
-from compoundlife.papers.mahmoudi2014.information import NAMES
+from compoundlife.papers.builders.descriptive_tables import with_errors_below, with_errors_in_csv
+from compoundlife.papers.mahmoudi2014.information import PARAMETERS
 from compoundlife.papers.mahmoudi2014.models import HATS
 from compoundlife.papers.mahmoudi2014.study import PAIRS
 from compoundlife.report.csv_files import Row
 from compoundlife.report.tables import Column, Table
 
 # The paper's headings, by the summary's keys: for each parameter, and for each pair of them.
-SINGLE = {"ae": "AE", "bias": "Bias", "sim_std": "Sim.std", "em_std": "EM.std"}
-PAIRED = {"sim_cov": "Sim.Cov", "em_cov": "EM.Cov"}
+PARAMETER_STATISTICS = {"ae": "AE", "bias": "Bias", "sim_std": "Sim.std", "em_std": "EM.std"}
+PAIR_STATISTICS = {"sim_cov": "Sim.Cov", "em_cov": "EM.Cov"}
 _SETTING_COLUMNS = [
     Column("n", "n", "d"),
     Column("a", "a", ".1f", "Parameter"),
@@ -28,7 +28,7 @@ def em_table(model: str, half: int, summary: list[Row], design: dict[str, Any]) 
     """Return one of Tables 1-4. The Monte Carlo errors and the outcomes are in its CSV alone."""
     columns = [
         *_SETTING_COLUMNS,
-        *with_errors_in_csv(_statistic_columns(SINGLE, PAIRED)),
+        *with_errors_in_csv(_statistic_columns(PARAMETER_STATISTICS, PAIR_STATISTICS)),
         *map(Column, _COUNTS),
     ]
     tolerance = f"{design['tolerance']:.10f}".rstrip("0")
@@ -48,8 +48,11 @@ def em_table(model: str, half: int, summary: list[Row], design: dict[str, Any]) 
 
 def companion(model: str, half: int, summary: list[Row], design: dict[str, Any]) -> Table:
     """Return the same table with its Monte Carlo errors, and the misprinted formulas' values."""
-    single = SINGLE | {"em_std_median": "Median EM.std", "as_printed_std": "EM.std as printed"}
-    paired = PAIRED | {"as_printed_cov": "EM.Cov as printed"}
+    single = PARAMETER_STATISTICS | {
+        "em_std_median": "Median EM.std",
+        "as_printed_std": "EM.std as printed",
+    }
+    paired = PAIR_STATISTICS | {"as_printed_cov": "EM.Cov as printed"}
     columns = [
         *_SETTING_COLUMNS,
         *with_errors_below(_statistic_columns(single, paired)),
@@ -82,7 +85,7 @@ def _statistic_columns(single: dict[str, str], paired: dict[str, str]) -> list[C
     columns = [
         Column(f"{key}_{name}", HATS[name], ".4f", heading)
         for key, heading in single.items()
-        for name in NAMES
+        for name in PARAMETERS
     ]
     columns += [
         Column(f"{key}_{first}_{second}", f"({HATS[first]}, {HATS[second]})", ".4f", heading)

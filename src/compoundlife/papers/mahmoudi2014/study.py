@@ -5,12 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from compoundlife.papers.mahmoudi2014.information import NAMES, SLIPS, averaged, covariances
+from compoundlife.papers.mahmoudi2014.information import (
+    PARAMETERS,
+    SLIPS,
+    average_covariances,
+    covariances,
+)
 from compoundlife.simulation import summaries
-from compoundlife.simulation.design import Cell
+from compoundlife.simulation.sampling_plan import Cell
 from compoundlife.simulation.study import Columns, Study
 
-PAIRS = tuple(combinations(NAMES, 2))
+PAIRS = tuple(combinations(PARAMETERS, 2))
 
 
 class MahmoudiStudy(Study):
@@ -24,7 +29,7 @@ class MahmoudiStudy(Study):
                 ("lfr-poisson", n, self.design["poisson_by_size"].get(n, self.design["poisson"]))
             )
         return [
-            Cell(model, dict(zip(NAMES, row, strict=True)), n)
+            Cell(model, dict(zip(PARAMETERS, row, strict=True)), n)
             for model, n, rows in blocks
             for row in rows
         ]
@@ -61,10 +66,10 @@ class MahmoudiStudy(Study):
 
         def louis(first: str, second: str) -> np.ndarray:
             """Return an entry of Louis's covariance, for each sample that has one."""
-            entries = used["covariance"][:, NAMES.index(first), NAMES.index(second)]
+            entries = used["covariance"][:, PARAMETERS.index(first), PARAMETERS.index(second)]
             return entries[~np.isnan(entries)]
 
-        for name in NAMES:
+        for name in PARAMETERS:
             errors = np.sqrt(louis(name, name))
             row |= summaries.mean(used[name]).entries(f"ae_{name}")
             row |= summaries.bias(used[name], cell.truth[name]).entries(f"bias_{name}")
@@ -78,10 +83,10 @@ class MahmoudiStudy(Study):
                 f"sim_cov_{first}_{second}"
             )
             row |= summaries.mean(louis(first, second)).entries(f"em_cov_{first}_{second}")
-        for key, average in averaged(used["as_printed"]).items():
+        for key, average in average_covariances(used["as_printed"]).items():
             row |= average.entries(f"as_printed_{key}")
         return [row]
 
     def time_limit(self, samples: int) -> int:
         """Return the minutes to allow a job, from the measured cost of one simulated time."""
-        return self._limit_at(1e-5, samples)
+        return self.scaled_time_limit(1e-5, samples)

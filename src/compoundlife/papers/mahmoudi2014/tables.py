@@ -7,16 +7,16 @@ from typing import Any
 from scipy.special import chdtrc
 
 from compoundlife.data.datasets import Dataset
-from compoundlife.estimation.diagnosis import edges
+from compoundlife.estimation.diagnosis import parameters_on_edge
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference.likelihood_ratio import likelihood_ratio_test, ratio_test
-from compoundlife.papers.builders.fits import (
+from compoundlife.papers.builders.fit_rows import (
     criteria,
-    distances,
     estimates,
     ratio_row,
+    statistics_of_fit,
     status_notes,
-    with_limits,
+    wald_limits,
 )
 from compoundlife.papers.mahmoudi2014.models import HATS, fit_models
 from compoundlife.report.csv_files import Row
@@ -75,7 +75,7 @@ def fits(data: Dataset, negative_theta: bool) -> Table:
     return Table(f"Seven maximum-likelihood fits. {data.description}", columns, rows, notes)
 
 
-def tests(data: Dataset, negative_theta: bool) -> Table:
+def likelihood_ratio_tests(data: Dataset, negative_theta: bool) -> Table:
     """Return Table 6, with the paper's p-values; without `negative_theta`, its corrected form."""
     fitted = fit_models(data, negative_theta)
     full = {"distribution": "LFRG", "null": "alternative", "minus_loglik": -fitted["LFRG"].loglik}
@@ -137,8 +137,8 @@ def _parameter_rows(label: str, fit: Fit, data: Dataset) -> list[Row]:
             estimate = value / (value - 1)
             error /= (value - 1) ** 2
         row = {"distribution": label, "parameter": _SYMBOLS[name], "estimate": estimate}
-        rows.append(row | {"model": fit.model, "status": fit.status} | with_limits(estimate, error))
-    return [rows[0] | criteria(fit) | distances(fit, data.times), *rows[1:]]
+        rows.append(row | {"model": fit.model, "status": fit.status} | wald_limits(estimate, error))
+    return [rows[0] | criteria(fit) | statistics_of_fit(fit, data.times), *rows[1:]]
 
 
 def _test_rows(fitted: dict[str, Fit], negative_theta: bool) -> list[Row]:
@@ -163,7 +163,9 @@ def _test_with_negative_theta(null: Fit, full: Fit, zeros: Sequence[str]) -> dic
     """
     inside = zeros.count("θ")
     test = ratio_test(null.loglik, full.loglik, inside, len(zeros) - inside)
-    return ratio_row(test) | {"is_approximate": bool(edges(solution(null).model, null.parameters))}
+    return ratio_row(test) | {
+        "is_approximate": bool(parameters_on_edge(solution(null).model, null.parameters))
+    }
 
 
 def _name_on_first_row(row: Row) -> str:

@@ -9,26 +9,26 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from compoundlife.data.files import read_described
 from compoundlife.data.survival_data import SurvivalData
+from compoundlife.data.survival_files import read_configured_file
+from compoundlife.distributions.catalogue import BUILT_IN
 from compoundlife.distributions.models import Model
-from compoundlife.distributions.names import BUILT_IN, parse
+from compoundlife.distributions.names import parse
 from compoundlife.errors import FitError, InputError
 from compoundlife.estimation import storage
+from compoundlife.estimation.diagnosis import FAILED
 from compoundlife.estimation.fitting import Fitter
 from compoundlife.estimation.methods import ML
-from compoundlife.estimation.newton import FAILED
 from compoundlife.estimation.results import Fit, solution
 from compoundlife.inference import bootstrap_tests
-from compoundlife.inference.likelihood_ratio import is_special_case
-from compoundlife.inference.ranking import attempt
-from compoundlife.papers.builders.fitted import StoredFits
+from compoundlife.inference.nesting import is_special_case
+from compoundlife.inference.ranking import attempt_fit
+from compoundlife.papers.stored_fits import StoredFits
 
 # The roles of an application's fits, as its file names them.
 COMPARED = "compared"  # the manuscript's own model, and then its rivals
 NESTED = "nested"  # simpler models, for likelihood-ratio tests
 BY_OTHER_METHODS = "by other methods"  # the manuscript's model, by each other estimator
-OTHERWISE = BY_OTHER_METHODS
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def fit_all(
 
     A rival that cannot take the data is kept, as a failed fit that says why.
     """
-    file = read_described(entry)
+    file = read_configured_file(entry)
     if not file.data.failures:
         raise InputError(f"{entry['file']} has no failures, so no models can be compared on it")
     fitter = Fitter(file.data)
@@ -80,8 +80,8 @@ def fit_all(
         raise FitError(f"{proposed.name} could not be fitted to {entry['file']}: {first.message}")
     simpler = {null.name: null for null in sub_models(proposed) if null not in rivals}
     fits = {
-        COMPARED: [first, *(attempt(fitter, rival, {}) for rival in rivals)],
-        NESTED: [attempt(fitter, null, {}) for null in simpler.values()],
+        COMPARED: [first, *(attempt_fit(fitter, rival, {}) for rival in rivals)],
+        NESTED: [attempt_fit(fitter, null, {}) for null in simpler.values()],
         BY_OTHER_METHODS: [],
     }
     fits[NESTED] += [fitter.fit(proposed, None, fixed) for fixed in nulls]
@@ -119,7 +119,9 @@ def load(path: str, tests: Sequence[str] = ()) -> Application:
 def bootstrap(fit: Fit, replicates: int, seed: int) -> dict[str, Any]:
     """Return the bootstrap test of a fit as plain data, or under `refused` why there is none."""
     try:
-        procedure = bootstrap_tests.Procedure(fit, is_as_printed=True)
-        return storage.plain(bootstrap_tests.simulated_test(procedure, replicates, seed))
+        procedure = bootstrap_tests.BootstrapProcedure(fit, is_as_printed=True)
+        return storage.as_json_value(
+            bootstrap_tests.parametric_bootstrap(procedure, replicates, seed)
+        )
     except (InputError, FitError) as error:
         return {"refused": str(error)}

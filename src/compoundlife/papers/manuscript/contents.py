@@ -66,14 +66,16 @@ def _of_study(truths: Iterable[dict[str, float]]) -> Iterator[Item]:
 
 def _of_application(name: str, application: Mapping[str, Any]) -> Iterator[Item]:
     """Yield the items about one data set."""
-    yield table(f"{name}_data", "manuscript.fit_tables.summary", Source.FITS, name)
+    yield table(f"{name}_data", "manuscript.application_tables.summary", Source.FITS, name)
     yield figure(f"{name}_data", "manuscript.figures.data", Source.FITS, name)
-    yield table(name, "manuscript.fit_tables.fits", Source.TESTED_FITS, name)
-    yield table(f"{name}_tests", "manuscript.fit_tables.ratio_tests", Source.FITS, name)
+    yield table(name, "manuscript.application_tables.fits", Source.TESTED_FITS, name)
+    yield table(f"{name}_tests", "manuscript.application_tables.ratio_tests", Source.FITS, name)
     if application["estimators"] != ["ml"]:
-        yield table(f"{name}_estimators", "manuscript.fit_tables.estimators", Source.FITS, name)
+        yield table(
+            f"{name}_estimators", "manuscript.application_tables.estimators", Source.FITS, name
+        )
     yield figure(f"{name}_fits", "manuscript.figures.fitted", Source.FITS, name)
-    yield figure(f"{name}_pp", "manuscript.figures.probabilities", Source.FITS, name)
+    yield figure(f"{name}_pp", "manuscript.figures.pp_plots", Source.FITS, name)
 
 
 def _samples_per_job(simulation: Mapping[str, Any]) -> int:

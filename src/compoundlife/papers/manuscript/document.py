@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from compoundlife.report import latex
+from compoundlife.report import latex_text
 
 Shown = Mapping[str, Any]  # a table's or figure's kind, name and caption
 _PREAMBLE = r"""% Made from the configuration, and made again if it is edited: work on a copy.
@@ -20,11 +20,11 @@ _PREAMBLE = r"""% Made from the configuration, and made again if it is edited: w
 
 def to_latex(title: str, findings: Sequence[str], sections: Mapping[str, Sequence[Shown]]) -> str:
     """Return the document: its findings, and then each section's tables and figures."""
-    lines = [_PREAMBLE, rf"\title{{{latex.text(title)}}}\author{{}}\date{{}}"]
+    lines = [_PREAMBLE, rf"\title{{{latex_text.text(title)}}}\author{{}}\date{{}}"]
     lines += [r"\begin{document}", r"\maketitle", r"\section*{Findings}", r"\begin{itemize}"]
-    lines += [*(rf"\item {latex.text(finding)}" for finding in findings), r"\end{itemize}"]
+    lines += [*(rf"\item {latex_text.text(finding)}" for finding in findings), r"\end{itemize}"]
     for heading, items in sections.items():
-        lines += ["", rf"\section{{{latex.text(heading)}}}\suppressfloats[t]"]
+        lines += ["", rf"\section{{{latex_text.text(heading)}}}\suppressfloats[t]"]
         lines += [*map(_included, items), r"\clearpage"]
     return "\n".join([*lines, r"\end{document}", ""])
 
@@ -35,6 +35,6 @@ def _included(item: Shown) -> str:
         return rf"\input{{tables/{item['name']}.tex}}"
     return (
         rf"\begin{{figure}}[!htbp]\centering\plate{{figures/{item['name']}.pdf}}"
-        + f"\n\\caption{{{latex.text(item['caption'])}}}\\label{{figure:{item['name']}}}"
+        + f"\n\\caption{{{latex_text.text(item['caption'])}}}\\label{{figure:{item['name']}}}"
         + r"\end{figure}"
     )

@@ -13,7 +13,7 @@ from compoundlife.errors import InputError
 from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM
 from compoundlife.estimation.results import Fit
 from compoundlife.inference import nonparametric
-from compoundlife.papers.builders.figures import grid, lettered, listed_shapes
+from compoundlife.papers.builders.figure_grids import grid, lettered, listed_shapes
 from compoundlife.papers.builders.trends import draw_trend
 from compoundlife.papers.manuscript import hazards, wording
 from compoundlife.papers.manuscript.applications import COMPARED, Application
@@ -50,7 +50,8 @@ def curves(
     vertical axis likewise ignores a pole.
     """
     members = {
-        wording.setting(setting): checked_distribution(model, setting) for setting in settings
+        wording.describe_setting(setting): checked_distribution(model, setting)
+        for setting in settings
     }
     quantiles = [
         hazards.failure_quantiles(member, [0.05, 0.5, 0.9, 0.99]) for member in members.values()
@@ -110,7 +111,9 @@ def trends(summary: list[Row], design: dict[str, Any], truth: dict[str, float]) 
         rows = rows_of(summary, truth, parameter)
         for panel, measure in zip(panels[line * width :], _MEASURES, strict=False):
             for index, method in enumerate(methods):
-                draw_trend(panel, rows, method, measure, wording.short(method), index, is_shaded)
+                draw_trend(
+                    panel, rows, method, measure, wording.abbreviation(method), index, is_shaded
+                )
             panel.axes.set_title(_MEASURES[measure] if line == 0 else "")
             panel.axes.set_xscale("log")
             panel.axes.set_xticks(ticks, [f"{size:,}" for size in ticks])
@@ -118,10 +121,12 @@ def trends(summary: list[Row], design: dict[str, Any], truth: dict[str, float]) 
             _scale_vertically(panel, measure, np.array([row[measure] for row in rows]))
         panels[line * width].axes.set_ylabel(wording.symbol(parameter), size="large")
     panels[0].legend_below(7)
-    sentences = [f"The estimators when {wording.setting(truth)}: a row for each parameter."]
+    sentences = [
+        f"The estimators when {wording.describe_setting(truth)}: a row for each parameter."
+    ]
     if is_shaded:
         sentences.append("Shading gives 95% Monte Carlo limits.")
-    sentences += [f"From {wording.study(design)}", wording.key_to(methods)]
+    sentences += [f"From {wording.describe_study(design)}", wording.abbreviations_key(methods)]
     return CaptionedFigure(figure, " ".join(sentences))
 
 
@@ -153,9 +158,10 @@ def _scale_vertically(panel: Panel, measure: str, values: np.ndarray) -> None:
 def data(application: Application) -> CaptionedFigure:
     """Return the figure of the data alone: survival, failure rate and total time on test."""
     plots = lettered(_against(application, kind, {}) for kind in ("sf", "hazard", "ttt"))
+    estimator = nonparametric.estimate_cdf(application.data).name
     caption = (
         f"{application.title}, without a model. (a) The "
-        f"{nonparametric.estimate(application.data).name} estimate of survival. (b) Failures over "
+        f"{estimator} estimate of survival. (b) Failures over "
         "the time at risk, in successive periods. (c) Scaled total time on test: above the "
         "diagonal points to a rising failure rate, and below it to a falling one."
     )
@@ -170,7 +176,7 @@ def fitted(application: Application) -> CaptionedFigure:
     return grid(plots, caption, columns=2, height=3.1 + 0.05 * len(models))
 
 
-def probabilities(application: Application) -> CaptionedFigure:
+def pp_plots(application: Application) -> CaptionedFigure:
     """Return the figure with a P-P plot of each compared model."""
     fits = {fit.model: fit for fit in _drawable_fits(application)}
     plots = [

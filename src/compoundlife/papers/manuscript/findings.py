@@ -38,7 +38,9 @@ def _on_accuracy(summary: Sequence[Row]) -> Iterator[str]:
         errors = [row["median_absolute_error"] for row in rows]
         if all(0 < error < math.inf for error in errors):
             for row, error in zip(rows, errors, strict=True):
-                log_ratios[wording.short(row["estimator"])].append(math.log(error / errors[0]))
+                log_ratios[wording.abbreviation(row["estimator"])].append(
+                    math.log(error / errors[0])
+                )
     if len(log_ratios) < 2:
         return
     first, *others = log_ratios

@@ -8,7 +8,7 @@ from compoundlife.distributions.models import Model
 from compoundlife.distributions.names import parse
 from compoundlife.distributions.parts import HALF_LINE
 from compoundlife.formulas.typesetting import TypesetFormula
-from compoundlife.papers.builders.tables import properties
+from compoundlife.papers.builders.descriptive_tables import properties
 from compoundlife.papers.manuscript import wording
 from compoundlife.report.csv_files import Row
 from compoundlife.report.number_formats import number

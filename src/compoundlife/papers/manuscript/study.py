@@ -15,11 +15,11 @@ from compoundlife.errors import FitError, InputError
 from compoundlife.estimation import batches, identifiability, scaled
 from compoundlife.estimation.batches import Batch
 from compoundlife.estimation.diagnosis import NO_MAXIMUM, cannot_tell_apart
-from compoundlife.estimation.mle import fit_record
+from compoundlife.estimation.mle import fit_without_covariates
 from compoundlife.estimation.parameter_bounds import unrestricted
 from compoundlife.simulation import summaries
-from compoundlife.simulation.design import Cell, truth_text
 from compoundlife.simulation.sampling import draw_censored
+from compoundlife.simulation.sampling_plan import Cell, truth_text
 from compoundlife.simulation.study import Columns, Study
 
 
@@ -120,7 +120,7 @@ def _fit_samples(
     fits = Batch.failed(model, len(times))
     fits.status[failures == 0] = NO_MAXIMUM
     is_usable = np.isfinite(times).all(axis=1) & (failures > 0)
-    is_apart = batches.needs_own_fit(times, method)
+    is_apart = batches.needs_separate_fit(times, method)
     for count in np.unique(failures[is_usable & ~is_apart]).tolist():
         rows = np.flatnonzero(is_usable & ~is_apart & (failures == count))
         data = scaled.from_samples(times[rows], count)
@@ -128,5 +128,5 @@ def _fit_samples(
     for row in np.flatnonzero(is_usable & is_apart).tolist():
         with contextlib.suppress(InputError, FitError):
             sample = as_survival_data(times[row], np.arange(times.shape[1]) < failures[row])
-            fits.put_one(row, fit_record(sample, model, start, method=method))
+            fits.put_one(row, fit_without_covariates(sample, model, start, method=method))
     return fits

@@ -6,12 +6,12 @@ from compoundlife.papers.manuscript import wording
 from compoundlife.report.csv_files import Row
 from compoundlife.report.number_formats import number
 from compoundlife.report.tables import Column, Table
-from compoundlife.simulation.design import truth_text
+from compoundlife.simulation.sampling_plan import truth_text
 from compoundlife.simulation.summaries import OUTCOMES
 
 _SIZE_AND_ESTIMATOR = [
     Column("n", "n", "d"),
-    Column("estimator", "Estimator", lambda row: wording.short(row["estimator"])),
+    Column("estimator", "Estimator", lambda row: wording.abbreviation(row["estimator"])),
 ]
 
 
@@ -28,7 +28,11 @@ def rows_of(summary: list[Row], truth: dict[str, float], parameter: str) -> list
 def measures(summary: list[Row], design: dict[str, Any]) -> Table:
     """Return the table of each estimator's bias, errors and coverage, in a block per parameter."""
     rows = [
-        {**row, "block": f"Estimates of {wording.symbol(parameter)}, when {wording.setting(truth)}"}
+        {
+            **row,
+            "block": f"Estimates of {wording.symbol(parameter)}, "
+            f"when {wording.describe_setting(truth)}",
+        }
         for truth in design["truths"]
         for parameter in truth
         for row in rows_of(summary, truth, parameter)
@@ -43,7 +47,8 @@ def measures(summary: list[Row], design: dict[str, Any]) -> Table:
         *_with_error("coverage", "Coverage", ".3f", ".3f"),
     ]
     notes = [
-        f"{wording.key_to(design['estimators'])} MCSE is the Monte Carlo standard error.",
+        f"{wording.abbreviations_key(design['estimators'])} "
+        "MCSE is the Monte Carlo standard error.",
         "Coverage is that of the estimate ± 1.96 standard errors. An estimate without a standard "
         "error, such as one on an edge, covers only its own value.",
         f"Fits on an edge enter at their values. {_left_out(summary)}",
@@ -53,14 +58,14 @@ def measures(summary: list[Row], design: dict[str, Any]) -> Table:
             "Where the mean squared error is uncertain by a third or more, a few wild estimates "
             "make it and the bias. The median absolute error is steady."
         )
-    caption = f"The estimators of {design['model']}, from {wording.study(design)}"
+    caption = f"The estimators of {design['model']}, from {wording.describe_study(design)}"
     return Table(caption, columns, rows, notes, section="block")
 
 
 def outcomes(summary: list[Row], design: dict[str, Any]) -> Table:
     """Return the table that counts the fits by their status, in a block for each true setting."""
     rows = [
-        {**row, "block": wording.setting(truth)}
+        {**row, "block": wording.describe_setting(truth)}
         for truth in design["truths"]
         for row in rows_of(summary, truth, next(iter(truth)))  # every parameter has the same counts
     ]

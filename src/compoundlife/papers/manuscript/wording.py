@@ -24,22 +24,22 @@ def assignments(values: Mapping[str, float]) -> list[str]:
     return [f"{symbol(name)} = {number(value, '.10g')}" for name, value in values.items()]
 
 
-def setting(values: Mapping[str, float]) -> str:
+def describe_setting(values: Mapping[str, float]) -> str:
     """Return the parameters' values on one line, as in "rate = 2, θ = 0.5"."""
     return ", ".join(assignments(values))
 
 
-def short(method: str) -> str:
+def abbreviation(method: str) -> str:
     """Return an estimator's usual abbreviation, such as ML or CvM."""
     return {"percentile": "PC", "cvm": "CvM"}.get(method, method.upper())
 
 
-def key_to(methods: Iterable[str]) -> str:
+def abbreviations_key(methods: Iterable[str]) -> str:
     """Return a sentence that spells out each estimator's abbreviation."""
-    return "; ".join(f"{short(method)}: {TITLES[method]}" for method in methods) + "."
+    return "; ".join(f"{abbreviation(method)}: {TITLES[method]}" for method in methods) + "."
 
 
-def study(design: Mapping[str, Any]) -> str:
+def describe_study(design: Mapping[str, Any]) -> str:
     """Return the text that follows "from" in a caption: the study's samples and its search."""
     samples = f"{design['replicates']:,} samples of each size"
     if design["censored"]:

@@ -3,12 +3,12 @@
 from typing import Any
 
 from compoundlife.distributions.distribution import distribution
-from compoundlife.papers.builders.figures import grid
+from compoundlife.papers.builders.figure_grids import grid
 from compoundlife.report.curves import CurvePlot, Function
 from compoundlife.report.figures import CaptionedFigure
 
 
-def by_order(function: Function, chosen: dict[str, Any]) -> CaptionedFigure:
+def shapes_by_order(function: Function, chosen: dict[str, Any]) -> CaptionedFigure:
     """Return Figure 1 ("pdf") or 2 ("hazard"): the configured curves, in a panel for each k."""
     plots = []
     for k in range(1, 5):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from compoundlife.papers.builders.tables import with_errors_below, with_errors_in_csv
+from compoundlife.papers.builders.descriptive_tables import with_errors_below, with_errors_in_csv
 from compoundlife.report.csv_files import Row
 from compoundlife.report.tables import Column, Table
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from compoundlife.simulation import summaries
-from compoundlife.simulation.design import Cell
+from compoundlife.simulation.sampling_plan import Cell
 from compoundlife.simulation.study import Columns, Study
 
 METHODS = ("ml", "moments", "bayes")
@@ -81,4 +81,4 @@ class RahmouniStudy(Study):
 
     def time_limit(self, samples: int) -> int:
         """Return the minutes to allow a job, from the measured cost of one simulated time."""
-        return self._limit_at(3e-5, samples)
+        return self.scaled_time_limit(3e-5, samples)

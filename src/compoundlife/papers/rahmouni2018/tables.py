@@ -3,8 +3,13 @@
 from compoundlife.data.datasets import Dataset
 from compoundlife.estimation.diagnosis import BOUNDARY
 from compoundlife.estimation.results import Fit
-from compoundlife.papers.builders.fits import criteria, distances, estimates, status_notes
-from compoundlife.papers.builders.fitted import fit_of
+from compoundlife.papers.builders.fit_rows import (
+    criteria,
+    estimates,
+    statistics_of_fit,
+    status_notes,
+)
+from compoundlife.papers.stored_fits import fit_of
 from compoundlife.report.csv_files import Row
 from compoundlife.report.number_formats import number
 from compoundlife.report.tables import Column, Table
@@ -28,7 +33,10 @@ def fits(brakes: Dataset, yarn: Dataset) -> Table:
             fit = fit_of(data, model)
             row = {"data": f"{data.title} (n = {len(data.values)})", "distribution": label}
             rows.append(
-                row | _papers_parameters(fit, rate_per) | criteria(fit) | distances(fit, data.times)
+                row
+                | _papers_parameters(fit, rate_per)
+                | criteria(fit)
+                | statistics_of_fit(fit, data.times)
             )
             if fit.status != BOUNDARY:  # which has a note of its own below
                 to_note.append((f"{label} on {data.title}", fit))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from compoundlife.audit.quantities import OF_PARAMETERS, STATISTICS, Quantity
 from compoundlife.audit.reading.headings import ColumnKind, Headings, NonQuantity, is_symbol
 from compoundlife.audit.reading.plaintext.lines import TextLine, Token
-from compoundlife.documents.markup import squeeze
+from compoundlife.documents.markup import comparison_key
 
 _LONGEST = 8  # words in a heading
 # Words that end a heading more often than they start one.
@@ -160,7 +160,7 @@ def _columns(tokens: list[Token], headings: Headings) -> list[HeaderColumn]:
     tokens = [
         token
         for token in tokens
-        if headings.kind(token.text) != NonQuantity.GROUP and squeeze(token.text)
+        if headings.kind(token.text) != NonQuantity.GROUP and comparison_key(token.text)
     ]
     kinds = headings.of_row([token.text for token in tokens])
     columns = [HeaderColumn(*pair) for pair in zip(tokens, kinds, strict=True)]

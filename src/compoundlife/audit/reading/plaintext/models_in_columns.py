@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 
-from compoundlife.audit.reading import labels, layout
+from compoundlife.audit.reading import cell_layout, labels
 from compoundlife.audit.reading.blocks import UNPLACED, Block
 from compoundlife.audit.reading.headings import Headings, NonQuantity
 from compoundlife.audit.reading.plaintext import alignment
@@ -32,7 +32,7 @@ def blocks(head: list[TextLine], body: list[TextLine], headings: Headings) -> It
             heading = UNPLACED
             texts[0] = " ".join(cell.text for cell in cells)
         grid.append([heading, *texts])
-    yield from layout.blocks(DocumentTable(grid), headings)
+    yield from cell_layout.blocks(DocumentTable(grid), headings)
 
 
 def _rows(body: list[TextLine]) -> list[tuple[str, list[Token]]]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from compoundlife.audit.quantities import Quantity
-from compoundlife.audit.reading import labels, layout
+from compoundlife.audit.reading import cell_layout, labels
 from compoundlife.audit.reading.blocks import ERRORS_LINE, Block, by_label
 from compoundlife.audit.reading.headings import (
     Headings,
@@ -41,7 +41,7 @@ def blocks(head: list[TextLine], body: list[TextLine], headings: Headings) -> It
         _, header, lines = max(options, key=lambda option: option.score)
         used = [at for at in range(len(header)) if not at or any(line[at + 1] for line in lines)]
         kept = [[line[0], *(line[at + 1] for at in used)] for line in lines]
-        yield from layout.sections([header[at] for at in used], kept, headings)
+        yield from cell_layout.sections([header[at] for at in used], kept, headings)
 
 
 def _laid_out(rows: list[_Row], columns: list[HeaderColumn]) -> _Layout:
@@ -222,7 +222,7 @@ def _with_numbers_as_labels(body: list[TextLine]) -> list[TextLine]:
 
 def _as_errors(line: TextLine) -> TextLine:
     """Return a line that is labelled SE with its numbers in brackets, and any other as it is."""
-    if not layout.is_error_line(line.label):
+    if not cell_layout.is_error_line(line.label):
         return line
     values = [
         t._replace(text=f"({t.text})", kind=TokenKind.BRACKETED) if t.kind == TokenKind.PLAIN else t

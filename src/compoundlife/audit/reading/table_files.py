@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from compoundlife.audit.fit_tables import FitTable
 from compoundlife.audit.quantities import CRITERIA, STATISTICS, Quantity
-from compoundlife.audit.reading import criteria, labels, layout
+from compoundlife.audit.reading import cell_layout, criteria, labels
 from compoundlife.audit.reading.blocks import Block
 from compoundlife.audit.reading.headings import Headings
 from compoundlife.audit.reading.joining import joined
 from compoundlife.audit.reading.plaintext import consoles
-from compoundlife.audit.reading.plaintext.tables import blocks_in_text
+from compoundlife.audit.reading.plaintext.table_search import blocks_in_text
 from compoundlife.audit.reading.rows import interpret
 from compoundlife.audit.verdicts import Verdict
 from compoundlife.distributions.models import Model
@@ -147,7 +147,7 @@ def _from_tables(
     for table in tables:
         if len(table.rows) > MOST_ROWS or max(map(len, table.rows), default=0) > MOST_COLUMNS:
             continue
-        blocks += layout.blocks(table, headings)
+        blocks += cell_layout.blocks(table, headings)
         rows = (list(filter(None, row)) for row in table.rows)
         lines = [_as_prose(texts) for texts in rows if is_whole_file or len(texts) < 3]
         context += "\n" + "\n".join(lines)

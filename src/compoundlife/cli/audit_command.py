@@ -81,16 +81,16 @@ def audit(
     if paper is not None:
         if any(value for name, value in context.params.items() if name not in _WITH_PAPER):
             raise InputError("--paper goes with --table, --json, --report and --corrected only")
-        from compoundlife.papers.catalogue import audit_tables as audit_paper_tables
+        from compoundlife.papers.standalone_audit import audit_tables as audit_paper_tables
 
         title = f"{paper}, table {table}" if table else paper
         audits = audit_paper_tables(paper, table, Path("results"))
     else:
         if printed is None or table is not None or [printed, *paths].count("-") > 1:
             raise InputError("give TABLE and DATA (only one may be -), or --paper with --table")
-        from compoundlife.audit.reading.files import read_tables
-        from compoundlife.audit.tables import audit_tables
-        from compoundlife.data.files import read_survival_file
+        from compoundlife.audit.entry_point import audit_tables
+        from compoundlife.audit.reading.table_files import read_tables
+        from compoundlife.data.survival_files import read_survival_file
 
         options.define(define)
         models = terminal.pairs("--model", model, needs_name=False)
@@ -101,7 +101,7 @@ def audit(
         audits = audit_tables(tables, files)
 
     from compoundlife.audit.verdicts import Verdict
-    from compoundlife.cli import verdicts
+    from compoundlife.cli import audit_output
     from compoundlife.report.corrected import as_file
     from compoundlife.report.pages import render
 
@@ -114,7 +114,7 @@ def audit(
     if as_json:
         terminal.print_json(_record(audits, is_paper=paper is not None))
     else:
-        verdicts.show(headed)
+        audit_output.show(headed)
     passing = {Verdict.REPRODUCED}
     if not (paper or paths):  # with no data, little can be confirmed
         passing.add(Verdict.INCONCLUSIVE)

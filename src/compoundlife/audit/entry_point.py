@@ -11,7 +11,7 @@ from compoundlife.audit.fits import audit_sample
 from compoundlife.audit.identify.identification import identify
 from compoundlife.audit.identify.points import AuditSample
 from compoundlife.audit.verdicts import Audit
-from compoundlife.data.files import SurvivalFile
+from compoundlife.data.survival_files import SurvivalFile
 from compoundlife.errors import FitError, InputError
 
 _ROWS_TRIED = 3  # of each table, to find its data

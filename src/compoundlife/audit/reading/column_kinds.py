@@ -11,7 +11,7 @@ from compoundlife.audit.quantities import BARE, CRITERIA, LIMITS, NAMES, Quantit
 from compoundlife.audit.reading import criteria, numbers
 from compoundlife.audit.reading.blocks import UNPLACED, Block
 from compoundlife.audit.reading.headings import ColumnKind, Headings, NonQuantity, has_no_sign
-from compoundlife.documents.markup import squeeze
+from compoundlife.documents.markup import comparison_key
 from compoundlife.documents.numerals import DecimalMark
 
 Values = list[Printed | None]  # a column's, line by line
@@ -44,7 +44,7 @@ def _by_contents(kind: ColumnKind, heading: str, texts: list[str], values: Value
     ]
     is_worded = bool(filled) and not any(filled)
     is_whole = bool(filled) and all(value and value.text.isdecimal() for value in filled)
-    key = squeeze(heading)
+    key = comparison_key(heading)
     is_bare = kind in (Quantity.ESTIMATE, NonQuantity.SYMBOL) and heading.casefold() in (
         key,
         "# par",
@@ -60,7 +60,7 @@ def _by_contents(kind: ColumnKind, heading: str, texts: list[str], values: Value
     if kind in (NonQuantity.UNKNOWN, NonQuantity.MODEL) and is_worded and heading != UNPLACED:
         return (
             NonQuantity.SYMBOL
-            if all(len(squeeze(text)) < 2 for text in texts)
+            if all(len(comparison_key(text)) < 2 for text in texts)
             else NonQuantity.IGNORED
         )
     offsets = {number.value - at for at, number in enumerate(filter(None, values))}
@@ -85,9 +85,9 @@ def _by_arithmetic(
     """
     kind, column = kinds[at], values[at]
     lacks_ks_p = Quantity.KS in kinds and Quantity.KS_P not in kinds
-    if kind in (Quantity.AD_P, Quantity.CM_P) and lacks_ks_p and len(squeeze(heading)) < 7:
+    if kind in (Quantity.AD_P, Quantity.CM_P) and lacks_ks_p and len(comparison_key(heading)) < 7:
         return Quantity.KS_P if _follows_ks(values[kinds.index(Quantity.KS)], column) else None
-    if (kind == NonQuantity.UNKNOWN or squeeze(heading) == "δ") and _are_differences(
+    if (kind == NonQuantity.UNKNOWN or comparison_key(heading) == "δ") and _are_differences(
         column, kinds, values
     ):
         return Quantity.DIFFERENCE
@@ -95,7 +95,7 @@ def _by_arithmetic(
     if Quantity.AIC not in kinds or not is_in_doubt:
         return None
     pairs = _filled_pairs(column, values[kinds.index(Quantity.AIC)])
-    votes = Counter(criteria.bare_form(*pair) for pair in pairs)
+    votes = Counter(criteria.likelihood_form(*pair) for pair in pairs)
     form = max(map(Quantity, BARE), key=lambda form: votes[form])
     least = 1 if kind in BARE else 2
     if votes[form] >= max(least, 0.7 * len(pairs)) and form not in kinds:
@@ -120,8 +120,12 @@ def _is_bic(column: Values, kinds: list[ColumnKind], values: list[Values]) -> bo
     for number, aic, likelihood in zip(column, aics, likelihoods, strict=True):
         if not (number and aic and likelihood):
             continue
-        if k := criteria.implied_size([(bare, likelihood), (Quantity.AIC, aic)], math.nan):
-            sizes.append(criteria.sample_sizes([(bare, likelihood), (Quantity.BIC, number)], k))
+        if k := criteria.implied_parameter_count(
+            [(bare, likelihood), (Quantity.AIC, aic)], math.nan
+        ):
+            sizes.append(
+                criteria.implied_sample_sizes([(bare, likelihood), (Quantity.BIC, number)], k)
+            )
     return len(sizes) > 1 and all(
         size and sizes[0] and size.meets(sizes[0]) and size.low > 9 for size in sizes
     )

@@ -4,7 +4,7 @@ import functools
 from pathlib import Path
 
 from compoundlife.audit.verdicts import Audit
-from compoundlife.data.datasets import Dataset, ingest
+from compoundlife.data.datasets import Dataset, read_dataset
 from compoundlife.errors import InputError
 from compoundlife.location import PROJECT
 from compoundlife.papers.audited import Sources, declared
@@ -15,7 +15,7 @@ from compoundlife.report.csv_files import Row, read_csv
 def shipped_dataset(name: str) -> Dataset:
     """Return one of the papers' data sets, after checking it against its description."""
     folder = PROJECT / "data" / "datasets"
-    return ingest(folder / f"{name}.csv", folder / f"{name}.yaml")
+    return read_dataset(folder / f"{name}.csv", folder / f"{name}.yaml")
 
 
 def audit_tables(paper: str, table: str | None, results: Path) -> list[tuple[str, Audit]]:

@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
+from compoundlife.estimation.likelihood import UnitCovariates
 from compoundlife.estimation.methods import ML
 from compoundlife.estimation.results import Fit, solution
-from compoundlife.inference.averaging import Average
+from compoundlife.inference.averaging import ModelAverage
 from compoundlife.inference.extrapolation import Extrapolation, extrapolations
 from compoundlife.inference.interval import Interval
 from compoundlife.inference.predictions import uncertainty, units_of
 from compoundlife.inference.ranking import Ranking
-from compoundlife.inference.uncertainty import Uncertainty, Unit
+from compoundlife.inference.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
     from compoundlife.inference.regression_uncertainty import RegressionUncertainty
@@ -24,7 +25,7 @@ _MAX_UNITS_TO_PROFILE = 12  # the profile limits for each unit take a second or 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class AnalysisRequest:
     """What a user asks of an analysis. The options of `compoundlife fit` explain each."""
 
     models: Sequence[str] = ()  # if there are none, the default ones
@@ -58,12 +59,12 @@ class Prediction(NamedTuple):
 
     quantity: str
     at: float | None  # the probability or time at which it is taken
-    unit: Unit
+    unit: UnitCovariates
     interval: Interval
     extrapolations: list[Extrapolation]  # why it rests on the model alone, if it does
 
 
-class Forecast:
+class Predictor:
     """The intervals and predictions from a ranking, each computed when it is first used.
 
     Attributes
@@ -78,7 +79,7 @@ class Forecast:
         The kind of interval that was asked for, or Wald's where a profile would be too slow.
     """
 
-    def __init__(self, ranking: Ranking, request: Request) -> None:
+    def __init__(self, ranking: Ranking, request: AnalysisRequest) -> None:
         self.ranking = ranking
         self.request = request
         self.best = ranking.fits[0]
@@ -112,12 +113,14 @@ class Forecast:
         return cast("RegressionUncertainty", self.uncertainty(fit)).coefficients
 
     @functools.cached_property
-    def average(self) -> Average:
+    def average(self) -> ModelAverage:
         """Return the average over the ranking's plausible models."""
-        return Average(self.ranking.fits, self.request.level, self._uncertainty_at)
+        return ModelAverage(self.ranking.fits, self.request.level, self._uncertainty_at)
 
     def predictions_by(
-        self, predict: Callable[[str, float | None, Unit], Interval], with_components: bool = False
+        self,
+        predict: Callable[[str, float | None, UnitCovariates], Interval],
+        with_components: bool = False,
     ) -> list[Prediction]:
         """Return every quantity that was asked for, for every unit, as `predict` gives it."""
         predictions = []

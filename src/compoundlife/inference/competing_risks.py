@@ -11,6 +11,7 @@ from compoundlife.distributions.competing import FirstOf
 from compoundlife.distributions.distribution import Distribution
 from compoundlife.errors import FitError, InputError
 from compoundlife.estimation.diagnosis import FAILED, NO_MAXIMUM
+from compoundlife.estimation.likelihood import UnitCovariates
 from compoundlife.inference.groups import Modes
 from compoundlife.inference.interval import (
     Interval,
@@ -21,21 +22,14 @@ from compoundlife.inference.interval import (
     interval,
     mapped,
 )
-from compoundlife.inference.uncertainty import (
-    LOGS,
-    PREDICTIONS,
-    PROBABILITY,
-    Unit,
-    argument_of,
-    from_log,
-)
+from compoundlife.inference.uncertainty import LOGS, PREDICTIONS, PROBABILITY, argument_of, from_log
 
 _MODELS_TAKEN_AS_KNOWN = Remark(
     RemarkKind.DOUBT, "the intervals are Wald's, and take each mode's best model as known"
 )
 
 
-class Competing:
+class CompetingRisks:
     """Predictions from the best fit of each mode of failure, combined.
 
     The likelihood is a product over the modes, so their standard errors add in squares.
@@ -56,7 +50,7 @@ class Competing:
         self.distributions = [fit.distribution for fit in self.fits]
 
     @np.errstate(all="ignore")
-    def predict(self, quantity: str, at: object, unit: Unit = None) -> Interval:
+    def predict(self, quantity: str, at: object, unit: UnitCovariates = None) -> Interval:
         """Return a quantity of the time to the first failure, with its Wald interval."""
         argument = argument_of(quantity, at)
         log_quantity = PREDICTIONS[quantity][1]

@@ -53,7 +53,7 @@ def criteria(fit: Fit) -> dict[str, Any]:
     }
 
 
-def distances(fit: Fit, times: np.ndarray, is_exact: bool = False) -> dict[str, float]:
+def statistics_of_fit(fit: Fit, times: np.ndarray, is_exact: bool = False) -> dict[str, float]:
     """Return the cells for `goodness_of_fit`, with the exact p-value or the asymptotic one.
 
     Either is the usual one in print, which ignores that the parameters were estimated.
@@ -67,7 +67,7 @@ def distances(fit: Fit, times: np.ndarray, is_exact: bool = False) -> dict[str, 
     }
 
 
-def with_limits(value: float, error: float) -> dict[str, float]:
+def wald_limits(value: float, error: float) -> dict[str, float]:
     """Return the cells for an estimate's standard error and its 95% Wald limits."""
     return {"se": error, "lower": value - Z95 * error, "upper": value + Z95 * error}
 

@@ -21,11 +21,11 @@ from compoundlife.estimation.results import Solution
 from compoundlife.formulas.dimensions import Dimension
 from compoundlife.kernels import predictions
 from compoundlife.kernels.block import DENSITY, DISTRIBUTION, LOG_ZERO, SURVIVAL
-from compoundlife.kernels.predictions import FARTHEST
+from compoundlife.kernels.predictions import LARGEST_LOG_TIME
 
 _DEEP = 1e6  # a cumulative hazard so large that log f - log S has lost half its digits
-_BEYOND_FLOATS = FARTHEST * 1.15 ** np.arange(1, 65)  # log times
-_RANGE_OF_FLOATS = (-FARTHEST + 20, FARTHEST - 20)
+_BEYOND_FLOATS = LARGEST_LOG_TIME * 1.15 ** np.arange(1, 65)  # log times
+_RANGE_OF_FLOATS = (-LARGEST_LOG_TIME + 20, LARGEST_LOG_TIME - 20)
 _LARGEST_COEFFICIENT = 40.0  # as a coordinate: a factor of e^40 within the range of the data
 
 
@@ -140,11 +140,11 @@ def prediction(
     """
     curves = _Curves(bounds.model, time_scale)
     log_unit = math.log(time_scale.unit)
-    at_zero = -FARTHEST if curves.takes_negatives else -math.inf
+    at_zero = -LARGEST_LOG_TIME if curves.takes_negatives else -math.inf
     y = math.log(at) - log_unit if at > 0 else at_zero
     objective, shift = {
         "survival": (lambda points: curves.log_cumhazard(points, y), 0.0),
-        "hazard": (lambda points: curves.log_hazard(points, max(y, -FARTHEST)), -log_unit),
+        "hazard": (lambda points: curves.log_hazard(points, max(y, -LARGEST_LOG_TIME)), -log_unit),
         "quantile": (lambda points: curves.log_quantile(points, at), log_unit),
         "mean": (curves.log_mean, log_unit),
         "mean_residual_life": (lambda points: curves.log_residual_life(points, y), log_unit),
@@ -236,27 +236,29 @@ class _Curves:
         """Return the log of the integral of S from y on, or of F below 0, within floats' range."""
         output = np.zeros((len(points), self.row_length))
         log_factors = np.empty(len(points))
-        pending = np.empty(predictions.PENDING)
+        pending = np.empty(predictions.PENDING_SHAPE)
         predictions.survival_integrals(self.blocks, term, y, points, pending, log_factors, output)
         return Derivatives(output).log().plus(log_factors)
 
     def _log_survival_integral(self, points: np.ndarray, y: float) -> Derivatives:
         """Return the log of the integral of S from y on. Beyond floats, S is a power of time."""
         body = self._log_integral(SURVIVAL, points, y)
-        before, last = self.logs(SURVIVAL, points, FARTHEST - 1, FARTHEST)
-        if (last.value > -5 * FARTHEST).any():
+        before, last = self.logs(SURVIVAL, points, LARGEST_LOG_TIME - 1, LARGEST_LOG_TIME)
+        if (last.value > -5 * LARGEST_LOG_TIME).any():
             # A wide lognormal's tail can grow heavy again out there. Each t S(t) bounds the mean.
             beyond = np.array([each.value for each in self.logs(SURVIVAL, points, *_BEYOND_FLOATS)])
             least = np.nan_to_num(beyond + _BEYOND_FLOATS[:, None], nan=-np.inf).max(axis=0)
-            revives = least > np.maximum(last.value + FARTHEST, body.value - 30)
+            revives = least > np.maximum(last.value + LARGEST_LOG_TIME, body.value - 30)
             # A formula that needs the time itself stops changing at 1e308, and tells nothing.
             revives &= beyond[0] != beyond[-1]
-            body.value[revives] = np.where(least > FARTHEST, np.inf, np.nan)[revives]
-        is_heavy = last.value + FARTHEST > body.value - 40
+            body.value[revives] = np.where(least > LARGEST_LOG_TIME, np.inf, np.nan)[revives]
+        is_heavy = last.value + LARGEST_LOG_TIME > body.value - 40
         if not is_heavy.any():
             return body
         decay = (before - last).plus(-1.0)  # the tail's index, less 1
-        excess = last.plus(FARTHEST) - decay.log() - body  # the log of the tail over the body
+        excess = (
+            last.plus(LARGEST_LOG_TIME) - decay.log() - body
+        )  # the log of the tail over the body
         share = 1 / (1 + np.exp(-excess.value))
         whole = body + excess.chain(np.logaddexp(0, excess.value), share, share * (1 - share))
         whole.value[decay.value <= 0] = np.inf

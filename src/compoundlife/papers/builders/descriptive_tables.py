@@ -9,28 +9,28 @@ from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.lifetime import LifetimeDistribution
 from compoundlife.report.tables import Column, Table
 
-LEVELS = ("minimum", "first quartile", "median", "third quartile", "maximum")
-INTERPOLATED = "Quartiles interpolate linearly between order statistics."
+FIVE_NUMBER_NAMES = ("minimum", "first quartile", "median", "third quartile", "maximum")
+QUARTILE_NOTE = "Quartiles interpolate linearly between order statistics."
 _VALUES_PER_LINE = 15
 
 
-def five_numbers(times: np.ndarray) -> dict[str, float]:
+def five_number_summary(times: np.ndarray) -> dict[str, float]:
     """Return the minimum, the three quartiles and the maximum, each under its name."""
-    return dict(zip(LEVELS, np.quantile(times, np.arange(5) / 4), strict=True))
+    return dict(zip(FIVE_NUMBER_NAMES, np.quantile(times, np.arange(5) / 4), strict=True))
 
 
 def summary_statistics(*datasets: Dataset) -> Table:
     """Return the table of five-number summaries, with a column for each data set."""
-    rows: list[dict[str, str | float]] = [{"statistic": level} for level in LEVELS]
+    rows: list[dict[str, str | float]] = [{"statistic": level} for level in FIVE_NUMBER_NAMES]
     columns = [Column("statistic", "Statistic")]
     legend = []
     for place, data in enumerate(datasets, 1):
         key = f"data_set_{place}"
-        for row, value in zip(rows, five_numbers(data.times).values(), strict=True):
+        for row, value in zip(rows, five_number_summary(data.times).values(), strict=True):
             row[key] = value
         columns.append(Column(key, f"Data set {place}", ".4f"))
         legend.append(f"{place}: {data.title}, in {data.axis_unit}.")
-    notes = [" ".join(legend), INTERPOLATED]
+    notes = [" ".join(legend), QUARTILE_NOTE]
     return Table("Five-number summaries of the data sets.", columns, rows, notes)
 
 

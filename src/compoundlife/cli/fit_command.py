@@ -6,8 +6,16 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from compoundlife.cli import options, predicting, terminal
-from compoundlife.cli.predicting import At, For, IntervalMethod, Level, Quantile, Replicates, Seed
+from compoundlife.cli import options, predict_command, terminal
+from compoundlife.cli.predict_command import (
+    At,
+    For,
+    IntervalMethod,
+    Level,
+    Quantile,
+    Replicates,
+    Seed,
+)
 from compoundlife.data.read_options import ReadOptions
 from compoundlife.errors import InputError
 from compoundlife.estimation import methods
@@ -74,30 +82,30 @@ def fit(
     """Fit models to failure times, rank them, and predict."""
     terminal.check_outputs([report, save], [file, units_file])
     fixed = {name: _fixed_value(name, text) for name, text in terminal.pairs("--fix", fix).items()}
-    predicting.check_ranges(level, quantile, at)
+    predict_command.check_ranges(level, quantile, at)
     if (units_file or unit_values) and not covariates:
         raise InputError("--predict and --for need --covariates")
     defined = options.define(define)
 
-    from compoundlife.data.files import read_survival_file
-    from compoundlife.inference.analysis import Analysis, columns_for
-    from compoundlife.inference.forecasts import Request
+    from compoundlife.data.survival_files import read_survival_file
+    from compoundlife.inference.analysis import Analysis, formula_columns
+    from compoundlife.inference.predictor import AnalysisRequest
     from compoundlife.inference.saving import save_fit
     from compoundlife.report import reports
 
     survival_file = read_survival_file(
-        file, read_options, covariates=columns_for(covariates), by=by, modes=modes
+        file, read_options, covariates=formula_columns(covariates), by=by, modes=modes
     )
     is_text = {name: column.dtype == object for name, column in survival_file.covariates.items()}
-    request = Request(
+    request = AnalysisRequest(
         models=model or (),
         extra_models=defined,
         fixed=fixed,
         method=method,
         formula=covariates,
-        units=predicting.units_to_predict(units_file, unit_values, is_text),
+        units=predict_command.units_to_predict(units_file, unit_values, is_text),
         at=at or (),
-        quantiles=quantile or Request.quantiles,
+        quantiles=quantile or AnalysisRequest.quantiles,
         interval=interval,
         level=level,
         tests_fit=gof,

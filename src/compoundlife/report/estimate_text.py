@@ -20,7 +20,7 @@ _MAX_DIGITS = 15
 _LOGLIK_TOLERANCE = 0.005
 
 
-def printed(fit: Fit) -> dict[str, str]:
+def parameter_texts(fit: Fit) -> dict[str, str]:
     """Return each parameter as text. Without covariates, it has the digits to rebuild the fit."""
     return _to_digits(fit, _PARAMETER_DIGITS if fit.coefficients else digits_needed(fit))
 
@@ -73,7 +73,7 @@ def estimate_and_limits(interval: Interval, is_fraction: bool = False) -> tuple[
     return estimate, f"{lower} to {upper}"
 
 
-def span(interval: Interval, is_fraction: bool = False) -> str:
+def limits_text(interval: Interval, is_fraction: bool = False) -> str:
     """Return the text of an interval's limits, as in "1.2 to ∞ (open)"."""
     return estimate_and_limits(interval, is_fraction)[1]
 

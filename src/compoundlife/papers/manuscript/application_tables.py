@@ -15,12 +15,17 @@ from compoundlife.inference import nonparametric
 from compoundlife.inference.goodness import kaplan_meier_statistics
 from compoundlife.inference.likelihood_ratio import fixed_values_test, likelihood_ratio_test
 from compoundlife.inference.nesting import is_special_case
-from compoundlife.papers.builders import tables
-from compoundlife.papers.builders.fits import criteria, ratio_row, status_notes
+from compoundlife.papers.builders import descriptive_tables
+from compoundlife.papers.builders.fit_rows import criteria, ratio_row, status_notes
 from compoundlife.papers.manuscript import wording
-from compoundlife.papers.manuscript.applications import COMPARED, NESTED, OTHERWISE, Application
+from compoundlife.papers.manuscript.applications import (
+    BY_OTHER_METHODS,
+    COMPARED,
+    NESTED,
+    Application,
+)
 from compoundlife.report.csv_files import Row
-from compoundlife.report.estimates import digits_needed, is_fraction, is_near_one
+from compoundlife.report.estimate_text import digits_needed, is_fraction, is_near_one
 from compoundlife.report.number_formats import MISSING, number
 from compoundlife.report.tables import Column, Table
 
@@ -63,13 +68,15 @@ def summary(application: Application) -> Table:
     statistics: dict[str, float]
     if data.is_complete and not data.is_weighted:
         times = data.lower.repeat(data.count.astype(int))
-        statistics = tables.five_numbers(times) | _moments(times)
-        notes.append(f"{tables.INTERPOLATED} The kurtosis is in excess of the normal's 3.")
+        statistics = descriptive_tables.five_number_summary(times) | _moments(times)
+        notes.append(
+            f"{descriptive_tables.QUARTILE_NOTE} The kurtosis is in excess of the normal's 3."
+        )
     else:
-        steps = nonparametric.estimate(data)
+        steps = nonparametric.estimate_cdf(data)
         reached_at = steps.cdf.searchsorted(np.array([0.25, 0.5, 0.75]) - 1e-12)
         quartiles = np.append(steps.end, np.nan)[reached_at]
-        statistics = dict(zip(tables.LEVELS[1:4], quartiles, strict=True))
+        statistics = dict(zip(descriptive_tables.FIVE_NUMBER_NAMES[1:4], quartiles, strict=True))
         statistics["last seen"] = data.last_seen
         notes.append(f"The quartiles are {steps.name}'s. A dash marks one that was not reached.")
     columns = [Column("units", "Units", ",d"), Column("failures", "Failures", ",d")]
@@ -206,27 +213,27 @@ def _notes_on_statistics(application: Application) -> Iterator[str]:
 def estimators(application: Application) -> Table:
     """Return the table of the manuscript's model as fitted by each estimator."""
     data = application.data
-    by_method = [application.fits[COMPARED][0], *application.fits[OTHERWISE]]
+    by_method = [application.fits[COMPARED][0], *application.fits[BY_OTHER_METHODS]]
     rows: list[Row] = []
     for fit in by_method:
         statistics = {column.key: value for column, value in _statistics(fit, data).items()}
         rows += _parameter_rows(fit, {"method": fit.method, **criteria(fit), **statistics})
     columns = [
         Column("model", "Model"),
-        Column("method", "Method", lambda row: wording.short(row.get("method", ""))),
+        Column("method", "Method", lambda row: wording.abbreviation(row.get("method", ""))),
         *_PARAMETER_COLUMNS,
         Column("minus_loglik", "−log L", ".3f"),
         *(Column(column.key, column.label, ".4f") for column in _statistic_columns(data)),
         Column("status"),
     ]
     notes = [
-        wording.key_to(fit.method for fit in by_method),
+        wording.abbreviations_key(fit.method for fit in by_method),
         "The errors are for large samples. Those of ML and MPS are from the curvature at the "
         "estimate; the others are those expected under the fitted model.",
     ]
     for fit in by_method:
         if not fit.diagnosis.is_regular:
-            notes.append(_note_on_fit(wording.short(fit.method), fit))
+            notes.append(_note_on_fit(wording.abbreviation(fit.method), fit))
     notes += [f"The others are left out: {reason}." for reason in application.refused]
     caption = f"{application.title}: {by_method[0].model} by each estimator."
     return Table(caption, columns, rows, notes)
@@ -239,7 +246,7 @@ def ratio_tests(application: Application) -> Table:
     notes = []
     has_mixture = False
     for null, alternative in pairs:
-        hypothesis = wording.setting(null.fixed) or null.model
+        hypothesis = wording.describe_setting(null.fixed) or null.model
         test_of = fixed_values_test if null.fixed else likelihood_ratio_test
         try:
             test = test_of(null, alternative)

@@ -93,7 +93,7 @@ def read_survival_file(
     return _read_columns(layout, options, chosen, covariates or {}, by, modes, notes)
 
 
-def read_described(
+def read_configured_file(
     entry: Mapping[str, Any], covariates: Mapping[str, bool] | None = None
 ) -> SurvivalFile:
     """Return the lifetimes in the file that an entry of the configuration describes."""

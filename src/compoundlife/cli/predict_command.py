@@ -55,7 +55,7 @@ def predict(
 
     from compoundlife.estimation import storage
     from compoundlife.estimation.results import solution
-    from compoundlife.inference.forecasts import Forecast, Request
+    from compoundlife.inference.predictor import AnalysisRequest, Predictor
     from compoundlife.inference.ranking import ranked
     from compoundlife.report import reports, sections
     from compoundlife.report.tables import Table
@@ -66,21 +66,21 @@ def predict(
         raise InputError(f"{saved} has no covariates")
     covariates = design.covariates if design else {}
     is_text = {name: column.dtype == "category" for name, column in covariates.items()}
-    request = Request(
+    request = AnalysisRequest(
         units=units_to_predict(units, unit_values, is_text),
         at=at or (),
-        quantiles=quantile or Request.quantiles,
+        quantiles=quantile or AnalysisRequest.quantiles,
         interval=interval,
         level=level,
         replicates=replicates,
         seed=seed,
     )
-    predictor = Forecast(ranked([fit]), request)
+    predictor = Predictor(ranked([fit]), request)
     if not predictor.from_best:
         raise FitError(f"there are no estimates to predict from: {fit.message}")
     if as_json:
         predictions = reports.prediction_records(predictor.from_best)
-        terminal.print_json(storage.plain({"model": fit.model, "predictions": predictions}))
+        terminal.print_json(storage.as_json_value({"model": fit.model, "predictions": predictions}))
     else:
         source = f"the fit of {group!r}" if group else "the fit to all the data"
         note = f"This is {source} in {saved}. It takes the model as known, with no averaging."
@@ -108,9 +108,9 @@ def units_to_predict(
     if path and unit_values:
         raise InputError("give a file of units or --for, not both")
     if path:
-        from compoundlife.data.descriptions import read_units
+        from compoundlife.data.descriptions import read_new_covariates
 
-        return read_units(path, is_text, [name for name in is_text if is_text[name]])
+        return read_new_covariates(path, is_text, [name for name in is_text if is_text[name]])
     if not unit_values:
         return None
     texts = terminal.pairs("--for", unit_values)
