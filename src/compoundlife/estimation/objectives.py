@@ -91,9 +91,8 @@ def _inverse_squared_densities(probability: np.ndarray, density: np.ndarray) -> 
 class Estimator:
     """An objective, and what the covariance of its maximiser needs."""
 
-    arrange: Callable[[ObservationRows], ObservationRows] = (
-        ordered  # from the likelihood's rows to the objective's
-    )
+    # From the likelihood's rows to the objective's.
+    arrange: Callable[[ObservationRows], ObservationRows] = ordered
     squares_pass: Any = None  # from `kernels.squares`; None for the likelihood of those rows
     rank_offset: float = 0.0  # 0 compares F with i / (n + 1), and 0.5 with (i - 0.5) / n
     is_weighted: bool = False  # whether each square is divided by its variance

@@ -8,6 +8,7 @@ from typing import Any
 
 from compoundlife.data.datasets import Dataset
 from compoundlife.distributions.names import parse
+from compoundlife.errors import FitError
 from compoundlife.estimation import storage
 from compoundlife.estimation.fitting import fit
 from compoundlife.estimation.results import Fit
@@ -52,11 +53,15 @@ class DatasetWithFits(Dataset):
 
 
 def fit_of(data: Dataset, model: str) -> Fit:
-    """Return a model's fit to a data set: the stored one in the pipeline, or else a new one."""
+    """Return a model's fit to a data set: the stored one in the pipeline, or else a new one.
+
+    If fits are stored but not this model's, it raises FitError. The audit then passes that model
+    over, as one of the meanings that a row's label might have had.
+    """
     if not isinstance(data, DatasetWithFits):
         return fit(data.times, model)
     name = parse(model).name
     for record in data.stored.records:
         if record["model"] == name:
             return storage.from_record(record)
-    raise LookupError(f"{name} is not among the paper's fits; add it to MODELS in its contents")
+    raise FitError(f"{name} is not among the paper's fits; add it to MODELS in its contents")
