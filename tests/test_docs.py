@@ -29,6 +29,7 @@ def run(command, folder):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line", sorted({line for block in blocks("sh") for line in block.splitlines()})
 )

@@ -69,6 +69,7 @@ def built(tmp_path_factory):
     return folder / "results/mine"
 
 
+@pytest.mark.slow
 def test_the_latex_and_the_page_hold_every_item_and_text_stays_text(built):
     latex, page = (
         (built / "manuscript.tex").read_text(),
@@ -92,6 +93,7 @@ def test_the_latex_and_the_page_hold_every_item_and_text_stays_text(built):
         ("seen.md", "seen.csv"),
     ],
 )
+@pytest.mark.slow
 def test_its_tables_pass_the_audit(built, table, data):
     given = built / "tables" / table, built.parents[1] / data
     found = json.loads(
@@ -101,6 +103,7 @@ def test_its_tables_pass_the_audit(built, table, data):
     assert {cell["verdict"] for cell in found["cells"]} == {"reproduced"}
 
 
+@pytest.mark.slow
 def test_awkward_rivals_are_explained_and_get_no_numbers_that_do_not_exist(built):
     rows = {row["model"]: row for row in read_csv(built / "tables/awkward.csv")}
     assert "unit could not be fitted: the time" in (built / "tables/awkward.md").read_text()
@@ -122,6 +125,7 @@ def test_a_threshold_is_no_rise_and_a_logarithmic_axis_has_plain_labels():
     assert any("10⁶" in label or "10⁴" in label for label in labels)
 
 
+@pytest.mark.slow
 def test_moments_are_the_formulas_integrals(built):
     row = read_csv(built / "tables/moments.csv")[0]
 
@@ -135,6 +139,7 @@ def test_moments_are_the_formulas_integrals(built):
     assert integrate.quad(density, 0, row["q3"])[0] == pytest.approx(0.75)
 
 
+@pytest.mark.slow
 def test_statistics_and_ratio_tests_are_those_of_scipy(built):
     times = np.loadtxt(built.parents[1] / "vinyl_chloride.csv", skiprows=1)
     rows = {row["model"]: row for row in read_csv(built / "tables/vinyl.csv")}

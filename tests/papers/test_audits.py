@@ -117,4 +117,4 @@ def test_only_the_audit_reads_printed_numbers():
         for path in (ROOT / "src").rglob("*.py")
         if re.search(r"""["'/.]published\b""", path.read_text())
     }
-    assert readers == {"audited.py", "catalogue.py", "paths.py"}
+    assert readers == {"audited.py", "standalone_audit.py", "paths.py"}

@@ -6,6 +6,7 @@ import sys
 import pytest
 from project import ROOT
 
+pytestmark = pytest.mark.slow  # each test compiles from nothing
 CALL = "import compoundlife; print(compoundlife.distribution('exponential', rate=1).sf(1))"
 # Writing more than this fails, as on a full disk.
 FULL = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)); "
