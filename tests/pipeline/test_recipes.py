@@ -62,11 +62,13 @@ def test_a_clusters_job_finds_the_same_recipe_from_receipts_alone():
 
 def test_a_step_depends_on_what_it_and_the_functions_that_it_uses_import():
     home = imports.source_file(steps.__name__)
-    of_table, of_figure = (
-        freshness.imported_by_function(home, name) for name in ("render_table", "render_figure")
+    table_code, figure_code = (
+        freshness.source_of_function(home, name) for name in ("render_table", "render_figure")
     )
+    of_table, of_figure = (imports.imported_names(code, "") for code in (table_code, figure_code))
     assert of_figure - of_table == {"compoundlife.report.figures.house_style"}
     assert "compoundlife.distributions.definitions.define_all" in of_table
+    assert "def fit_models" not in figure_code
 
 
 def test_a_builder_that_is_named_in_a_param_counts_as_code(monkeypatch):

@@ -95,9 +95,11 @@ def test_another_version_of_a_package_makes_everything_again(built):
     assert {"fit_models", "simulate_samples", "barretosouza2013_table3"} <= built.stale(*TARGETS)
 
 
-def test_an_edit_to_the_steps_or_to_a_rules_params_is_an_edit_to_the_code(built):
-    with built.edited("src/compoundlife/pipeline/steps.py", "import json", "import json  # edited"):
-        assert {"simulate_samples", "barretosouza2013_table3"} <= built.stale(*TARGETS)
+def test_an_edit_to_a_step_or_to_a_rules_params_is_an_edit_to_the_code(built):
+    with built.edited(
+        "src/compoundlife/pipeline/steps.py", "study.run(share)", "study.run(share[:])"
+    ):
+        assert built.stale(*TARGETS) == {"simulate_samples", "summarise_study"}
     with built.edited("workflow/rules/fit.smk", "].models,", "].models[::-1],"):
         assert built.stale(*TARGETS) == {"fit_models", "barretosouza2013_table3"}
 

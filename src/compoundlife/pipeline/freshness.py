@@ -12,7 +12,7 @@ import functools
 import hashlib
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -91,28 +91,23 @@ def _as_json(param: Any, modules: set[str]) -> Any:
 def code_digest(step: Step, modules: frozenset[str]) -> str:
     """Return a checksum of the code that a step can run, given some further modules."""
     home = imports.source_file(step.function.__module__)
-    imported = imported_by_function(home, step.name)
+    source = source_of_function(home, step.name)
+    imported = imports.imported_names(source, imports.package_of(home))
     ours = (name for name in imported if name.partition(".")[0] == imports.PACKAGE.name)
     paths = imports.dependencies(*ours, *modules)
-    return imports.digest(paths.union([home], *map(resources_of, paths)))
+    of_files = imports.digest(paths.union(*map(resources_of, paths)))
+    return hashlib.sha256((source + of_files).encode()).hexdigest()
 
 
-def imported_by_function(path: Path, function: str) -> set[str]:
-    """Return what a module imports at its top, in one function, and in those that this one uses."""
-    tree = _parsed(path)
-    unreached = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
-    reached: list[ast.stmt] = [node for node in tree.body if not isinstance(node, ast.FunctionDef)]
-    waiting = [unreached.pop(function)]
+def source_of_function(path: Path, function: str) -> str:
+    """Return a module's source, less the functions that this one does not use, even indirectly."""
+    body = _parsed(path).body
+    unused = {node.name: node for node in body if isinstance(node, ast.FunctionDef)}
+    waiting = [unused.pop(function)]
     while waiting:
-        reached.append(waiting.pop())
-        names = {node.id for node in ast.walk(reached[-1]) if isinstance(node, ast.Name)}
-        waiting += [unreached.pop(name) for name in names & unreached.keys()]
-    return imports.imported_names("\n".join(_import_lines(reached)), imports.package_of(path))
-
-
-def _import_lines(statements: Iterable[ast.stmt]) -> list[str]:
-    nodes = (node for statement in statements for node in ast.walk(statement))
-    return [ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
+        names = {node.id for node in ast.walk(waiting.pop()) if isinstance(node, ast.Name)}
+        waiting += [unused.pop(name) for name in names & unused.keys()]
+    return "\n".join(ast.unparse(node) for node in body if node not in unused.values())
 
 
 @functools.cache
