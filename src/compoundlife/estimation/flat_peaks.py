@@ -11,6 +11,12 @@ from compoundlife.estimation.parameter_bounds import is_inside
 
 FLAT = 1e4  # a coordinate's variance, beyond which a peak is not taken on trust
 _LEVEL = 1e-5  # a change in the log-likelihood that counts as none
+_TIE_ON_AN_EDGE = 1e-9  # a probe on an edge is followed unless it is lower by more than this
+_ROUNDING = 1e-13  # the relative error of a log-likelihood
+_LEAST_FALL = 2e-9  # that confirms a peak; it must be _LEVEL if a variance is over _VERY_FLAT
+_VERY_FLAT = 1e8
+_ON_THE_RIDGE = 1e-8  # a probe that is lower by less than this is level with the peak
+_NEAR_ORIGIN = 3  # in a coordinate
 
 
 def is_flat(optimum: Optimum) -> bool:
@@ -24,7 +30,7 @@ def are_flat(optima: Optima) -> np.ndarray:
     return is_wide & np.isin(optima.status, (INTERIOR, BOUNDARY)) if is_wide.any() else is_wide
 
 
-def confirmed(likelihood: Likelihood, optimum: Optimum, tries: int = 3) -> Optimum:
+def check_flat_peak(likelihood: Likelihood, optimum: Optimum, tries: int = 3) -> Optimum:
     """Return an optimum as it stands after a look along its flattest direction, if it is flat.
 
     The profile likelihood is probed on each side. If it is higher there, the search goes on, up to
@@ -46,19 +52,20 @@ def confirmed(likelihood: Likelihood, optimum: Optimum, tries: int = 3) -> Optim
     step = outwards * (1 + _reach(point[lead]))
     outer, inner = profile_at(point[lead] + step), profile_at(point[lead] - step)
     for probe in (inner, outer):
-        margin = -1e-9 if probe.point[lead] in (low, high) else _LEVEL
+        margin = -_TIE_ON_AN_EDGE if probe.point[lead] in (low, high) else _LEVEL
         if tries and probe.value > top + margin:
             further = likelihood.maximise([probe.point])
             if further.status != FAILED:
-                return confirmed(likelihood, further, tries - 1)
+                return check_flat_peak(likelihood, further, tries - 1)
 
-    noise = 1e-13 * abs(top) + (2e-9 if optimum.largest_variance < 1e8 else _LEVEL)
+    fall = _LEAST_FALL if optimum.largest_variance < _VERY_FLAT else _LEVEL
+    noise = _ROUNDING * abs(top) + fall
     if outer.value < top - noise - likelihood.tolerance:
         return optimum
-    level = top - 1e-8 - likelihood.tolerance
+    level = top - _ON_THE_RIDGE - likelihood.tolerance
     # One of the model's coordinates is not on its way to a limit while it is near the origin. A
     # coefficient may be: it separates the units once its effect dwarfs the spread of their lives.
-    if lead < likelihood.bounds.model.size and abs(point[lead]) < 3:
+    if lead < likelihood.bounds.model.size and abs(point[lead]) < _NEAR_ORIGIN:
         return replace(optimum, direction=direction) if inner.value > level else optimum
     neutral = profile_at(0.0)
     if min(neutral.value, inner.value) > level:

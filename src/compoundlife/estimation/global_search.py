@@ -28,7 +28,7 @@ def global_maximum(sample: ScaledData, bounds: ParameterBounds) -> Optimum:
         return multistart.multistart(sample, bounds)
     if _needs_multistart(sample, bounds, direct)[0]:
         return multistart.multistart(sample, bounds, direct.at(0))
-    return flat_peaks.confirmed(PlainLikelihood(sample, bounds), direct.at(0))
+    return flat_peaks.check_flat_peak(PlainLikelihood(sample, bounds), direct.at(0))
 
 
 def global_maxima(samples: ScaledData, bounds: ParameterBounds) -> Optima:
@@ -50,7 +50,7 @@ def nearest_maxima(samples: ScaledData, bounds: ParameterBounds, start: dict[str
     optima = newton_maximise(samples, bounds, [point])
     for number in np.flatnonzero(flat_peaks.are_flat(optima)).tolist():
         likelihood = PlainLikelihood(samples.sample(number), bounds)
-        optima.put([number], Optima.of([flat_peaks.confirmed(likelihood, optima.at(number))]))
+        optima.put([number], Optima.of([flat_peaks.check_flat_peak(likelihood, optima.at(number))]))
     return optima
 
 

@@ -45,7 +45,7 @@ def multistart(
         optima[held] = _extended(_best(reduced, sub_model, candidates, nested), kept)
     if reduced is sample:
         return optima[frozenset()]
-    distinct = np.unique(candidates.heights.round(2), return_index=True)[1][-6:]
+    distinct = _highest_distinct(candidates.heights, 6)
     others = Optima.of([*optima.values(), known or candidates.at(0)])
     starts = np.concatenate([candidates.point[distinct], others.point])
     refined = newton_maximise_each(sample, bounds, np.unique(starts.round(3), axis=0))
@@ -159,11 +159,16 @@ def _from_extreme_shapes(sample: ScaledData, bounds: ParameterBounds, so_far: Op
     return newton_maximise_each(sample, bounds, np.concatenate(starts), steps=_FIRST_STEPS)
 
 
+def _highest_distinct(heights: np.ndarray, most: int) -> np.ndarray:
+    """Return the places of the highest few. Those equal to two decimals count as one peak."""
+    return np.unique(heights.round(2), return_index=True)[1][-most:]
+
+
 def _continued(sample: ScaledData, bounds: ParameterBounds, optima: Optima) -> Optima:
-    """Return the optima after more steps for the highest that were cut short, one a ridge."""
+    """Return the optima after more steps along each of the highest ridges that were cut short."""
     for steps, most in ((4 * _FIRST_STEPS, 4), (MOST_STEPS, 2)):
         rising = np.flatnonzero(optima.status == NO_MAXIMUM)
-        rows = rising[np.unique(optima.value[rising].round(2), return_index=True)[1][-most:]]
+        rows = rising[_highest_distinct(optima.value[rising], most)]
         further = newton_maximise_each(sample, bounds, optima.point[rows], steps=steps)
         is_higher = further.heights > optima.heights[rows]
         optima.put(rows[is_higher], further.rows(is_higher))
@@ -174,7 +179,7 @@ def _spread_starts(bounds: ParameterBounds) -> np.ndarray:
     """Return the neutral point, then others around it. Like coordinates get the same ones."""
     free = np.flatnonzero(bounds.free)
     low, high = bounds.box
-    size = 3 + 3 * (free.size - 1) ** 2
+    size = 3 + 3 * (free.size - 1) ** 2  # 6 starts for two coordinates, and 51 for five
     points = np.tile(np.clip(0.0, low, high), (size, 1))
     for j, (share, normal) in zip(free, _draws(size, free.size), strict=True):
         by_kind = {
@@ -215,7 +220,7 @@ def _best(
     for row in order:
         if singular and not candidates.value[row] > floor:
             break
-        optimum = flat_peaks.confirmed(likelihood, candidates.at(row))
+        optimum = flat_peaks.check_flat_peak(likelihood, candidates.at(row))
         times = spikes.spike_times(sample, bounds, optimum)
         if not times.size and not (singular and optimum.status == FAILED):
             spike = singular.spike if singular else None

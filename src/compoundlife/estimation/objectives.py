@@ -1,7 +1,7 @@
 """What each estimator maximises, in the kernels' terms. docs/estimators.md has the formulas.
 
 An estimator changes only the objective: the search, the diagnosis and the result are shared.
-To add one, name it in `methods`, give it an entry in `ESTIMATORS` below, and nothing more.
+To add one, name it in `methods` and give it an entry in `ESTIMATORS` below.
 
 An objective is a sum over rows, of one of two kinds. The product of spacings is the likelihood of
 one failure between each two times, and the Anderson-Darling distance is, but for its sign, that of

@@ -93,7 +93,7 @@ def ks_asymptotic_p_value(ks: float, n: float) -> float:
 
 
 def complete_statistics(ordered: np.ndarray, distribution: LifetimeDistribution) -> FitStatistics:
-    """Return the textbook statistics of a complete sample, whose times are in ascending order."""
+    """Return K-S, Anderson-Darling and Cramér-von Mises for a complete, ascending sample."""
     n = ordered.size
     log_cdf = distribution.logcdf(ordered)
     midpoints = _step_midpoints(n)

@@ -1,5 +1,8 @@
 """A profile-likelihood limit: the most that a quantity can be, with the likelihood above a floor.
 
+The floor is the maximum of the log-likelihood less half the chi-squared quantile, on one degree of
+freedom, at the confidence level.
+
 The quantity's profile is traced by the quadratic penalty method, which maximises
 
     loglik - weight / 2 * (how far the quantity is short of a target)^2.
@@ -28,7 +31,7 @@ from compoundlife.estimation.trust_region import (
 )
 from compoundlife.inference.interval import WhyMissing
 
-_AT_CUTOFF = 2e-4  # in log-likelihood; the profile's slope then gives the rest
+_AT_FLOOR = 2e-4  # in log-likelihood; the profile's slope then gives the rest
 _CONVERGED = 5e-4  # the most that a search may have left to gain
 _GAIN_BEYOND_LIMITS = 0.05  # the most that a search e times wider may promise
 _MOST_TARGETS, _MOST_RESTARTS = 50, 8
@@ -248,7 +251,7 @@ class _LimitSearch:
             return True
         if not (at.converged and at.multiplier > 0):
             return False
-        if abs(slack) < _AT_CUTOFF + 10 * self.noise:
+        if abs(slack) < _AT_FLOOR + 10 * self.noise:
             return True
         least = 1e-7 * min(self.stride, 1)
         if not 0 <= slack < least * at.multiplier:
@@ -339,7 +342,7 @@ class _LimitSearch:
         for _ in range(4):
             penalty = _Penalty(crossing.value + shortfall, shortfall, crossing.multiplier)
             rival = self._from_all_traces(penalty, crossing)
-            to_beat = penalty.score(crossing) + _AT_CUTOFF + 100 * self._tolerance(penalty)
+            to_beat = penalty.score(crossing) + _AT_FLOOR + 100 * self._tolerance(penalty)
             if penalty.score(rival) < to_beat:
                 return None
             if (rival.value - crossing.value) * rival.multiplier + rival.loglik > self.region.floor:

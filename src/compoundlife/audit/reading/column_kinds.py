@@ -145,7 +145,10 @@ def _are_differences(column: Values, kinds: list[ColumnKind], values: list[Value
 
 
 def _follows_ks(statistics: Values, p_values: Values) -> bool:
-    """Return whether one sample size gives each p-value from its K-S statistic."""
+    """Return whether the p-values and their K-S statistics imply one sample size, to within 10%.
+
+    With fewer than two pairs nothing speaks against that, so it returns True.
+    """
     sizes = [
         (special.kolmogi(p.value) / ks.value) ** 2
         for ks, p in _filled_pairs(statistics, p_values)

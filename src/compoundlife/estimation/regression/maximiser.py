@@ -63,7 +63,7 @@ def confirmed(likelihood: RegressionLikelihood, optimum: Optimum) -> Optimum:
         return optimum
     if optimum.is_singular:
         return replace(optimum, status=NO_MAXIMUM)
-    optimum = replace(flat_peaks.confirmed(likelihood, optimum), adjusted=optimum.adjusted)
+    optimum = replace(flat_peaks.check_flat_peak(likelihood, optimum), adjusted=optimum.adjusted)
     if not (optimum.converged or optimum.direction.any()):  # it ran out of steps on a ridge
         if flattest := flat_peaks.flattest_direction(likelihood, optimum):
             _, direction = flattest

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from compoundlife.papers.gitifar2016.study import ESTIMATORS, SAME_PEAK, SYMBOLS
+from compoundlife.papers.gitifar2016.study import SAME_PEAK, SEARCHES, SYMBOLS
 from compoundlife.report.csv_files import Row
 from compoundlife.report.number_formats import number
 from compoundlife.report.tables import Column, Table
@@ -19,7 +19,7 @@ def outcomes(summary: list[Row], design: dict[str, Any]) -> Table:
     shown_sizes = {*sizes[:: max(len(sizes) // 9, 1)], sizes[-1]}
     rows = [
         {**row, "estimator": TITLES[name]}
-        for name in ESTIMATORS
+        for name in SEARCHES
         for row in summary
         if row["estimator"] == name and row["n"] in shown_sizes
     ]

@@ -13,7 +13,7 @@ from compoundlife.papers.gitifar2016.outcomes import (
     account_for_fits,
     describe_design,
 )
-from compoundlife.papers.gitifar2016.study import ESTIMATORS, PERCENTS
+from compoundlife.papers.gitifar2016.study import PERCENTS, SEARCHES
 from compoundlife.report.csv_files import Row, to_csv
 from compoundlife.report.figures import CaptionedFigure
 from compoundlife.report.panels import new_figure
@@ -48,7 +48,7 @@ def error_quantiles(summary: list[Row], design: dict[str, Any]) -> CaptionedFigu
         right.axes.sharey(left.axes)
         keys = [f"{symbol}_error_q{percent}" for percent in PERCENTS]
         plotted += keys
-        for panel, estimator in zip((left, right), ESTIMATORS, strict=True):
+        for panel, estimator in zip((left, right), SEARCHES, strict=True):
             sizes, q5, q25, median, q75, q95 = trends.by_size(summary, estimator, *keys)
             panel.curve(sizes, median, "Median")
             panel.band(sizes, q25, q75, "Middle half", alpha=0.35)
@@ -67,7 +67,7 @@ def squared_error_quantiles(summary: list[Row], design: dict[str, Any]) -> Capti
     for panel, (symbol, percent) in zip(panels, product(GREEK, _PERCENTILE_NAMES), strict=True):
         key = f"{symbol}_squared_error_q{percent}"
         plotted.append(key)
-        for index, estimator in enumerate(ESTIMATORS):
+        for index, estimator in enumerate(SEARCHES):
             sizes, quantiles = trends.by_size(summary, estimator, key)
             panel.curve(sizes, quantiles, TITLES[estimator], index)
         panel.axes.set(

@@ -9,7 +9,7 @@ from compoundlife.simulation.sampling_plan import Cell
 from compoundlife.simulation.study import Columns, Study
 
 SYMBOLS = {"theta": "lambda", "a": "beta", "b": "gamma"}
-ESTIMATORS = ("climb", "highest")
+SEARCHES = ("climb", "highest")
 PERCENTS = (5, 25, 50, 75, 95)
 SAME_PEAK = 1e-6  # in log-likelihood
 
@@ -28,7 +28,7 @@ class GitifarStudy(Study):
 
         samples = draw(self.plan, cell, replicates)
         columns: Columns = {}
-        for name, start in zip(ESTIMATORS, (self.design["start"], None), strict=True):
+        for name, start in zip(SEARCHES, (self.design["start"], None), strict=True):
             fits = fit_many(samples, cell.model, start)
             fitted = {**fits.parameters, "loglik": fits.loglik, "status": fits.status}
             columns |= {f"{name}_{key}": values for key, values in fitted.items()}
@@ -38,7 +38,7 @@ class GitifarStudy(Study):
         """Return a row for each search, with the bias and error of every parameter."""
         gap = records["highest_loglik"] - records["climb_loglik"]
         rows = []
-        for name in ESTIMATORS:
+        for name in SEARCHES:
             status = records[f"{name}_status"]
             row: dict[str, Any] = {"n": cell.n, "estimator": name, "replicates": len(records)}
             row |= summaries.outcomes(status)

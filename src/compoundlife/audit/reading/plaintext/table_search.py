@@ -72,7 +72,11 @@ def _tables(text_lines: list[TextLine], headings: Headings) -> Iterator[_TextTab
 def _start_with_models_in_columns(
     words: list[TextLine], line: TextLine, current: _TextTable | None, headings: Headings
 ) -> _TextTable | None:
-    """Return a new table if a heading starts the line, and the words above are no header."""
+    """Return the table with a column for each model that this line starts, or else None.
+
+    One starts if the line begins with the name of a statistic, and the lines of `words` above it
+    are neither a header nor a mere label within the `current` table.
+    """
     heading = line.label or line.values[0].name
     above = words
     if words and not heading:
