@@ -353,3 +353,22 @@ def test_a_saved_regression_opens_whole(formula, tmp_path):
     path.write_text(json.dumps(record))
     with pytest.raises(ValueError, match="not allowed in a formula"):
         cl.load_fit(path)
+
+
+def test_a_flat_peak_stands_although_the_probe_beyond_it_has_no_likelihood():
+    """The generalised gamma's profile falls by 0.004 on the way to its lognormal limit."""
+    lower = np.array([137.006, 136.986, 143.295, 207.814, 332.387, 87.9318])
+    lower = np.append(lower, [150.076, 106.026, 41.5053, 44.9424, 44.0576, 59.6557])
+    upper = np.array([150.76, 171.055, 232.719, 374.333, 519.447, 127.952])
+    upper = np.append(upper, [256.907, 147.165, 75.582, 86.4131, 52.77, 70.2214])
+    x = np.array([1.49081, 1.55151, 1.19822, 1.944, 2.91233, 0.026916])
+    x = np.append(x, [1.50198, 0.55042, -1.19175, -0.130347, -0.41724, -0.343709])
+
+    def of_lognormal(point):
+        limit = stats.norm(point[0] + point[1] * x, np.exp(point[2]))
+        return -np.log(limit.cdf(np.log(upper)) - limit.cdf(np.log(lower))).sum()
+
+    at_limit = -optimize.minimize(of_lognormal, [4.5, 0.5, -1.5]).fun
+    result = cl.fit(lower, "gengamma", upper=upper, covariates={"x": x})
+    assert result.loglik > at_limit + 0.003
+    assert result.status == "interior"

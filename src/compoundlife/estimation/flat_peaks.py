@@ -46,7 +46,10 @@ def check_flat_peak(likelihood: Likelihood, optimum: Optimum, tries: int = 3) ->
     def profile_at(value: float) -> Optimum:
         value = np.clip(value, low, high)
         starts = [point + direction * (value - point[lead]), point]
-        return likelihood.maximise(starts, holding=(lead, value))
+        probe = likelihood.maximise(starts, holding=(lead, value))
+        # A regression's probe has only these two starts, and fails where both have no likelihood,
+        # which is a fall. A plain one's failure is nan, and so shows nothing either way.
+        return replace(probe, value=probe.height) if likelihood.design else probe
 
     outwards = 1.0 if point[lead] > 0 else -1.0
     step = outwards * (1 + _reach(point[lead]))
