@@ -62,8 +62,11 @@ class Garbler(ast.NodeTransformer):
 
 
 def is_sentence(text):
-    is_code = isinstance(text, str) and re.search(r"\\|\bfor \w+ in \w+\(|\blambda \w+[,:]", text)
-    return isinstance(text, str) and bool(THREE_WORDS.search(text)) and not is_code
+    """Three words in a row make one, and so do two and a full stop. Patterns and code do not."""
+    if not isinstance(text, str) or re.search(r"\\|\bfor \w+ in \w+\(|\blambda \w+[,:]", text):
+        return False
+    has_full_stop = text.endswith(".") and len(re.findall(r"(?:^| )[A-Za-z]{2}", text)) >= 2
+    return has_full_stop or bool(THREE_WORDS.search(text))
 
 
 def garble(source):

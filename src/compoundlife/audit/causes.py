@@ -96,12 +96,13 @@ class RootError:
     number: NumberLabel | None = None
 
 
-class Mistake(NamedTuple):
+@dataclass(frozen=True)
+class Mistake:
     """One step by which a computation departs from the one that the table states."""
 
     cause: Cause
     error: RootError
-    detail: str  # what is said of each cell that it explains
+    detail: str = field(compare=False)  # what is said of each cell that it explains
     is_evident: bool = False  # whether the row's estimates alone show it
 
     @classmethod

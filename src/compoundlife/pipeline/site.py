@@ -17,11 +17,16 @@ from compoundlife.report.scorecards import scorecard
 Record = dict[str, Any]
 
 _VERDICT_COLUMNS = {
-    "cells": "paper table row column printed computed verdict cause alternative detail part "
-    "quantity simulated severity error",
-    "claims": "paper where claim verdict evidence central",
-    "formulas": "paper where formula verdict printed_value reference_value corrected_value "
-    "corrected_verdict remark printed corrected reference at basis evidence",
+    "cells": (
+        *("paper", "table", "row", "column", "printed", "computed", "verdict", "cause"),
+        *("alternative", "detail", "part", "quantity", "simulated", "severity", "error"),
+    ),
+    "claims": ("paper", "where", "claim", "verdict", "evidence", "central"),
+    "formulas": (
+        *("paper", "where", "formula", "verdict", "printed_value", "reference_value"),
+        *("corrected_value", "corrected_verdict", "remark", "printed", "corrected", "reference"),
+        *("at", "basis", "evidence"),
+    ),
 }
 _VARIANTS = ("companion", "corrected")  # the endings of the names of items that we add to another
 _QUICK = (
@@ -49,7 +54,7 @@ def verdict_files(audits: Sequence[str]) -> dict[str, str]:
             rows["cells"] += [{"paper": paper, **table, **cell} for cell in table["cells"]]
         for kind in ("claims", "formulas"):
             rows[kind] += [{"paper": paper, **row} for row in audit[kind]]
-    return {kind: to_csv(columns.split(), rows[kind]) for kind, columns in _VERDICT_COLUMNS.items()}
+    return {kind: to_csv(columns, rows[kind]) for kind, columns in _VERDICT_COLUMNS.items()}
 
 
 def paper_outlines(

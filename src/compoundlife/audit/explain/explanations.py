@@ -6,7 +6,7 @@ from it is a `Mistake`: the other system or another unit of time first, and then
 
 import dataclasses
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from compoundlife.audit import causes
 from compoundlife.audit.causes import Cause, Mistake, RootError, Symptom
@@ -96,7 +96,7 @@ def case_of(row: FitRow, identified: IdentifiedModel) -> RowCase:
         is_evident = (
             as_used > top.loglik - _FAR and as_used > as_stated + _FAR and closest.factor == 1
         )
-        mistakes.append(_other_system(row, top, is_negated)._replace(is_evident=is_evident))
+        mistakes.append(replace(_other_system(row, top, is_negated), is_evident=is_evident))
     if closest.factor != 1:
         top = maximum(top.model, maxima[0].sample.in_unit(closest.factor))
         mistakes.append(causes.other_unit(closest.factor))
