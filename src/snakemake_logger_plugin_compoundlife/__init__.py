@@ -14,7 +14,7 @@ class LogHandler(LogHandlerBase):
 
     writes_to_stream = False
     writes_to_file = False
-    has_filter = True  # so that --quiet hides nothing from it
+    has_filter = True  # so that Snakemake adds none of its own
     has_formatter = True
     needs_rulegraph = False
 
@@ -32,5 +32,3 @@ class LogHandler(LogHandlerBase):
             events.send(events.Started())
         elif kind == LogEvent.JOB_FINISHED:
             events.send(events.JobFinished(fields["job_id"]))
-        elif kind == LogEvent.ERROR and fields.get("exception") == "MissingRuleException":
-            events.send(events.Refused("no job makes one of the targets"))

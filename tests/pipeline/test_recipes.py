@@ -98,4 +98,4 @@ def test_the_patches_are_for_the_versions_that_can_be_installed():
 def test_an_untested_snakemake_is_refused(monkeypatch):
     monkeypatch.setattr(snakemake, "__version__", "10.0.0")
     with pytest.raises(InputError, match=r"does not work with Snakemake 10\.0\.0"):
-        snakemake_patches.PatchedWorkflow(None, list)
+        snakemake_patches.PatchedWorkflow(None, list, ValueError)

@@ -60,6 +60,16 @@ def test_a_missing_data_file_is_named_although_its_results_exist(built):
     assert (built.folder / FITS).exists()
 
 
+def test_a_missing_data_file_is_named_although_only_later_results_are_asked_for(built):
+    (built.folder / "paper.yaml").write_text(
+        "manuscripts: {mine: {model: exponential, applications: {few: a.txt}}}"
+    )
+    asked = ("results/mine/tables/few_data.csv", "--configfile", "paper.yaml")
+    built.run(*asked)
+    (built.folder / "a.txt").unlink()
+    assert "a.txt does not exist" in built.run(*asked, check=False)
+
+
 def test_a_model_in_the_configuration_is_fitted_again_when_its_formula_changes(built):
     for power, rate in ((1, 4 / 15), (2, 4 / 85)):
         (built.folder / "mine.yaml").write_text(

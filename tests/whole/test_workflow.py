@@ -69,6 +69,8 @@ def test_a_run_ends_with_the_headline_and_reproduce_says_little(built):
     refused = reproduce(built, "sead=1").stderr.splitlines()
     assert len(refused) == 2
     assert "unknown key 'sead'" in refused[1]
+    unknown = reproduce(built, "--forcerun", "results/gitifar2016/fits/absent.json")
+    assert unknown.stderr == "Error: no job makes results/gitifar2016/fits/absent.json\n"
 
 
 def reproduce(workspace, *more):

@@ -1,5 +1,6 @@
 PUBLISHED = {name: paper for name, paper in PAPERS.items() if not paper.manuscript}
 MANUSCRIPTS = {name: paper for name, paper in PAPERS.items() if paper.manuscript}
+SHIPPED_DATA = [name for paper in PUBLISHED.values() for name in paper.datasets]
 WITH_STUDY = [name for name, paper in PAPERS.items() if paper.study]
 # Of the papers whose pages the report writes: the published ones, and those added to be audited.
 TITLES = {name: paper.title for name, paper in PUBLISHED.items()}

@@ -8,6 +8,7 @@ rule fit_models:
         "logs/fit_models/{paper}_{name}.log",
     wildcard_constraints:
         paper=any_of(PUBLISHED),
+        name=any_of(SHIPPED_DATA),
     priority: 2
     group:
         "fit"

@@ -42,7 +42,7 @@ class Progress:
                 self.refusals.append(reason)
             case events.Notice(text):
                 self._print(text)
-            case events.JobsDue(jobs):
+            case events.JobsDue(jobs) if jobs:
                 self.due = jobs
                 self._waiting = {job.number: job.stage for job in jobs}
                 self._began = time.monotonic()

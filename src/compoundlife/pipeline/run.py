@@ -36,9 +36,10 @@ class Run:
         self._recipes = Recipes()
         self._due: dict[int, Job] = {}  # by Snakemake's number
         self._is_whole = False
+        self._missing: list[InputError] = []  # one for each source file that does not exist
         self._is_followed = events.is_followed()
         try:
-            self._workflow = PatchedWorkflow(workflow, self._out_of_date)
+            self._workflow = PatchedWorkflow(workflow, self._out_of_date, _no_job_makes)
             self.settings = settings.check(settings.with_cleared(config, self._workflow.overrides))
             if self._workflow.is_main_process:
                 os.environ[files.RUN_VARIABLE] = uuid.uuid4().hex
@@ -52,11 +53,12 @@ class Run:
     def source(self, path: str) -> str:
         """Return the path of an input that no job makes, which counts by its checksum.
 
-        A missing one is refused here, since Snakemake would just keep the job's old results.
+        A missing one is refused, since Snakemake would just keep the job's old results.
         """
         try:
             self._recipes.add_source(path)
         except InputError as error:
+            self._missing.append(error)
             raise refusal(str(error)) from None
         return path
 
@@ -125,6 +127,9 @@ class Run:
         print(*lines, sep="\n", file=sys.stderr)
 
     def _out_of_date(self, jobs: list[Job]) -> list[str]:
+        """Return the outputs to make again, once Snakemake knows all the jobs that it needs."""
+        if self._missing:  # Snakemake drops a job that `source` refuses, if its outputs exist
+            raise refusal(str(self._missing[0]))
         self._is_whole = any(job.step == steps.write_manifest for job in jobs)
         events.send(events.TargetsKnown(self._is_whole))
         return self._recipes.out_of_date(jobs)
@@ -155,6 +160,10 @@ class Run:
             events.send(events.Notice(sentence))
         else:
             print(sentence, flush=True)
+
+
+def _no_job_makes(target: str) -> Exception:
+    return refusal(f"no job makes {target}")
 
 
 def refusal(reason: str) -> Exception:

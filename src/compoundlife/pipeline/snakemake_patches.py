@@ -16,6 +16,7 @@ from typing import Any
 import snakemake
 import snakemake.api  # its other modules import one another, and load only in this order
 import snakemake.dag
+import snakemake.exceptions
 import snakemake.jobs
 from packaging.specifiers import SpecifierSet
 
@@ -29,10 +30,16 @@ class PatchedWorkflow:
     """The Snakefile's `workflow`, changed so that receipts and not dates decide what is run.
 
     `out_of_date` is given all the jobs that the targets need, and returns the outputs that must be
-    made again although they exist.
+    made again although they exist. `unknown_target` returns the error for a file that was asked
+    for and that no rule makes.
     """
 
-    def __init__(self, workflow: Any, out_of_date: Callable[[list[Job]], Iterable[str]]) -> None:
+    def __init__(
+        self,
+        workflow: Any,
+        out_of_date: Callable[[list[Job]], Iterable[str]],
+        unknown_target: Callable[[str], Exception],
+    ) -> None:
         if snakemake.__version__ not in TESTED_VERSIONS:
             raise InputError(
                 f"this release does not work with Snakemake {snakemake.__version__}; "
@@ -42,6 +49,7 @@ class PatchedWorkflow:
         self._out_of_date = out_of_date
         self._jobs: dict[Any, Job] = {}  # by Snakemake's own
         _ignore_dates()
+        _name_unknown_targets(unknown_target)
         _avoid_spaces_in_interpreter()
         self._hook_into_planning()
 
@@ -123,6 +131,21 @@ def _ignore_dates() -> None:
 
     snakemake.jobs.Job.output_mintime = property(nothing)
     snakemake.dag.DAG.check_output_mtime = nothing
+
+
+def _name_unknown_targets(unknown_target: Callable[[str], Exception]) -> None:
+    """Raise our own error for a target that no rule makes, as Snakemake's has it only in words."""
+    jobs_for_file = snakemake.dag.DAG.file2jobs
+
+    async def file2jobs(dag: Any, file: str, *arguments: Any, **keywords: Any) -> Any:
+        try:
+            return await jobs_for_file(dag, file, *arguments, **keywords)
+        except snakemake.exceptions.MissingRuleException:
+            if file in dag.targetfiles:
+                raise unknown_target(str(file)) from None
+            raise
+
+    snakemake.dag.DAG.file2jobs = file2jobs
 
 
 def _avoid_spaces_in_interpreter() -> None:
