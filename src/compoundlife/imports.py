@@ -92,9 +92,15 @@ def dependencies(*modules: str) -> set[Path]:
         if path not in reached:
             reached.add(path)
             waiting += direct_imports(path)
-            packages = (folder for folder in path.parents if PACKAGE in folder.parents)
-            waiting += (folder / "__init__.py" for folder in packages)
+            waiting += _packages_above(path)
     return reached
+
+
+@functools.cache
+def _packages_above(path: Path) -> list[Path]:
+    """Return the `__init__.py` of each subpackage that Python loads on its way to a file."""
+    folders = path.relative_to(PACKAGE).parents[:-1]
+    return [PACKAGE / folder / "__init__.py" for folder in folders]
 
 
 def digest(paths: Iterable[Path]) -> str:

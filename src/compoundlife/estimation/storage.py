@@ -111,7 +111,7 @@ def load_fit(path: str | Path, group: str | None = None) -> Fit:
     """Return the fit that `save_fit` wrote to a file, by this release or an earlier one.
 
     A baseline, generator or count law that the fit took from `define` or `power_series` is added
-    to this session, if it is absent.
+    to this process, if it is absent.
 
     Parameters
     ----------

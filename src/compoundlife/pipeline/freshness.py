@@ -99,6 +99,7 @@ def code_digest(step: Step, modules: frozenset[str]) -> str:
     return hashlib.sha256((source + of_files).encode()).hexdigest()
 
 
+@functools.cache
 def source_of_function(path: Path, function: str) -> str:
     """Return a module's source, less the functions that this one does not use, even indirectly."""
     body = _parsed(path).body
