@@ -63,6 +63,8 @@ def queued(cluster, target):
         env=cluster.environment,
         stderr=subprocess.PIPE,
         text=True,
+        # A shell's background job ignores Ctrl-C, and the run would inherit that from these tests.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     assert any("external jobid" in line for line in run.stderr)
     return run
